@@ -1,0 +1,1 @@
+"""Where the daemon sends its records."""

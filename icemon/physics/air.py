@@ -1,0 +1,15 @@
+"""The speed of sound in air."""
+
+import math
+
+from icemon.errors import require_between
+
+AIR_TEMP_RANGE_C = (-60.0, 45.0)
+AIR_DENSITY_KG_M3 = 1.3
+MAX_WIND_M_S = 5.0  # added to or taken from the speed of sound (Romeyn et al. 2021)
+
+
+def sound_speed_in_air(air_temp_c: float) -> float:
+    """The speed of sound in still, dry air, in m/s."""
+    require_between("the air temperature", air_temp_c, *AIR_TEMP_RANGE_C, "°C")
+    return 331.3 * math.sqrt(1 + air_temp_c / 273.15)

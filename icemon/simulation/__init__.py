@@ -1,0 +1,1 @@
+"""Sound with known answers."""
