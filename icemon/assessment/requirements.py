@@ -1,0 +1,35 @@
+"""How much ice each activity needs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+TABLES_M: Mapping[str, Mapping[str, float]] = {
+    # For clear lake ice, at the upper end of each range that the Minnesota DNR gives.
+    "minnesota_dnr": {"on_foot": 0.10, "snowmobile": 0.18, "side_by_side": 0.20, "small_car": 0.25},
+    "canadian_red_cross": {"on_foot": 0.15, "group": 0.20, "snowmobile": 0.25},
+}
+
+_ACTIVITY_WORDS = {
+    "on_foot": "a person on foot",
+    "group": "a group on foot",
+    "snowmobile": "a snowmobile",
+    "side_by_side": "a side-by-side",
+    "small_car": "a small car",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Policy:
+    """What the user asks of the ice, and of the evidence."""
+
+    activity: str = "on_foot"
+    table_m: Mapping[str, float] = field(default_factory=lambda: TABLES_M["minnesota_dnr"])
+    weak_ice: str | None = None  # "white ice" or "sea ice": either doubles the requirement
+    max_evidence_age_s: float = 24 * 3600.0
+
+    @property
+    def activity_words(self) -> str:
+        return _ACTIVITY_WORDS.get(self.activity, self.activity.replace("_", " "))
+
+    def required_m(self, *, thawing: bool) -> float:
+        return self.table_m[self.activity] * (2 if self.weak_ice else 1) * (2 if thawing else 1)

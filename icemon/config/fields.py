@@ -1,0 +1,76 @@
+"""Kinds of setting. Each field's description says what it allows, and errors quote it."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+MAX_NAME_LENGTH = 100
+
+
+class Section(BaseModel):
+    """One table of the settings file."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        hide_input_in_errors=True,
+    )
+
+
+def number(low: float, high: float, unit: str = "", *, default: float | None = None) -> Any:
+    allowed = f"a number from {low:g} to {high:g} {unit}".rstrip()
+    return Field(default, ge=low, le=high, description=allowed)
+
+
+def whole_number(low: int, high: int, unit: str = "", *, default: int | None = None) -> Any:
+    allowed = f"a whole number from {low} to {high} {unit}".rstrip()
+    return Field(default, ge=low, le=high, description=allowed)
+
+
+def switch() -> Any:
+    return Field(False, description="true or false")
+
+
+def _not_a_switch(value: object) -> object:
+    if isinstance(value, bool):  # pydantic would take true for 1
+        raise ValueError
+    return value
+
+
+def _printable(text: str) -> str:
+    text = text.strip()
+    if not (0 < len(text) <= MAX_NAME_LENGTH and text.isprintable()):
+        raise ValueError
+    return text
+
+
+def _bare_host(text: str) -> str:
+    host = _printable(text).removeprefix("[").removesuffix("]")
+    has_port = host.count(":") == 1  # an IPv6 address has at least two colons
+    if has_port or any(mark in host for mark in "/@ "):
+        raise ValueError
+    return host
+
+
+def _as_keyword(value: object) -> object:
+    """Let "On foot" and "on-foot" both mean on_foot."""
+    return "_".join(value.lower().replace("-", " ").split()) if isinstance(value, str) else value
+
+
+def _expand_home(path: Path) -> Path:
+    try:
+        return path.expanduser()
+    except RuntimeError:  # ~name of a user who does not exist
+        raise ValueError from None
+
+
+AsKeyword = BeforeValidator(_as_keyword)
+Number = Annotated[float, BeforeValidator(_not_a_switch)]
+WholeNumber = Annotated[int, BeforeValidator(_not_a_switch)]
+Name = Annotated[str, AfterValidator(_printable)]
+Keyword = Annotated[Name, AsKeyword]
+Host = Annotated[str, AfterValidator(_bare_host)]
+UserPath = Annotated[Path, AfterValidator(_expand_home)]

@@ -1,0 +1,166 @@
+"""Every setting, with its default and the values that it allows."""
+
+import dataclasses
+import math
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, SecretStr, model_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from icemon.assessment.assessor import Assessor
+from icemon.assessment.requirements import TABLES_M, Policy
+from icemon.assessment.site import MODULUS_RANGES_PA, Site
+from icemon.config.fields import (
+    MAX_NAME_LENGTH,
+    AsKeyword,
+    Host,
+    Keyword,
+    Name,
+    Number,
+    Section,
+    UserPath,
+    WholeNumber,
+    number,
+    switch,
+    whole_number,
+)
+from icemon.physics import materials
+from icemon.physics.air import AIR_TEMP_RANGE_C
+from icemon.physics.plate import MIN_WATER_DEPTH_M
+
+ENV_PREFIX = "ICEMON_"
+ENV_DELIMITER = "__"
+
+_MODULUS_RANGE_GPA = (materials.YOUNGS_MODULUS_RANGE_PA[0] / 1e9, materials.YOUNGS_MODULUS_RANGE_PA[1] / 1e9)
+_NAME = f"1 to {MAX_NAME_LENGTH} printable characters"
+_HOST = "a host name or address alone, with no scheme, user or port"
+_FILE = "the path of a file"
+
+
+class AudioSettings(Section):
+    device: Name | None = Field(None, description=f"a name from `icemon devices`, of {_NAME}")
+    channel: WholeNumber | None = whole_number(1, 64)
+    sample_rate_hz: WholeNumber | None = whole_number(8000, 384_000, "Hz")
+
+
+class IceSettings(Section):
+    preset: Annotated[Literal["lake", "sea"], AsKeyword] = Field("lake", description="lake or sea")
+    white: bool = switch()
+    youngs_modulus_gpa: Number | None = number(*_MODULUS_RANGE_GPA, "GPa")
+    poisson_ratio: Number | None = number(*materials.POISSON_RATIO_RANGE)
+    density_kg_m3: Number | None = number(*materials.ICE_DENSITY_RANGE_KG_M3, "kg/m³")
+    water_density_kg_m3: Number | None = number(*materials.WATER_DENSITY_RANGE_KG_M3, "kg/m³")
+    water_depth_m: Number | None = number(MIN_WATER_DEPTH_M, 11_000, "m")
+
+    def material(self) -> materials.Ice:
+        """The preset, with each custom property in its place."""
+        custom = {
+            "youngs_modulus_pa": self.youngs_modulus_gpa and self.youngs_modulus_gpa * 1e9,
+            "poisson_ratio": self.poisson_ratio,
+            "density_kg_m3": self.density_kg_m3,
+            "water_density_kg_m3": self.water_density_kg_m3,
+        }
+        given = {name: value for name, value in custom.items() if value is not None}
+        return dataclasses.replace(materials.PRESETS[self.preset], **given)
+
+
+class AirSettings(Section):
+    temp_c: Number | None = number(*AIR_TEMP_RANGE_C, "°C")
+
+
+class SafetySettings(Section):
+    activity: Keyword = Field("on_foot", description="the name of an activity")
+    table: Annotated[Literal["minnesota_dnr", "canadian_red_cross"], AsKeyword] = Field(
+        "minnesota_dnr", description="minnesota_dnr or canadian_red_cross"
+    )
+    required_cm: dict[Keyword, Annotated[Number, Field(ge=3, le=300)]] = Field(
+        default_factory=dict, description="a number from 3 to 300 cm for each named activity"
+    )
+    near_shore: bool = switch()
+    max_evidence_age_h: Number = number(0.001, 168, "hours", default=24.0)
+
+    def table_m(self) -> dict[str, float]:
+        """The clear ice that each activity needs: the chosen table, then the user's own figures."""
+        return {**TABLES_M[self.table], **{name: cm / 100 for name, cm in self.required_cm.items()}}
+
+    @model_validator(mode="after")
+    def _activity_is_in_the_table(self) -> Self:
+        if self.activity not in self.table_m():
+            raise ValueError(
+                f"safety.activity must be one of {', '.join(self.table_m())}, not {self.activity!r}. "
+                "To add an activity, give its thickness in safety.required_cm"
+            )
+        return self
+
+
+class HttpSettings(Section):
+    host: Host = Field("127.0.0.1", description=_HOST)
+    port: WholeNumber = whole_number(0, 65_535, default=8734)
+
+
+class MqttSettings(Section):
+    host: Host | None = Field(None, description=_HOST)
+    tls: bool = switch()
+    port: WholeNumber = Field(
+        default_factory=lambda earlier: 8883 if earlier.get("tls") else 1883,
+        ge=1,
+        le=65_535,
+        description="a whole number from 1 to 65535",
+    )
+    username: str | None = Field(None, description="text")
+    password: SecretStr | None = Field(None, description="text in quotes")
+    ca_file: UserPath | None = Field(None, description=_FILE)
+    cert_file: UserPath | None = Field(None, description=_FILE)
+    key_file: UserPath | None = Field(None, description=_FILE)
+
+    @model_validator(mode="after")
+    def _nothing_is_silently_unused(self) -> Self:
+        if self.password is not None and self.username is None:
+            raise ValueError("mqtt.password needs mqtt.username too")
+        if self.key_file and not self.cert_file:
+            raise ValueError("mqtt.key_file needs mqtt.cert_file too")
+        if (self.ca_file or self.cert_file) and not self.tls:
+            raise ValueError("mqtt.ca_file and mqtt.cert_file need mqtt.tls = true")
+        return self
+
+
+class Settings(BaseSettings, Section):
+    """Get these from `load_settings`, which explains any mistake in them."""
+
+    model_config = SettingsConfigDict(
+        env_prefix=ENV_PREFIX, env_nested_delimiter=ENV_DELIMITER, env_ignore_empty=True
+    )
+
+    station: Name = Field("lake", description=_NAME)
+    data_dir: UserPath = Field(Path("~/.local/share/icemon"), description="the path of a folder")
+    audio: AudioSettings = AudioSettings()
+    ice: IceSettings = IceSettings()
+    air: AirSettings = AirSettings()
+    safety: SafetySettings = SafetySettings()
+    http: HttpSettings = HttpSettings()
+    mqtt: MqttSettings = MqttSettings()
+
+    def site(self) -> Site:
+        ice = self.ice.material()
+        # A typed-in modulus is no surer than the preset's, so it keeps the same relative doubt.
+        scale = ice.youngs_modulus_pa / materials.PRESETS[self.ice.preset].youngs_modulus_pa
+        softest_pa, stiffest_pa = MODULUS_RANGES_PA[self.ice.preset]
+        return Site(
+            ice=ice,
+            modulus_range_pa=(softest_pa * scale, stiffest_pa * scale),
+            water_depth_m=self.ice.water_depth_m or math.inf,
+            near_shore=self.safety.near_shore,
+        )
+
+    def policy(self) -> Policy:
+        return Policy(
+            activity=self.safety.activity,
+            table_m=self.safety.table_m(),
+            weak_ice="sea ice" if self.ice.preset == "sea" else "white ice" if self.ice.white else None,
+            max_evidence_age_s=self.safety.max_evidence_age_h * 3600,
+        )
+
+    def assessor(self) -> Assessor:
+        """A fresh assessor, with the fixed air temperature if one is set."""
+        return Assessor(self.site(), self.policy(), air_temp_c=self.air.temp_c)

@@ -1,0 +1,56 @@
+"""Reads a settings file, whichever way an editor saved it."""
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from icemon.config.problems import SettingsError
+
+MAX_FILE_BYTES = 100_000
+_ENCODING_BY_MARK = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise SettingsError(f"cannot read the settings file {path}: {error.strerror}") from None
+    if len(content) > MAX_FILE_BYTES:
+        raise SettingsError(f"{path} is not a settings file: it is over {MAX_FILE_BYTES // 1000} kB")
+    try:
+        return tomllib.loads(_decode(content, path))
+    except (ValueError, RecursionError) as error:
+        # Only the position is repeated: the parser's own words can quote part of a password.
+        position = re.search(r"\(at ([^()]*)\)$", str(error))
+        raise SettingsError(
+            f"{path} is not valid TOML{f' at {position[1]}' if position else ''}. Write each key and "
+            "[section] once, text in straight quotes ('single' ones if it has a backslash), "
+            "and numbers like -4.5"
+        ) from None
+
+
+def _decode(content: bytes, path: Path) -> str:
+    encoding = next(
+        (name for mark, name in _ENCODING_BY_MARK.items() if content.startswith(mark)), "utf-8-sig"
+    )
+    lines = re.split(r"\r\n?|\n", content.decode(encoding, errors="replace"))
+    for number, line in enumerate(lines, start=1):
+        # Old Notepad's "ANSI" does not say which code page it is. That only matters outside a comment.
+        if ("\N{REPLACEMENT CHARACTER}" in line and not _damage_is_in_a_comment(line)) or "\0" in line:
+            raise SettingsError(f"{path}, line {number}, is not UTF-8 text. Save the file again as UTF-8")
+    return "\n".join(lines)
+
+
+def _damage_is_in_a_comment(line: str) -> bool:
+    try:
+        return "\N{REPLACEMENT CHARACTER}" not in str(tomllib.loads(line))
+    except ValueError:
+        return False
