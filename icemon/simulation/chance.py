@@ -1,0 +1,20 @@
+"""Random draws that the simulators share."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
+    return math.exp(rng.uniform(math.log(low), math.log(high)))
+
+
+def wander(rng: np.random.Generator, length: int, turns: float) -> NDArray[np.float64]:
+    """A smooth random curve of about unit size that changes course some `turns` times."""
+    knots = rng.standard_normal(math.ceil(turns) + 2)
+    position = np.linspace(0, turns, length)
+    index = position.astype(int)
+    ease = 0.5 - 0.5 * np.cos(np.pi * (position - index))
+    curve: NDArray[np.float64] = knots[index] * (1 - ease) + knots[index + 1] * ease
+    return curve

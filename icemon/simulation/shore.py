@@ -1,0 +1,63 @@
+"""What the shore and a cheap recorder do to a sound."""
+
+import io
+
+import numpy as np
+import soundfile
+import soxr
+from scipy import fft
+
+from icemon.records import Samples
+from icemon.simulation.chance import log_uniform, wander
+
+
+def with_echo(samples: Samples, sample_rate_hz: float, strength: float, rng: np.random.Generator) -> Samples:
+    """Add a diffuse tail and a few distinct echoes, together `strength` times as loud as the sound."""
+    decay_s = log_uniform(rng, 0.02, 0.4)
+    times_s = np.arange(round(5 * decay_s * sample_rate_hz)) / sample_rate_hz
+    tail = rng.standard_normal(len(times_s)) * np.exp(-times_s / decay_s)
+    distinct = rng.integers(len(tail) // 20, len(tail) // 2, rng.integers(0, 4))
+    tail[distinct] += rng.normal(0, 0.3, len(distinct)) * np.linalg.norm(tail)
+    response = (strength * tail / np.linalg.norm(tail)).astype(np.float32)
+    length = fft.next_fast_len(len(samples) + len(response), real=True)
+    echo: Samples = fft.irfft(fft.rfft(samples, length) * fft.rfft(response, length), length)[: len(samples)]
+    return samples + echo
+
+
+def coloured_noise(length: int, sample_rate_hz: float, slope: float, rng: np.random.Generator) -> Samples:
+    """Noise of unit RMS whose power falls as frequency to the power `slope`, above 20 Hz."""
+    padded = fft.next_fast_len(length, real=True)
+    frequencies_hz = fft.rfftfreq(padded, 1 / sample_rate_hz).astype(np.float32)
+    white = fft.rfft(rng.standard_normal(padded, dtype=np.float32))
+    noise: Samples = fft.irfft(white * np.maximum(frequencies_hz, 20) ** (-slope / 2), padded)[:length]
+    return noise / noise.std()
+
+
+def wind(length: int, sample_rate_hz: float, rng: np.random.Generator) -> Samples:
+    """Gusts on a microphone, of about unit RMS."""
+    gusts = np.exp(0.7 * wander(rng, length, turns=length / sample_rate_hz / 1.5))
+    return coloured_noise(length, sample_rate_hz, 3, rng) * gusts.astype(np.float32)
+
+
+def through_mp3(samples: Samples, sample_rate_hz: int) -> Samples:
+    """The sound after MP3 coding at 32 kbit/s, which smears sudden ends."""
+    coded_rate_hz = 32_000
+    peak = float(np.abs(samples).max())
+    file = io.BytesIO()
+    soundfile.write(
+        file,
+        soxr.resample(samples / (2 * peak), sample_rate_hz, coded_rate_hz),
+        coded_rate_hz,
+        format="MP3",
+        compression_level=0.99,
+        bitrate_mode="AVERAGE",
+    )
+    file.seek(0)
+    decoded: Samples = soxr.resample(soundfile.read(file, dtype="float32")[0], coded_rate_hz, sample_rate_hz)
+    return np.pad(decoded, (0, max(len(samples) - len(decoded), 0)))[: len(samples)] * (2 * peak)
+
+
+def mix_in(track: Samples, sound: Samples, start: int) -> None:
+    """Add to `track` as much of `sound` as fits, from sample `start`, which may be negative."""
+    sound = sound[max(-start, 0) : max(len(track) - start, 0)]
+    track[max(start, 0) :][: len(sound)] += sound
