@@ -1,0 +1,48 @@
+"""The public JSON form of records. Every name here is a promise to other people's programs."""
+
+import math
+from datetime import UTC, datetime
+from typing import Any
+
+from icemon.records import Event, Record
+
+
+def to_dict(record: Record) -> dict[str, Any]:
+    """A record's `type` and public fields. Times are left out: only the caller can date them."""
+    if isinstance(record, Event):
+        return {
+            "type": "event",
+            "offset_s": _rounded(record.offset_s, 3),
+            "accepted": record.accepted,
+            "frequency_hz": _rounded(record.frequency_hz, 2),
+            "frequency_sd_hz": _rounded(record.frequency_sd_hz, 2),
+            "thickness_m": _rounded(record.thickness_m, 5),
+            "tone_duration_s": _rounded(record.tone_duration_s, 3),
+            "snr_db": _rounded(record.snr_db, 1),
+            "score": _rounded(record.score, 3),
+            "air_temp_c": record.air_temp_c,
+            **({} if record.accepted else {"reason": record.reason}),
+        }
+    # A state's thicknesses are not rounded, so that they always agree with its level.
+    return {
+        "type": "state",
+        "level": record.level.value,
+        "reason": record.reason,
+        "thickness_m": record.thickness_m,
+        "thickness_low_m": record.thickness_low_m,
+        "thickness_high_m": record.thickness_high_m,
+        "activity": record.activity,
+        "required_m": record.required_m,
+        "events_used": record.events_used,
+        "air_temp_c": record.air_temp_c,
+    }
+
+
+def iso_utc(unix_s: float) -> str:
+    """A time such as 2026-01-31T09:30:00.250Z."""
+    return datetime.fromtimestamp(unix_s, UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def _rounded(value: float, digits: int) -> float | None:
+    """JSON has no NaN or infinity."""
+    return round(float(value), digits) if math.isfinite(value) else None
