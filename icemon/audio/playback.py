@@ -1,0 +1,40 @@
+"""Recorded or simulated sound, handed over at the pace of a microphone."""
+
+import threading
+import time
+from collections.abc import Generator, Iterable
+from dataclasses import dataclass
+
+from icemon.audio.source import BLOCK_S, Block, Heard
+from icemon.errors import require_between
+from icemon.records import Samples, Source
+
+SLOWEST_SPEED = 0.25
+FASTEST_SPEED = 10_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Playback:
+    """Plays `sound`, one unbroken stretch in pieces of any length, at `speed` times real time."""
+
+    sound: Iterable[Samples]
+    sample_rate_hz: int
+    kind: Source
+    speed: float = 1.0
+    overruns = 0  # it waits for its listener
+
+    def __post_init__(self) -> None:
+        require_between("--speed", self.speed, SLOWEST_SPEED, FASTEST_SPEED)
+
+    def listen(self, stop: threading.Event) -> Generator[Heard, None, None]:
+        block_frames = round(BLOCK_S * self.sample_rate_hz)
+        due_s = time.monotonic()
+        is_first = True
+        for piece in self.sound:
+            for start in range(0, len(piece), block_frames):
+                block = Block(piece[start : start + block_frames], self.sample_rate_hz, follows_gap=is_first)
+                due_s += block.duration_s / self.speed
+                if stop.wait(max(0.0, due_s - time.monotonic())):
+                    return
+                yield block
+                is_first = False

@@ -1,0 +1,41 @@
+from types import SimpleNamespace
+
+import numpy as np
+
+from icemon.audio.capture import CaptureBuffer
+
+
+def deliver(buffer, *values, overflow=False):
+    frames = np.array(values, np.float32)[:, np.newaxis]
+    buffer.callback(frames, len(frames), None, SimpleNamespace(input_overflow=overflow))
+
+
+def take(buffer):
+    frames, lost = buffer.take(0)
+    return frames[:, 0].tolist(), lost
+
+
+def test_unbroken_frames_come_once_and_in_order():
+    buffer = CaptureBuffer(8, 1)
+    deliver(buffer, 1, 2)
+    deliver(buffer, 3)
+    assert take(buffer) == ([1, 2, 3], False)
+    assert buffer.take(0) is None
+
+
+def test_frames_from_both_sides_of_a_driver_overflow_are_never_joined():
+    buffer = CaptureBuffer(8, 1)
+    deliver(buffer, 1, 2)
+    deliver(buffer, 7, 8, overflow=True)
+    assert take(buffer) == ([7, 8], True)
+    deliver(buffer, 9)
+    assert take(buffer) == ([9], False)
+    deliver(buffer, 20, overflow=True)
+    assert take(buffer) == ([20], True)
+
+
+def test_a_reader_that_falls_behind_is_told_of_the_loss():
+    buffer = CaptureBuffer(4, 1)
+    deliver(buffer, 1, 2, 3)
+    deliver(buffer, 4, 5, 6)
+    assert take(buffer) == ([3, 4, 5, 6], True)
