@@ -1,0 +1,55 @@
+"""What the daemon asks of an output, and the queue that keeps a slow one from holding it up."""
+
+import threading
+from collections import deque
+from typing import Protocol
+
+from icemon.outputs.messages import Message
+from icemon.outputs.snapshot import OutputHealth
+
+
+class Inbox:
+    """A bounded queue for one reader. When it is full, the oldest message gives way."""
+
+    def __init__(self, capacity: int = 1000) -> None:
+        self._messages: deque[Message] = deque(maxlen=capacity)
+        self._changed = threading.Condition()
+        self.closed = False
+        self.dropped = 0
+
+    def __len__(self) -> int:
+        return len(self._messages)
+
+    def put(self, message: Message) -> None:
+        with self._changed:
+            self.dropped += len(self._messages) == self._messages.maxlen
+            self._messages.append(message)
+            self._changed.notify()
+
+    def get(self, timeout_s: float | None = None) -> Message | None:
+        """The oldest message, or None once the time is up or the inbox is closed and empty."""
+        with self._changed:
+            self._changed.wait_for(lambda: self._messages or self.closed, timeout_s)
+            return self._messages.popleft() if self._messages else None
+
+    def close(self) -> None:
+        """Tell the reader to finish: nothing more will come."""
+        with self._changed:
+            self.closed = True
+            self._changed.notify()
+
+
+class Output(Protocol):
+    """Gets accepted events, changes of state and alerts, in order, on a thread of its own."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def inbox(self) -> Inbox: ...
+
+    def run(self) -> None:
+        """Serve the inbox until it is closed. If this ends any earlier, it is called again."""
+
+    def health(self) -> OutputHealth:
+        """Called from any thread, and must not wait."""

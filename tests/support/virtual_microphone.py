@@ -1,0 +1,73 @@
+"""A microphone that PortAudio opens: the monitor of a private PulseAudio server's null sink."""
+
+import ctypes.util
+import os
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from tests.support.programs import Process, missing, program
+from tests.support.waiting import wait_for
+
+RATE_HZ = 48_000
+
+
+class VirtualMicrophone(Process):
+    """It starts unplugged. Give `environment` to the process that is to hear it."""
+
+    def __init__(self, channels=1):
+        if not ctypes.util.find_library("portaudio"):
+            missing("PortAudio")
+        # A socket's path must be short, which pytest's folders are not.
+        self.folder = Path(tempfile.mkdtemp(prefix="mic-"))
+        super().__init__(self.folder / "log")
+        self._channels = channels
+        self._player = Process(self.folder / "player-log")
+        self.environment = {
+            "HOME": str(self.folder),
+            "XDG_RUNTIME_DIR": str(self.folder),
+            "XDG_CONFIG_HOME": str(self.folder),
+            "PULSE_SERVER": f"unix:{self.folder}/socket",
+        }
+
+    def __exit__(self, *_):
+        self.unplug()
+        shutil.rmtree(self.folder)
+
+    def name_inputs(self, *names):
+        """Offer the microphone as ALSA devices with these names too."""
+        (self.folder / ".asoundrc").write_text("".join(f"pcm.{name} {{ type pulse }}\n" for name in names))
+
+    def plug_in(self):
+        sink = f"sink_name=mic format=s16le rate={RATE_HZ} channels={self._channels} norewinds=1"
+        self.spawn(
+            program("pulseaudio"),
+            *("-n", "--daemonize=no", "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm=yes"),
+            *("-L", f"module-null-sink {sink}"),
+            *("-L", f"module-native-protocol-unix socket={self.folder}/socket auth-anonymous=1"),
+            env=os.environ | self.environment,
+        )
+        wait_for(self._answers, lambda: f"PulseAudio:\n{self.log}")
+
+    def unplug(self):
+        self._player.kill()
+        self.kill()
+
+    def play(self, samples, sample_rate_hz=RATE_HZ):
+        """Start this sound in place of any other, and return at once."""
+        self._player.kill()
+        path = self.folder / "sound.wav"
+        soundfile.write(path, samples, sample_rate_hz)
+        self._player.spawn(program("paplay"), "-d", "mic", path, env=os.environ | self.environment)
+
+    def hiss(self, gains=(1,)):
+        """Start a minute of faint noise, with one gain for each channel."""
+        self.play(np.random.default_rng(0).normal(0, 0.01, (60 * RATE_HZ, 1)) * gains)
+
+    def _answers(self):
+        command = [program("pactl"), "info"]
+        return subprocess.run(command, env=os.environ | self.environment, capture_output=True).returncode == 0
