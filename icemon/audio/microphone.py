@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from icemon.audio.capture import CaptureBuffer, open_stream
+from icemon.audio.channels import ChannelChooser
 from icemon.audio.inputs import Input, MicrophoneError, find_input, refuse_numbered, scan_inputs
 from icemon.audio.source import Block, Fault, Heard
 from icemon.records import Source
@@ -20,22 +21,25 @@ NO_AUDIO_S = 4.0
 SILENCE_S = 10.0
 REOPEN_SILENT_S = 60.0  # some USB microphones wake only when opened again
 RETRY_S = 2
+SURVEY_S = 4.0
 
 
-class LiveChannel:
-    """Picks the channel with sound in it, and leaves it only for one that is far louder."""
+class LiveChannel(ChannelChooser):
+    """Chooses as for a recording, but by the last few seconds, since live sound cannot wait for the next."""
 
-    _SWITCH_POWER_RATIO = 100.0
+    def __init__(self, sample_rate_hz: int) -> None:
+        super().__init__(sample_rate_hz)
+        self._unsurveyed: list[NDArray[np.float32]] = []
 
-    def __init__(self) -> None:
-        self.index = 0
-
-    def switches(self, frames: NDArray[np.float32]) -> bool:
-        powers = [float(channel.var()) for channel in frames.T]
-        if max(powers) > self._SWITCH_POWER_RATIO * powers[self.index]:
-            self.index = powers.index(max(powers))
-            return True
-        return False
+    def follow(self, frames: NDArray[np.float32]) -> int:
+        """The index of the channel to take these frames from."""
+        if frames.shape[1] == 1:
+            return 0
+        self._unsurveyed.append(frames)
+        if self._current is None or sum(map(len, self._unsurveyed)) >= SURVEY_S * self._sample_rate_hz:
+            self._current = self._choose(np.concatenate(self._unsurveyed))
+            self._unsurveyed.clear()
+        return self._current
 
 
 class Microphone:
@@ -82,7 +86,7 @@ class Microphone:
         self, stream: Any, buffer: CaptureBuffer, stop: threading.Event
     ) -> Generator[Heard, None, None]:
         rate_hz = round(stream.samplerate)
-        live_channel = LiveChannel()
+        live_channel, index = LiveChannel(rate_hz), 0
         last_audio_s = time.monotonic()
         silent_s = 0.0
         hearing = False  # an open stream proves nothing until it carries sound
@@ -96,10 +100,8 @@ class Microphone:
             last_audio_s = time.monotonic()
             frames, lost = taken
             self.overruns += lost
-            switched = self._channel is None and frames.shape[1] > 1 and live_channel.switches(frames)
-            samples = np.ascontiguousarray(
-                frames[:, self._channel - 1 if self._channel else live_channel.index]
-            )
+            previous, index = index, self._channel - 1 if self._channel else live_channel.follow(frames)
+            samples = np.ascontiguousarray(frames[:, index])
             # A dead converter may rest on an offset instead of zero. NaN counts as silence too.
             silent_s = 0.0 if samples.max() > samples.min() else silent_s + len(samples) / rate_hz
             if silent_s >= REOPEN_SILENT_S:
@@ -112,7 +114,7 @@ class Microphone:
             elif hearing or not silent_s:
                 if not hearing:
                     log.info("hearing %r at %d Hz", self._name, rate_hz)
-                yield Block(samples, rate_hz, follows_gap=lost or switched or not hearing)
+                yield Block(samples, rate_hz, follows_gap=lost or index != previous or not hearing)
                 hearing = True
             else:
                 yield None

@@ -1,13 +1,17 @@
 """Recorded or simulated sound, handed over at the pace of a microphone."""
 
+import logging
 import threading
 import time
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import dataclass
 
+from icemon.audio.recording import Recording
 from icemon.audio.source import BLOCK_S, Block, Heard
 from icemon.errors import require_between
 from icemon.records import Samples, Source
+
+log = logging.getLogger(__name__)
 
 SLOWEST_SPEED = 0.25
 FASTEST_SPEED = 10_000
@@ -38,3 +42,14 @@ class Playback:
                     return
                 yield block
                 is_first = False
+
+
+def play_recording(recording: Recording, speed: float) -> Playback:
+    def sound() -> Iterator[Samples]:
+        yield from recording.blocks()
+        for warning in recording.warnings:
+            log.warning("%r: %s", str(recording.path), warning)
+
+    return Playback(
+        sound=sound(), sample_rate_hz=recording.sample_rate_hz, kind=Source.RECORDING, speed=speed
+    )

@@ -1,0 +1,36 @@
+"""The demo's lake, and settings that keep it apart from a real station."""
+
+import itertools
+from collections.abc import Iterator
+from pathlib import Path
+
+from icemon.audio.playback import Playback
+from icemon.config import Settings
+from icemon.config.settings import AirSettings
+from icemon.records import Samples, Source
+from icemon.simulation.scenes import Lake, simulate_scene
+
+AIR_TEMP_C = -4.0
+SAMPLE_RATE_HZ = 16_000
+SCENE_S = 12.0  # short enough to make between two blocks without seeming to stall
+
+
+def demo_settings(own: Settings, scratch: Path) -> Settings:
+    """The defaults, with only the address taken from the user's own settings.
+
+    So no broker, data folder or any other output of a real station can receive simulated ice.
+    """
+    # Unlike the constructor, this does not read the environment.
+    return Settings.model_construct(
+        station="demo", data_dir=scratch, http=own.http, air=AirSettings(temp_c=AIR_TEMP_C)
+    )
+
+
+def simulated_lake(thickness_m: float, speed: float) -> Playback:
+    lake = Lake(thickness_m=thickness_m, air_temp_c=AIR_TEMP_C, cracks_per_minute=30)
+    return Playback(sound=_endless(lake), sample_rate_hz=SAMPLE_RATE_HZ, kind=Source.SIMULATION, speed=speed)
+
+
+def _endless(lake: Lake) -> Iterator[Samples]:
+    for seed in itertools.count():
+        yield simulate_scene(lake, duration_s=SCENE_S, sample_rate_hz=SAMPLE_RATE_HZ, seed=seed).samples

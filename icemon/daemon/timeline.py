@@ -1,0 +1,52 @@
+"""The station's time: it follows the sound while sound flows, and a steady clock in between.
+
+The wall clock is never part of it, so setting the date cannot make old evidence fresh.
+"""
+
+import math
+import time
+from collections.abc import Callable
+
+from icemon.outputs.snapshot import Moment
+
+CARD_DRIFT = 1e-3  # ten times a cheap crystal's error
+MAX_LAG_S = 2.0
+
+
+def steady_clock_s() -> float:
+    """Seconds that no one can set, and that go on through a suspend where the system allows."""
+    return time.clock_gettime(getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC))
+
+
+class Timeline:
+    """The pipeline counts samples, and no sound card keeps perfect time.
+
+    Rather than break the sound to correct that, the timeline is steered to the samples. A real-time
+    source may slow it by `CARD_DRIFT` at most: any more is lost sound, and must still age the evidence.
+    """
+
+    def __init__(self, *, real_time: bool, clock_s: Callable[[], float] = steady_clock_s) -> None:
+        self._clock_s = clock_s
+        self._max_slowing = CARD_DRIFT if real_time else math.inf
+        self._offset_s = -clock_s()
+        self._reached_s = 0.0  # the latest time handed to the pipeline
+
+    def now(self) -> Moment:
+        """Safe from any thread."""
+        return Moment(time_s=self._clock_s() + self._offset_s, unix_s=time.time())
+
+    def pass_in_silence(self) -> float:
+        """Catch up with the clock and return the time. The next sound must follow a gap."""
+        self._reached_s = max(self._reached_s, self.now().time_s)
+        return self._reached_s
+
+    def pass_in_sound(self, duration_s: float, *, follows_gap: bool) -> float | None:
+        """Count sound that ended just now. Return its start if it begins a new stretch, else None."""
+        now_s = self.now().time_s
+        slowing_s = self._max_slowing * duration_s
+        start_s = None
+        if follows_gap or now_s - (self._reached_s + duration_s) - slowing_s > MAX_LAG_S:
+            start_s = self._reached_s = max(self._reached_s, now_s - duration_s)
+        self._reached_s += duration_s
+        self._offset_s -= min(now_s - self._reached_s, slowing_s)
+        return start_s

@@ -1,0 +1,83 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+import pytest
+
+from icemon.audio.playback import Playback
+from icemon.config import load_settings
+from icemon.daemon import station as station_module
+from icemon.daemon.station import Station
+from icemon.errors import IcemonError
+from icemon.outputs.console import ConsoleOutput
+from icemon.records import Source
+from tests.support.daemon import Site
+from tests.support.lakes import RATE_HZ, thin_lake
+from tests.support.waiting import wait_for
+
+
+def station_hearing(sound):
+    settings = load_settings(overrides={"http.port": 0})
+    playback = Playback(sound=sound, sample_rate_hz=RATE_HZ, kind=Source.RECORDING, speed=1000)
+    return Station(settings, playback, settings.assessor())
+
+
+@contextmanager
+def running(sound):
+    station = station_hearing(sound)
+    with ThreadPoolExecutor() as pool:
+        run = pool.submit(station.run)
+        try:
+            yield Site(station.web.url)
+        finally:
+            station.stop()
+        run.result()
+
+
+def test_a_stalled_pipeline_shows_unknown_until_it_moves_again(monkeypatch):
+    monkeypatch.setattr(station_module, "STALLED_S", 2)
+    freed = threading.Event()
+
+    def sound():
+        yield thin_lake().samples
+        freed.wait(60)
+
+    with running(sound()) as site:
+        wait_for(lambda: site.metric("icemon_audio_seconds_total") == 60, "the sound")
+        wait_for(lambda: site.request("/healthz")[0] == 503, "the stall")
+        assert (site.state()["level"], site.state()["thickness_m"]) == ("unknown", None)
+        assert site.metric("icemon_thickness_meters") is None
+        freed.set()
+        wait_for(lambda: site.state()["level"] == "unsafe", "the old state")
+
+
+def test_an_output_that_dies_is_started_again(monkeypatch):
+    shown = []
+
+    def die_once(_self, message):
+        shown.append(message)
+        if len(shown) == 1:
+            raise RuntimeError("a bug")
+
+    monkeypatch.setattr(ConsoleOutput, "_show", die_once)
+    with running([thin_lake().samples]) as site:
+        wait_for(lambda: any(message.type == "alert" for message in shown), "the later messages")
+        assert site.metric("icemon_worker_restarts_total", worker="console") == 1
+
+
+def test_a_stuck_output_holds_up_nothing_else(monkeypatch):
+    freed = threading.Event()
+    monkeypatch.setattr(ConsoleOutput, "_show", lambda *_: freed.wait(60))
+    with running([thin_lake().samples]) as site:
+        wait_for(lambda: site.state()["level"] == "unsafe", "a level")
+        assert site.metric("icemon_output_waiting_messages", output="console") > 0
+        freed.set()
+
+
+def test_an_error_in_the_source_ends_the_run_with_that_error():
+    def sound():
+        yield thin_lake().samples[:RATE_HZ]
+        raise IcemonError("the file is damaged")
+
+    with pytest.raises(IcemonError, match="damaged"):
+        station_hearing(sound()).run()
