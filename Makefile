@@ -1,0 +1,46 @@
+# Each target installs what it needs into .venv, and says so before it installs a system package.
+
+PYTHON ?= python3
+BIN := .venv/bin
+
+# The real parts that the tests run against.
+TEST_PACKAGES := libportaudio2 libasound2-plugins pulseaudio pulseaudio-utils mosquitto openssl prometheus
+
+.PHONY: demo test lint types pytest format clean
+
+demo: .venv/.run-installed
+	$(BIN)/icemon demo $(ARGS)
+
+test: lint types pytest
+
+lint: .venv/.dev-installed
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+
+types: .venv/.dev-installed
+	$(BIN)/mypy
+
+# Many tests wait on sound in real time, so more workers than cores still help.
+pytest: .venv/.dev-installed
+	@sh scripts/install-system-packages $(TEST_PACKAGES)
+	$(BIN)/pytest --numprocesses=4 --dist=worksteal $(ARGS)
+
+format: .venv/.dev-installed
+	$(BIN)/ruff check --fix-only
+	$(BIN)/ruff format
+
+clean:
+	rm -rf .venv build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
+
+$(BIN)/pip:
+	@sh scripts/create-venv "$(PYTHON)" .venv
+
+.venv/.run-installed: pyproject.toml | $(BIN)/pip
+	@echo "Installing icemon and its libraries into .venv"
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+.venv/.dev-installed: pyproject.toml | $(BIN)/pip
+	@echo "Installing icemon, its libraries and the test tools into .venv"
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@touch $@ .venv/.run-installed
