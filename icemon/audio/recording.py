@@ -92,7 +92,7 @@ class Recording:
         stated_s, self.duration_s = self.duration_s, frames_read / self.sample_rate_hz
         if self.duration_s < stated_s - _LENGTH_SLACK_S:
             self.warnings.append(
-                f"it is cut short or damaged: only the first {self.duration_s:.1f} s of {stated_s:.1f} s were read"
+                f"it is cut short or damaged: only {self.duration_s:.1f} s of {stated_s:.1f} s were read"
             )
 
 

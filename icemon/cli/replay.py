@@ -1,0 +1,64 @@
+"""`icemon replay`: the thickness of the ice in recordings."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from icemon.cli.options import ActivityOption, AirTempOption, ConfigOption, IceOption, JsonOption
+from icemon.errors import IcemonError
+
+_CLOSED_PIPE_STATUS = 141  # what a shell reports for any program cut off by `| head`
+
+
+def command(
+    paths: Annotated[
+        list[Path],
+        typer.Argument(metavar="PATH...", help="Sound files, or folders of them.", readable=False),
+    ],
+    ice: IceOption = None,
+    air_temp: AirTempOption = None,
+    activity: ActivityOption = None,
+    continuous: Annotated[
+        bool, typer.Option("--continuous", help="Treat the files as one station's timeline.")
+    ] = False,
+    channel: Annotated[
+        int | None, typer.Option(metavar="N", help="The channel to hear, from 1. Default: a live one.")
+    ] = None,
+    rejected: Annotated[
+        bool, typer.Option("--rejected", help="List the rejected sounds in the table too.")
+    ] = False,
+    as_json: JsonOption = False,
+    csv: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save events and summaries as CSV; - prints them.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save a spectrogram as .png, .svg or .pdf.")
+    ] = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, max=64, help="Files heard at once. Default: one a core, up to 4."),
+    ] = None,
+    config: ConfigOption = None,
+) -> None:
+    """Find the cracks in recordings, and say how thick the ice was."""
+    from icemon.config import load_settings
+    from icemon.replay.running import Outputs, run_replay
+
+    settings = load_settings(
+        config,
+        {"ice.preset": ice, "air.temp_c": air_temp, "safety.activity": activity, "audio.channel": channel},
+    )
+    outputs = Outputs(as_json=as_json, show_rejected=rejected, csv=csv, plot=plot)
+    try:
+        all_read = run_replay(paths, settings, outputs, continuous=continuous, jobs=jobs, config=config)
+    except OSError as error:
+        # Python would otherwise try the unwritten output again as it exits, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            raise typer.Exit(_CLOSED_PIPE_STATUS) from None
+        raise IcemonError(f"the replay stopped: {error}") from error
+    if not all_read:
+        raise typer.Exit(1)

@@ -1,0 +1,1 @@
+"""Recordings in, a stream of entries out (see `stream.replay`), and the writers that show them."""

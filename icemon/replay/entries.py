@@ -1,0 +1,65 @@
+"""What a replay gives out, for a writer or a store to take in."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+from icemon.audio.recording import RecordingError
+from icemon.records import Record, State
+from icemon.replay.spectrogram import Spectrogram
+
+
+@dataclass(frozen=True, kw_only=True)
+class Take:
+    """A recording in its place on the timeline. It comes before the records heard in it."""
+
+    path: Path
+    start_s: float  # Unix time if the take is dated
+    start_time_source: str | None
+    air_temp_c: float | None
+    air_temp_source: str | None
+
+    @property
+    def dated(self) -> bool:
+        return self.start_time_source is not None
+
+
+@dataclass(frozen=True)
+class Finding:
+    """An event or a state. A state that changed in the gap between two takes goes with the later one."""
+
+    take: Take
+    record: Record
+
+
+@dataclass(frozen=True)
+class Picture:
+    """The look of a take's sound, if it was asked for."""
+
+    take: Take
+    spectrogram: Spectrogram
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something about a file that its owner should know, and that did not stop the work."""
+
+    path: Path
+    text: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """The end of a timeline: one file, or all of them in a continuous replay."""
+
+    first: Take
+    last: Take
+    state: State
+    files: int
+    duration_s: float  # of sound, without gaps or overlaps
+    end_s: float
+    events_accepted: int
+    events_rejected: int
+
+
+Entry: TypeAlias = Take | Finding | Picture | Notice | Summary | RecordingError

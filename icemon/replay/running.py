@@ -1,0 +1,119 @@
+"""Runs a replay for the command line: checks the destinations, then hands each entry to the writers."""
+
+import io
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+
+from icemon.audio.recording import RecordingError
+from icemon.config import Settings
+from icemon.errors import IcemonError
+from icemon.printable import printable
+from icemon.replay.destinations import require_writable, writing
+from icemon.replay.entries import Entry, Notice, Summary
+from icemon.replay.folders import find_recordings
+from icemon.replay.progress import ProgressBar
+from icemon.replay.stream import replay
+from icemon.replay.writers.json_lines import JsonLinesWriter
+from icemon.replay.writers.plot import PlotWriter, require_plottable
+from icemon.replay.writers.spreadsheet import CsvWriter
+from icemon.replay.writers.table import TableWriter
+
+_STANDARD_OUTPUT = Path("-")
+_MOST_JOBS_UNASKED = 4  # each takes memory, and a Pi has four cores
+
+Write = Callable[[Entry], None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outputs:
+    as_json: bool
+    show_rejected: bool
+    csv: Path | None
+    plot: Path | None
+
+
+class _NothingJudgedError(Exception):
+    """Leaves the destinations as they were."""
+
+
+def run_replay(
+    paths: Sequence[Path],
+    settings: Settings,
+    outputs: Outputs,
+    *,
+    continuous: bool,
+    jobs: int | None,
+    config: Path | None,
+) -> bool:
+    """Whether every file could be read."""
+    files, folder_errors = find_recordings(paths)
+    _check(outputs, inputs=[*files, config] if config else files)
+    bar = ProgressBar()
+    entries = replay(
+        files,
+        settings,
+        continuous=continuous,
+        jobs=jobs or min(_cores(), _MOST_JOBS_UNASKED),
+        with_pictures=outputs.plot is not None,
+        on_progress=bar.show,
+    )
+    all_read, judged_any, shares_terminal = True, False, sys.stdout.isatty()
+    with suppress(_NothingJudgedError), ExitStack() as stack:
+        writers = stack.enter_context(_writers(outputs, several_plots=len(files) > 1 and not continuous))
+        stack.callback(bar.hide)
+        for entry in chain(folder_errors, stack.enter_context(closing(entries))):
+            if shares_terminal or isinstance(entry, RecordingError | Notice):
+                bar.hide()
+            if isinstance(entry, RecordingError):
+                all_read = False
+                print(f"icemon: {entry}", file=sys.stderr)
+            elif isinstance(entry, Notice):
+                print(f"icemon: warning: {printable(entry.path)}: {entry.text}", file=sys.stderr)
+            judged_any |= isinstance(entry, Summary)
+            for write in writers:
+                write(entry)
+        if not judged_any:
+            raise _NothingJudgedError
+    return all_read
+
+
+def _check(outputs: Outputs, inputs: Sequence[Path]) -> None:
+    if outputs.csv == _STANDARD_OUTPUT:
+        if outputs.as_json:
+            raise IcemonError("--json and `--csv -` both use standard output; give --csv the name of a file")
+    elif outputs.csv:
+        require_writable(outputs.csv, inputs)
+    if outputs.plot:
+        require_writable(outputs.plot, inputs)
+        require_plottable(outputs.plot)
+        if outputs.csv and outputs.csv.resolve() == outputs.plot.resolve():
+            raise IcemonError("--csv and --plot name the same file; give each its own")
+
+
+@contextmanager
+def _writers(outputs: Outputs, *, several_plots: bool) -> Iterator[list[Write]]:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(line_buffering=True, errors="backslashreplace")
+    table = TableWriter(sys.stdout, show_rejected=outputs.show_rejected)
+    writers: list[Write] = [JsonLinesWriter(sys.stdout).write if outputs.as_json else table.write]
+    if outputs.plot:
+        writers.append(PlotWriter(outputs.plot, one_per_file=several_plots).write)
+    with ExitStack() as stack:
+        if outputs.csv == _STANDARD_OUTPUT:
+            writers[0] = CsvWriter(sys.stdout).write
+        elif outputs.csv:
+            # Excel reads accents correctly only after a byte order mark.
+            text = io.TextIOWrapper(stack.enter_context(writing(outputs.csv)), "utf-8-sig", newline="")
+            stack.callback(text.detach)
+            writers.append(CsvWriter(text).write)
+        yield writers
+        table.finish()
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1

@@ -1,0 +1,69 @@
+"""A replay as a stream of entries. It prints nothing and writes no file."""
+
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
+from functools import partial
+from itertools import groupby
+from operator import itemgetter
+from pathlib import Path
+
+from icemon.config import Settings
+from icemon.replay.entries import Entry
+from icemon.replay.hearing import hear
+from icemon.replay.ordering import Order, put_in_order
+from icemon.replay.timeline import Timeline
+from icemon.replay.workers import hear_in_order
+
+
+def replay(
+    paths: Sequence[Path],
+    settings: Settings,
+    *,
+    continuous: bool = False,
+    jobs: int = 1,
+    with_pictures: bool = False,
+    on_progress: Callable[[float], None] = lambda share_done: None,
+) -> Generator[Entry]:
+    """For each file a Take and its Findings, then a Summary; if `continuous`, one Summary after them all.
+
+    A file that cannot be read gives a RecordingError in the stream, and the rest go on.
+    Close the generator to stop early.
+    """
+    order = put_in_order(paths) if continuous else Order(list(paths))
+    yield from order.problems
+    reports = hear_in_order(
+        order.paths,
+        partial(hear, channel=settings.audio.channel, with_spectrogram=with_pictures),
+        jobs=jobs,
+        on_progress=_weigh_by_size(order.paths, on_progress),
+    )
+    timeline = Timeline(settings, order.start_s)
+    with closing(reports):
+        for index, of_one_file in groupby(reports, itemgetter(0)):
+            yield from timeline.add(order.paths[index], map(itemgetter(1), of_one_file))
+            if not continuous or index == len(order.paths) - 1:
+                if summary := timeline.summary():
+                    yield summary
+                timeline = Timeline(settings)
+
+
+def _weigh_by_size(
+    paths: Sequence[Path], on_progress: Callable[[float], None]
+) -> Callable[[int, float], None]:
+    sizes = [_size_in_bytes(path) for path in paths]
+    shares, total, done = [0.0] * len(paths), sum(sizes) or 1, 0.0
+
+    def on_file_progress(index: int, share: float) -> None:
+        nonlocal done
+        done += (share - shares[index]) * sizes[index]
+        shares[index] = share
+        on_progress(done / total)
+
+    return on_file_progress
+
+
+def _size_in_bytes(path: Path) -> int:
+    try:
+        return path.stat().st_size
+    except OSError:
+        return 0

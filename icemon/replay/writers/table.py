@@ -1,0 +1,102 @@
+"""A table of cracks and a verdict, for people. Rows are printed as they come."""
+
+import os
+import shutil
+import textwrap
+from typing import TextIO
+
+import typer
+
+from icemon.printable import printable
+from icemon.records import Event, Level, State
+from icemon.replay.entries import Entry, Finding, Summary, Take
+from icemon.replay.timeline import FROM_SETTING
+from icemon.replay.writers.wording import CAUTION, counted, date, length, verdict
+
+_HEADINGS = f"  {'Offset':>10}  {'Tone':>9}  {'Thickness':>9}  {'Signal':>6}"
+_COLOURS = {Level.UNKNOWN: None, Level.UNSAFE: "red", Level.MARGINAL: "yellow", Level.ADEQUATE: "blue"}
+
+
+class TableWriter:
+    def __init__(self, out: TextIO, *, show_rejected: bool) -> None:
+        self._out, self._show_rejected = out, show_rejected
+        self._width = min(shutil.get_terminal_size().columns, 100)
+        self._unannounced: Take | None = None  # a file is named only once it has something to show
+        self._headed = self._judged_any = False
+        self._level = Level.UNKNOWN
+
+    def write(self, entry: Entry) -> None:
+        match entry:
+            case Take():
+                self._unannounced, self._headed = entry, False
+            case Finding(record=Event() as event) if event.accepted or self._show_rejected:
+                self._event(event)
+            case Finding(take, State() as state) if state.level is not self._level:
+                self._change_of_level(take, state)
+            case Summary():
+                self._summary(entry)
+
+    def finish(self) -> None:
+        if self._judged_any:
+            self._print("\n" + textwrap.fill(CAUTION, self._width))
+
+    def _event(self, event: Event) -> None:
+        self._announce()
+        if not self._headed:
+            self._print(typer.style(_HEADINGS, dim=True))
+            self._headed = True
+        minutes, tenths = divmod(round(10 * event.offset_s), 600)
+        offset = f"{minutes // 60}:{minutes % 60:02}:{tenths / 10:04.1f}"
+        # A thickness beside a dog's bark could be read as a measurement.
+        thickness = f"{100 * event.thickness_m:.1f} cm" if event.accepted else "-"
+        row = f"  {offset:>10}  {event.frequency_hz:6.1f} Hz  {thickness:>9}  {event.snr_db:3.0f} dB"
+        self._print(row if event.accepted else typer.style(f"{row}  rejected: {event.reason}", dim=True))
+
+    def _change_of_level(self, take: Take, state: State) -> None:
+        self._level = state.level
+        if state.time_s < take.start_s:
+            self._print(f"  The level became {state.level} in the gap, at {date(state.time_s)}.")
+        else:
+            self._announce()
+            self._print(f"  The level becomes {state.level}.")
+
+    def _summary(self, summary: Summary) -> None:
+        state, heard = summary.state, length(summary.duration_s)
+        if summary.files == 1:
+            self._announce()
+        else:
+            span = f", from {date(summary.first.start_s)} to {date(summary.end_s)}"
+            dated = summary.first.dated and summary.last.dated
+            self._print(typer.style(f"\n{summary.files} files{span if dated else ''}", bold=True))
+        self._print("\n  " + typer.style(verdict(state), fg=_COLOURS[state.level], bold=True))
+        self._paragraph(state.reason)
+        self._paragraph(
+            f"{counted(summary.events_accepted, 'crack')} in {heard} of sound; "
+            f"{counted(summary.events_rejected, 'other sound')} rejected."
+        )
+        self._paragraph(_temperature(summary.last))
+        self._judged_any, self._level, self._unannounced = True, Level.UNKNOWN, None
+
+    def _announce(self) -> None:
+        take, self._unannounced = self._unannounced, None
+        if take:
+            self._print("\n" + typer.style(printable(take.path), bold=True))
+            if take.dated:
+                self._paragraph(f"Starts {date(take.start_s)} ({take.start_time_source}).")
+
+    def _paragraph(self, text: str) -> None:
+        self._print(textwrap.fill(printable(text), self._width, initial_indent="  ", subsequent_indent="  "))
+
+    def _print(self, text: str) -> None:
+        typer.echo(text, self._out, color=False if os.environ.get("NO_COLOR") else None)
+
+
+def _temperature(take: Take) -> str:
+    if take.air_temp_c is None:
+        return "Air temperature unknown; give it with --air-temp."
+    if take.air_temp_source == FROM_SETTING:
+        return f"Air {take.air_temp_c:g} °C, from --air-temp or the settings."
+    return (
+        f"Air {take.air_temp_c:g} °C, from the recorder ({take.air_temp_source}). A case warmer than "
+        "the air overstates the thickness; --air-temp overrides it."
+    )

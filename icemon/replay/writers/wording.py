@@ -1,0 +1,33 @@
+"""The phrases that the table and the plot share."""
+
+from datetime import UTC, datetime
+
+from icemon.records import State
+
+CAUTION = (
+    "This is an aid, and has not been checked against drilled ice. It describes the ice when and "
+    "where it was recorded. Always test the ice where you go."
+)
+
+
+def verdict(state: State) -> str:
+    """The level in capitals, and the thickness with its range."""
+    level = state.level.value.upper()
+    if state.thickness_m is None or state.thickness_low_m is None or state.thickness_high_m is None:
+        return f"{level}: no thickness"
+    low_cm, high_cm = 100 * state.thickness_low_m, 100 * state.thickness_high_m
+    return f"{level}: {100 * state.thickness_m:.1f} cm ({low_cm:.1f} to {high_cm:.1f} cm)"
+
+
+def date(unix_s: float) -> str:
+    return f"{datetime.fromtimestamp(unix_s, UTC):%Y-%m-%d %H:%M:%S} UTC"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + "s" * (count != 1)
+
+
+def length(seconds: float) -> str:
+    if seconds < 120:
+        return f"{seconds:.1f} s"
+    return f"{seconds / 60:.1f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
