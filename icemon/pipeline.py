@@ -29,7 +29,7 @@ class Pipeline:
         return self._assess(detector.flush(), detector.settled_s) if detector else []
 
     def _assess(self, detections: list[Detection], settled_s: float) -> list[Record]:
-        records: list[Record] = []
+        records = self.assessor.advance(self._start_s)
         for detection in detections:
             records += self.assessor.observe(detection, self._start_s + detection.offset_s)
         # Time moves only as far as the detector has settled, so no event arrives from the past.

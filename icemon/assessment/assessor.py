@@ -1,67 +1,135 @@
 """Detections in, records out."""
 
-import statistics
-from collections import deque
-from dataclasses import asdict, replace
+import math
+from dataclasses import fields, replace
 
+from icemon.assessment import reasons
+from icemon.assessment.cracks import Crack
+from icemon.assessment.levels import LevelHold
 from icemon.assessment.requirements import Policy
 from icemon.assessment.site import Site
+from icemon.assessment.thaw import Thaw, ThawWatch
+from icemon.assessment.tracker import Estimate, Tracker
+from icemon.errors import require_between
+from icemon.physics.air import AIR_TEMP_RANGE_C
 from icemon.records import Detection, Event, Level, Record, State
 
 
 class Assessor:
+    """Keeps a station's `state`. Each method returns the records that it gave rise to, in order.
+
+    The state follows from the events and temperatures alone, so feeding the same ones to a new
+    assessor rebuilds it. The timeline starts at the first `time_s` given.
+    """
+
     def __init__(self, site: Site, policy: Policy, *, air_temp_c: float | None = None) -> None:
-        self.site, self.policy = site, policy
+        self.site = site
+        self.policy = policy
         self._air_temp_c = air_temp_c
-        self._fault: str | None = None
-        self._events: deque[Event] = deque(maxlen=30)
-        self.state = self._judge(0.0)
+        self._microphone_fault: str | None = None
+        self._tracker = Tracker(policy.max_evidence_age_s)
+        self._thaw_watch = ThawWatch()
+        self._hold = LevelHold()
+        self._had_estimate = False
+        self._now_s = -math.inf
+        self._next_change_s = math.inf
+        self.state = self._describe(None, 0.0)
 
     def observe(self, detection: Detection, time_s: float) -> list[Record]:
-        thickness_m = self.site.thickness_m(detection.frequency_hz, self._air_temp_c)
+        """Take a detection whose air wave came at `time_s`: its Event, then a State if that changed."""
+        records = self.advance(time_s)
         event = Event(
-            **asdict(detection), time_s=time_s, thickness_m=thickness_m, air_temp_c=self._air_temp_c
+            **{field.name: getattr(detection, field.name) for field in fields(Detection)},
+            time_s=time_s,
+            thickness_m=self.site.thickness_m(detection.frequency_hz, self._air_temp_c),
+            air_temp_c=self._air_temp_c,
         )
+        records.append(event)
         if not event.accepted:
-            return [event]
-        self._events.append(event)
-        return [event, *self._update(time_s)]
+            return records
+        crack = Crack(
+            time_s=time_s,
+            frequency_hz=event.frequency_hz,
+            air_temp_c=event.air_temp_c,
+            duration_s=event.tone_duration_s,
+            snr_db=event.snr_db,
+        )
+        self._tracker.add(crack, self.site)
+        return records + self._judge()
 
     def advance(self, time_s: float) -> list[Record]:
-        if self._events and time_s - self._events[-1].time_s >= self.policy.max_evidence_age_s:
-            self._events.clear()
-            return self._update(time_s)
-        return []
+        """Let time pass. Each change is dated when it fell due, however seldom this is called."""
+        if self._now_s == -math.inf:
+            self._thaw_watch.set_air_temp(self._air_temp_c, time_s)
+            self._next_change_s = self._thaw_watch.next_check_s
+        records: list[Record] = []
+        while self._next_change_s <= time_s:
+            self._now_s = self._next_change_s
+            if self._thaw_watch.next_check_s <= self._now_s:
+                self._thaw_watch.check(self._now_s)
+            records += self._judge()
+        self._now_s = max(self._now_s, time_s)
+        return records
 
     def set_air_temp(self, air_temp_c: float | None, time_s: float) -> list[Record]:
+        """Set the temperature from now on. Earlier cracks keep the one that they were heard in."""
+        if air_temp_c is not None:
+            require_between("the air temperature", air_temp_c, *AIR_TEMP_RANGE_C, "°C")
+        records = self.advance(time_s)
         self._air_temp_c = air_temp_c
-        return self._update(time_s)
+        self._thaw_watch.set_air_temp(air_temp_c, self._now_s)
+        return records + self._judge()
 
     def set_microphone_fault(self, reason: str | None, time_s: float) -> list[Record]:
-        self._fault = reason
-        return self._update(time_s)
+        """Withhold the thickness and show `reason`, a sentence, until it is cleared with None."""
+        records = self.advance(time_s)
+        self._microphone_fault = reason
+        return records + self._judge()
 
-    def _update(self, time_s: float) -> list[Record]:
-        if self._judge(self.state.time_s) == self.state:
+    def set_site(self, site: Site, time_s: float) -> list[Record]:
+        """Read the remembered cracks again with other ice, such as a calibrated modulus."""
+        records = self.advance(time_s)
+        self.site = site
+        return records + self._judge()
+
+    def _judge(self) -> list[Record]:
+        self._tracker.expire(self._now_s)
+        self._next_change_s = min(self._tracker.next_expiry_s(), self._thaw_watch.next_check_s)
+        estimate = self._tracker.estimate(self.site)
+        self._had_estimate |= estimate is not None
+        thaw = self._thaw_watch.thaw
+        self._hold.update(estimate, self.policy.required_m(thaw), forbidden=thaw is Thaw.FORBIDDEN)
+
+        state = self._describe(estimate if self._microphone_fault is None else None, self._now_s)
+        if replace(state, time_s=self.state.time_s) == self.state:
             return []
-        self.state = self._judge(time_s)
-        return [self.state]
+        self.state = state
+        return [state]
 
-    def _judge(self, time_s: float) -> State:
-        required_m = self.policy.required_m(thawing=False)
-        state = State(
-            time_s=time_s, level=Level.UNKNOWN, reason=self._fault or "Too few cracks have been heard.",
-            thickness_m=None, thickness_low_m=None, thickness_high_m=None, activity=self.policy.activity,
-            required_m=required_m, events_used=0, evidence_time_s=None, air_temp_c=self._air_temp_c,
-        )  # fmt: skip
-        if self._fault or len(self._events) < 5:
-            return state
-        best, low, high = self.site.thickness(
-            statistics.median(event.frequency_hz for event in self._events), self._air_temp_c
+    def _describe(self, estimate: Estimate | None, time_s: float) -> State:
+        level, reason = self._level_and_reason(estimate)
+        best_m, low_m, high_m = estimate.thickness if estimate else (None, None, None)
+        return State(
+            time_s=time_s,
+            level=level,
+            reason=reason,
+            thickness_m=best_m,
+            thickness_low_m=low_m,
+            thickness_high_m=high_m,
+            activity=self.policy.activity,
+            required_m=self.policy.required_m(self._thaw_watch.thaw),
+            events_used=len(estimate.cracks) if estimate else 0,
+            evidence_time_s=estimate.cracks[-1].time_s if estimate else None,
+            air_temp_c=self._air_temp_c,
         )
-        level = Level.UNSAFE if best < required_m else Level.MARGINAL if low < required_m else Level.ADEQUATE
-        return replace(
-            state, level=level, reason=f"The ice is {level} for {self.policy.activity_words}.", thickness_m=best,
-            thickness_low_m=low, thickness_high_m=high, events_used=len(self._events),
-            evidence_time_s=self._events[-1].time_s,
-        )  # fmt: skip
+
+    def _level_and_reason(self, estimate: Estimate | None) -> tuple[Level, str]:
+        thaw, fault = self._thaw_watch.thaw, self._microphone_fault
+        fault_sentences = [] if fault is None else [reasons.microphone_reason(fault)]
+        if thaw is Thaw.FORBIDDEN:  # this needs no microphone
+            return Level.UNSAFE, " ".join([reasons.LONG_THAW, *fault_sentences])
+        if fault_sentences:
+            return Level.UNKNOWN, fault_sentences[0]
+        if estimate is None:
+            return Level.UNKNOWN, reasons.TOO_OLD if self._had_estimate else reasons.TOO_FEW
+        return self._hold.level, reasons.estimate_reason(self._hold.level, estimate, self.policy, thaw)

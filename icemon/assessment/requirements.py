@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from icemon.assessment.thaw import Thaw
+
 TABLES_M: Mapping[str, Mapping[str, float]] = {
     # For clear lake ice, at the upper end of each range that the Minnesota DNR gives.
     "minnesota_dnr": {"on_foot": 0.10, "snowmobile": 0.18, "side_by_side": 0.20, "small_car": 0.25},
@@ -31,5 +33,5 @@ class Policy:
     def activity_words(self) -> str:
         return _ACTIVITY_WORDS.get(self.activity, self.activity.replace("_", " "))
 
-    def required_m(self, *, thawing: bool) -> float:
-        return self.table_m[self.activity] * (2 if self.weak_ice else 1) * (2 if thawing else 1)
+    def required_m(self, thaw: Thaw) -> float:
+        return self.table_m[self.activity] * (2 if self.weak_ice else 1) * (1 if thaw is Thaw.NONE else 2)

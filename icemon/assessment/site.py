@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from icemon.errors import require_between
@@ -44,16 +45,18 @@ class Site:
         else:
             coldest_c = max(air_temp_c - AIR_TEMP_DOUBT_C, AIR_TEMP_RANGE_C[0])
             warmest_c = min(air_temp_c + AIR_TEMP_DOUBT_C, AIR_TEMP_RANGE_C[1])
-        softest, stiffest = map(self._ice_with_modulus, self.modulus_range_pa)
+        softest, stiffest = self._softest_and_stiffest
         low_m = self._thickness_m(frequency_hz, stiffest, sound_speed_in_air(coldest_c) - MAX_WIND_M_S)
         high_m = self._thickness_m(frequency_hz, softest, sound_speed_in_air(warmest_c) + MAX_WIND_M_S)
         if self.near_shore:
             low_m *= NEAR_SHORE_FACTOR
         return Thickness(self.thickness_m(frequency_hz, air_temp_c), low_m, high_m)
 
-    def _ice_with_modulus(self, modulus_pa: float) -> Ice:
+    @cached_property
+    def _softest_and_stiffest(self) -> list[Ice]:
         least_pa, most_pa = YOUNGS_MODULUS_RANGE_PA
-        return replace(self.ice, youngs_modulus_pa=min(max(modulus_pa, least_pa), most_pa))
+        moduli_pa = [min(max(modulus_pa, least_pa), most_pa) for modulus_pa in self.modulus_range_pa]
+        return [replace(self.ice, youngs_modulus_pa=modulus_pa) for modulus_pa in moduli_pa]
 
     def _thickness_m(self, frequency_hz: float, ice: Ice, speed_m_s: float) -> float:
         return thickness_from_tone(

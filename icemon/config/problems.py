@@ -23,7 +23,7 @@ class SettingsError(IcemonError):
 
 
 def _fields_of(model: type[BaseModel], prefix: str = "") -> dict[str, FieldInfo]:
-    fields = {}
+    fields: dict[str, FieldInfo] = {}
     for name, field in model.model_fields.items():
         if isinstance(field.default, BaseModel):
             fields |= _fields_of(type(field.default), f"{name}.")

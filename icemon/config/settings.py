@@ -78,7 +78,7 @@ class SafetySettings(Section):
         default_factory=dict, description="a number from 3 to 300 cm for each named activity"
     )
     near_shore: bool = switch()
-    max_evidence_age_h: Number = number(0.001, 168, "hours", default=24.0)
+    max_evidence_age_h: Number = number(0.01, 168, "hours", default=24.0)
 
     def table_m(self) -> dict[str, float]:
         """The clear ice that each activity needs: the chosen table, then the user's own figures."""

@@ -1,0 +1,97 @@
+"""Simulated accepted events, for testing what follows the detector without any audio."""
+
+import math
+from operator import itemgetter
+
+import numpy as np
+
+from icemon.physics.air import sound_speed_in_air
+from icemon.physics.materials import LAKE_ICE
+from icemon.physics.plate import tone_from_thickness
+from icemon.records import Detection, State
+
+MINUTE, HOUR, DAY = 60.0, 3600.0, 86_400.0
+AIR_TEMP_C = -4.0
+
+
+def tone_hz(thickness_m, air_temp_c=AIR_TEMP_C):
+    return tone_from_thickness(thickness_m, ice=LAKE_ICE, sound_speed_m_s=sound_speed_in_air(air_temp_c))
+
+
+def detection(frequency_hz, *, duration_s=0.3, snr_db=18.0, reason=None):
+    return Detection(
+        offset_s=0.0,
+        frequency_hz=float(frequency_hz),
+        frequency_sd_hz=float(frequency_hz) / 100,
+        tone_duration_s=float(duration_s),
+        snr_db=float(snr_db),
+        score=0.9,
+        reason=reason,
+    )
+
+
+class Streams:
+    """Each source is a list of (time_s, Detection)."""
+
+    def __init__(self, seed):
+        self.rng = np.random.default_rng(seed)
+
+    def times(self, per_hour, end_s, start_s=0.0):
+        count = self.rng.poisson(per_hour * (end_s - start_s) / HOUR)
+        return np.sort(self.rng.uniform(start_s, end_s, count)).tolist()
+
+    def source(self, times_s, frequency_hz, *, pitch_sd, duration_sd, snr_sd_db):
+        normal = self.rng.normal
+        return [
+            (
+                time_s,
+                detection(
+                    frequency_hz * math.exp(normal(0, pitch_sd)),
+                    duration_s=0.3 * math.exp(normal(0, duration_sd)),
+                    snr_db=normal(18, snr_sd_db),
+                ),
+            )
+            for time_s in times_s
+        ]
+
+    def lake(self, times_s, thickness_m, *, scatter=0.03, air_temp_c=AIR_TEMP_C):
+        frequency_hz = tone_hz(thickness_m, air_temp_c)
+        return self.source(times_s, frequency_hz, pitch_sd=scatter, duration_sd=0.5, snr_sd_db=5)
+
+    def machine(self, times_s, frequency_hz):
+        return self.source(times_s, frequency_hz, pitch_sd=0.002, duration_sd=0.05, snr_sd_db=1.5)
+
+    def animal(self, times_s, frequency_hz):
+        return self.source(times_s, frequency_hz, pitch_sd=0.04, duration_sd=0.1, snr_sd_db=2)
+
+    def strays(self, times_s):
+        """Unrelated false events, anywhere in the detector's range."""
+        return [
+            event
+            for time_s in times_s
+            for event in self.source([time_s], self._any_tone_hz(), pitch_sd=0, duration_sd=0.5, snr_sd_db=5)
+        ]
+
+    def bursts(self, times_s):
+        """Three or four false events at one pitch within a minute of each time."""
+        return [
+            event
+            for time_s in times_s
+            for event in self.animal(
+                time_s + self.rng.uniform(0, MINUTE, self.rng.integers(3, 5)), self._any_tone_hz()
+            )
+        ]
+
+    def false_events(self, end_s):
+        """Ten an hour, half of them in bursts."""
+        return self.strays(self.times(5, end_s)) + self.bursts(self.times(5 / 3.5, end_s))
+
+    def _any_tone_hz(self):
+        return math.exp(self.rng.uniform(math.log(45), math.log(2000)))
+
+
+def play(assessor, *sources):
+    """Feed the sources in time order, and return every State."""
+    events = sorted((event for source in sources for event in source), key=itemgetter(0))
+    records = [record for time_s, heard in events for record in assessor.observe(heard, float(time_s))]
+    return [record for record in records if isinstance(record, State)]
