@@ -43,4 +43,6 @@ def strikes_of(cause: Cause, tone_hz: float, rng: np.random.Generator) -> list[S
             gains = rng.uniform(0.55, 0.75) ** np.arange(rng.integers(4, 9))
             gaps_s = rng.uniform(1, 2) * gains
     delays_s = np.cumsum(gaps_s) - gaps_s[0]
-    return [Strike(float(delay), float(gain)) for delay, gain in zip(delays_s, gains / gains.max(), strict=True)]
+    return [
+        Strike(float(delay), float(gain)) for delay, gain in zip(delays_s, gains / gains.max(), strict=True)
+    ]

@@ -124,7 +124,9 @@ def _flexural_wave(ice: Ice, tones: NDArray[np.float64]) -> tuple[NDArray[np.flo
     """The wavenumber, as a multiple of the tone's, and the phase speed over the group speed."""
     thickness_m, sound_speed_m_s = 0.1, 330.0  # any pair gives the same dimensionless plate
     tone_hz = tone_from_thickness(thickness_m, ice=ice, sound_speed_m_s=sound_speed_m_s)
-    inertia = 2 * np.pi * tone_hz / sound_speed_m_s * thickness_m * ice.density_kg_m3 / ice.water_density_kg_m3
+    inertia = (
+        2 * np.pi * tone_hz / sound_speed_m_s * thickness_m * ice.density_kg_m3 / ice.water_density_kg_m3
+    )
     k = np.sqrt(tones)
     for _ in range(12):
         k = (tones**2 * (1 + inertia * k) / (1 + inertia)) ** 0.2

@@ -70,7 +70,9 @@ def _knock(rng: _Rng) -> _Curve:
     pitch_hz, ring_cycles = log_uniform(rng, 45, 1800), log_uniform(rng, 2, 25)
     length = _count(5 * ring_cycles / pitch_hz)
     thud = rng.standard_normal(length) * np.exp(-_times_s(length) * pitch_hz) * log_uniform(rng, 0.01, 1)
-    return (_modes(length, pitch_hz, ring_cycles, rng) + thud) * _gate(length, rng.uniform(0.1, 3) / pitch_hz, 0)
+    return (_modes(length, pitch_hz, ring_cycles, rng) + thud) * _gate(
+        length, rng.uniform(0.1, 3) / pitch_hz, 0
+    )
 
 
 def _drip(rng: _Rng) -> _Curve:
@@ -143,7 +145,11 @@ def _call(pitch_hz: float, cycles: float, rng: _Rng) -> _Curve:
     overtones = log_uniform(rng, 0.003, 0.3)
     tone = _harmonics(pitch_hz * glide, lambda _, number: overtones ** (number - 1), rng)
     release_s = log_uniform(rng, 5, max(0.6 * cycles, 6)) / pitch_hz
-    return tone * np.exp(0.4 * wander(rng, length, 3)) * _gate(length, rng.uniform(0.05, 0.8) * duration_s, release_s)
+    return (
+        tone
+        * np.exp(0.4 * wander(rng, length, 3))
+        * _gate(length, rng.uniform(0.05, 0.8) * duration_s, release_s)
+    )
 
 
 _Timbre: TypeAlias = Callable[[float, int], float]
@@ -157,7 +163,9 @@ def _any_timbre(rng: _Rng) -> _Timbre:
 
 def _formants(rng: _Rng, low_hz: float, high_hz: float) -> _Timbre:
     peaks = [(log_uniform(rng, low_hz, high_hz), log_uniform(rng, 0.03, 0.3), 0.4**rank) for rank in range(3)]
-    return lambda hz, _: sum(size / (1 + ((hz / centre_hz - 1) / width) ** 2) for centre_hz, width, size in peaks)
+    return lambda hz, _: sum(
+        size / (1 + ((hz / centre_hz - 1) / width) ** 2) for centre_hz, width, size in peaks
+    )
 
 
 def _harmonics(pitch_hz: _Curve, timbre: _Timbre, rng: _Rng) -> _Curve:

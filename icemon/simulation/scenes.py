@@ -31,11 +31,14 @@ class Lake:
 
     def __post_init__(self) -> None:
         require_between("the simulated thickness", self.thickness_m, 0.01, 1.5, "m")
-        require_between("the rate of cracks", self.cracks_per_minute, 0, 600, "a minute")
+        require_between("the rate of cracks", self.cracks_per_minute, 0, 1000, "a minute")
         require_between("the unevenness", self.unevenness, 0, 0.15)
 
-    def tone_hz(self, thickness_m: float) -> float:
-        return tone_from_thickness(thickness_m, ice=self.ice, sound_speed_m_s=sound_speed_in_air(self.air_temp_c))
+    @property
+    def tone_hz(self) -> float:
+        return tone_from_thickness(
+            self.thickness_m, ice=self.ice, sound_speed_m_s=sound_speed_in_air(self.air_temp_c)
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,22 +101,28 @@ def dry_scene(
     """The cracks alone, with no echo and no noise."""
     samples = np.zeros(round(duration_s * sample_rate_hz), np.float32)
     cracks = []
+    lake_tone_hz = lake.tone_hz
     for start_s in _bout_starts_s(lake.cracks_per_minute, duration_s, rng):
         loudness = _LOUDEST_TONE_RMS * log_uniform(rng, 0.2, 1)
         waveform = None
-        for strike in strikes_of(lake.cause, lake.tone_hz(lake.thickness_m), rng):
+        for strike in strikes_of(lake.cause, lake_tone_hz, rng):
             air_wave_s = start_s + strike.delay_s
             if air_wave_s > duration_s - _QUIET_ENDS_S:
                 break
             # A hammer and a stone strike one spot, so all their blows share a path.
             if waveform is None or lake.cause not in (Cause.HAMMER, Cause.STONE):
                 waveform = draw_waveform()
-                thickness_m = lake.thickness_m * rng.lognormal(0, lake.unevenness)
-            tone_hz, tone_rms = lake.tone_hz(thickness_m), loudness * strike.gain
+                thicker = rng.lognormal(0, lake.unevenness)
+            tone_hz, tone_rms = lake_tone_hz / thicker, loudness * strike.gain
             start = round((air_wave_s - waveform.air_wave_cycles / tone_hz) * sample_rate_hz)
             mix_in(samples, tone_rms * waveform.at_pitch(tone_hz, sample_rate_hz), start)
             cracks.append(
-                Crack(air_wave_s=air_wave_s, frequency_hz=tone_hz, thickness_m=thickness_m, tone_rms=tone_rms)
+                Crack(
+                    air_wave_s=air_wave_s,
+                    frequency_hz=tone_hz,
+                    thickness_m=lake.thickness_m * thicker,
+                    tone_rms=tone_rms,
+                )
             )
     return Scene(samples, sample_rate_hz, sorted(cracks, key=lambda crack: crack.air_wave_s))
 

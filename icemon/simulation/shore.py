@@ -40,8 +40,8 @@ def wind(length: int, sample_rate_hz: float, rng: np.random.Generator) -> Sample
 
 
 def through_mp3(samples: Samples, sample_rate_hz: int) -> Samples:
-    """The sound after MP3 coding at 32 kbit/s, which smears sudden ends."""
-    coded_rate_hz = 32_000
+    """The sound after MP3 coding at a low bit rate, which smears sudden ends."""
+    coded_rate_hz = 16_000
     peak = float(np.abs(samples).max())
     file = io.BytesIO()
     soundfile.write(
@@ -49,7 +49,7 @@ def through_mp3(samples: Samples, sample_rate_hz: int) -> Samples:
         soxr.resample(samples / (2 * peak), sample_rate_hz, coded_rate_hz),
         coded_rate_hz,
         format="MP3",
-        compression_level=0.99,
+        compression_level=0.85,
         bitrate_mode="AVERAGE",
     )
     file.seek(0)

@@ -1,0 +1,100 @@
+"""The sound round a candidate, rescaled so that time counts in cycles of its tone."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+from icemon.detection.candidates import ANALYSIS_RATE_HZ, Candidates
+from icemon.records import Samples
+
+CYCLES = 128
+CYCLES_BEFORE = 100
+CYCLES_AFTER = CYCLES - CYCLES_BEFORE
+SAMPLES_PER_CYCLE = 8
+SEARCH_CYCLES = 7  # how far from a candidate's moment the tone's true end may lie
+
+_BINS = CYCLES * SAMPLES_PER_CYCLE // 2
+_EDGE_CYCLES = 3
+_TONE_BAND = np.minimum(1.5 * np.hanning(CYCLES), 1).astype(np.float32)
+
+
+@dataclass(frozen=True)
+class Excerpts:
+    """One row each. The tone ends `CYCLES_BEFORE` cycles into the excerpt."""
+
+    offsets_s: NDArray[np.float64]
+    cycle_rates_hz: NDArray[np.float64]  # what counts as a cycle here: the tone, within about 1 %
+    spectra: NDArray[np.complex64]  # the tone is near bin `CYCLES`
+
+    def waveforms(self) -> NDArray[np.float32]:
+        """At `SAMPLES_PER_CYCLE`, in the units of the input."""
+        waveforms: NDArray[np.float32] = fft.irfft(self.spectra, 2 * _BINS, norm="forward")
+        return waveforms
+
+    def phasors(self, harmonic: float = 1, per_cycle: int = 1) -> NDArray[np.complex64]:
+        """The complex RMS amplitude, over time, of a band one tone wide round `harmonic`."""
+        first = round((harmonic - 0.5) * CYCLES)
+        band = np.zeros((len(self.spectra), CYCLES * per_cycle), np.complex64)
+        band[:, np.arange(CYCLES) - CYCLES // 2] = self.spectra[:, first : first + CYCLES] * _TONE_BAND
+        phasors: NDArray[np.complex64] = np.float32(np.sqrt(2)) * fft.ifft(band, norm="forward")
+        return phasors
+
+
+def excerpts_at_tone_ends(sound: Samples, first_sample: int, candidates: Candidates) -> Excerpts:
+    """Find the pitch and the end of each candidate's tone, and cut the sound round it.
+
+    `sound` is at `ANALYSIS_RATE_HZ`, and begins with sample `first_sample` of the stream.
+    """
+    rough = _cut(sound, first_sample, candidates.offsets_s, candidates.frequencies_hz)
+    per_cycle = 4
+    phasors = rough.phasors(per_cycle=per_cycle)
+    end = CYCLES_BEFORE * per_cycle
+    detunings = detuning(phasors[:, end - 16 * per_cycle : end : per_cycle])
+
+    span = 6 * per_cycle
+    reach = SEARCH_CYCLES * per_cycle + span
+    turns = np.exp(-2j * np.pi * detunings[:, None] * np.arange(2 * reach + 1) / per_cycle)
+    sums = np.cumsum(phasors[:, end - reach : end + reach + 1] * turns, axis=1)
+    runs = sums[:, span:] - sums[:, :-span]
+    before, after = runs[:, :-span], runs[:, span:]
+    # Largest where a steady tone has just run and nothing carries it on in phase.
+    steps = np.abs(before) - np.maximum((after * np.exp(-1j * np.angle(before))).real, 0)
+    shifts_cycles = steps.argmax(axis=1) / per_cycle - SEARCH_CYCLES
+
+    offsets_s = rough.offsets_s + shifts_cycles / rough.cycle_rates_hz
+    return _cut(sound, first_sample, offsets_s, rough.cycle_rates_hz * (1 + detunings))
+
+
+def detuning(phasors: NDArray[np.complex64]) -> NDArray[np.float64]:
+    """How far the strongest tone lies above the cycle rate, as a share of it, up to 8 %."""
+    trials = np.linspace(-0.08, 0.08, 81)
+    turns = np.exp(-2j * np.pi * np.arange(phasors.shape[1])[:, None] * trials).astype(np.complex64)
+    best: NDArray[np.float64] = trials[np.abs(phasors @ turns).argmax(axis=1)]
+    return best
+
+
+def _cut(
+    sound: Samples, first_sample: int, offsets_s: NDArray[np.float64], tones_hz: NDArray[np.float64]
+) -> Excerpts:
+    # Transforming the same number of cycles at every pitch is all the resampling that it takes.
+    lengths = [_nearest_fast_length(CYCLES * ANALYSIS_RATE_HZ / tone_hz) for tone_hz in tones_hz.tolist()]
+    spectra = np.zeros((len(lengths), _BINS), np.complex64)
+    for row, (offset_s, length) in enumerate(zip(offsets_s.tolist(), lengths, strict=True)):
+        start = round(offset_s * ANALYSIS_RATE_HZ - length * CYCLES_BEFORE / CYCLES) - first_sample
+        piece = np.zeros(length, np.float32)
+        heard = sound[max(start, 0) : start + length]
+        piece[max(-start, 0) :][: len(heard)] = heard
+        edge = length * _EDGE_CYCLES // CYCLES
+        ramp = np.arange(edge, dtype=np.float32) / edge
+        piece -= piece.sum() / length
+        piece[:edge] *= ramp
+        piece[-edge:] *= ramp[::-1]
+        spectrum = fft.rfft(piece, norm="forward")[:_BINS]
+        spectra[row, : len(spectrum)] = spectrum
+    return Excerpts(offsets_s, CYCLES * ANALYSIS_RATE_HZ / np.array(lengths, float), spectra)
+
+
+def _nearest_fast_length(length: float) -> int:
+    return int(fft.next_fast_len(round(0.994 * length)))

@@ -1,0 +1,49 @@
+"""A scene on disk: a WAV, and its truth in JSON beside it."""
+
+import json
+from pathlib import Path
+
+import soundfile
+
+from icemon.errors import IcemonError
+from icemon.simulation.scenes import Lake, Scene
+
+
+def check_destination(file: Path, *, overwrite: bool) -> None:
+    if file.suffix.lower() != ".wav":
+        raise IcemonError(f"{file}: the simulator writes WAV, so end the name with .wav")
+    if not file.parent.is_dir():
+        raise IcemonError(f"{file}: its folder does not exist. Create that first")
+    for path in (file, _truth_file(file)):
+        if path.exists() and not overwrite:
+            raise IcemonError(f"{path} exists. Choose another name, or add --overwrite")
+
+
+def write_scene(file: Path, scene: Scene, lake: Lake, preset: str) -> Path:
+    """Write both files, and return the path of the truth."""
+    truth = {
+        "file": file.name,
+        "ice": preset,
+        "air_temp_c": lake.air_temp_c,
+        "thickness_m": lake.thickness_m,
+        "events": [
+            {
+                "air_wave_s": crack.air_wave_s,
+                "frequency_hz": crack.frequency_hz,
+                "thickness_m": crack.thickness_m,
+            }
+            for crack in scene.cracks
+        ],
+    }
+    try:
+        _truth_file(file).write_text(json.dumps(truth, indent=1) + "\n", encoding="utf-8")
+        soundfile.write(file, scene.samples, scene.sample_rate_hz, subtype="PCM_16", format="WAV")
+    except (OSError, soundfile.LibsndfileError) as error:
+        raise IcemonError(
+            f"cannot write {file}: {error}. Choose a writable folder with room in it"
+        ) from error
+    return _truth_file(file)
+
+
+def _truth_file(file: Path) -> Path:
+    return file.with_suffix(".truth.json")
