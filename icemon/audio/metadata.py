@@ -10,14 +10,16 @@ _PLAUSIBLE_YEARS = range(2001, 2100)  # a clock that was never set starts in 197
 
 _AUDIOMOTH_TIME = re.compile(
     r"Recorded at (?P<clock>\d\d:\d\d:\d\d(?:\.\d+)?) (?P<day>\d\d)/(?P<month>\d\d)/(?P<year>\d{4})"
-    r" \(UTC(?:(?P<sign>[+-])(?P<hours>\d\d?)(?::(?P<minutes>\d\d))?)?\)"
+    r"(?: \(UTC(?P<sign>[+-])(?P<hours>\d\d?)(?::(?P<minutes>\d\d))?\))?"
 )
 _AUDIOMOTH_TEMP = re.compile(r"temperature was (-?\d+(?:\.\d+)?) ?C")
 _OPENSOUNDSCAPE_TIME = re.compile(r'"recording_start_time": "([^"]+)"')
 _DATE_AND_TIME = re.compile(
-    r"(?<!\d)(\d{4})[-_.:/ ]?(\d\d)[-_.:/ ]?(\d\d)(?:[-_T$ ]| at |-birdnet-)?"
+    r"(?<!\d)(20\d\d)[-_.:/ ]?(\d\d)[-_.:/ ]?(\d\d)(?:[-_T$ ]| at |-birdnet-)?"
     r"(\d\d)[-_.:h ]?(\d\d)[-_.:m ]?(\d\d)(?!\d)(Z|\+\d\d:?\d\d(?!\d)|(?<=T\d{6})-\d{4}(?!\d))?"
 )
+# Early AudioMoth firmware names a file by its Unix time. One with no letter could be a serial number.
+_HEXADECIMAL_TIME = re.compile(r"(?=.*[A-F])[56][0-9A-F]{7}")
 _BEXT_DATE_AND_TIME = slice(320, 338)
 
 
@@ -70,6 +72,8 @@ def _start_times(
     yield _from_iso(guano.get("Timestamp", "")), "GUANO"
     yield _time_in(bext[_BEXT_DATE_AND_TIME].decode(errors="replace")), "BWF"
     yield _time_in(stem), "file name"
+    if _HEXADECIMAL_TIME.fullmatch(stem):
+        yield datetime.fromtimestamp(int(stem, 16), UTC), "file name"
 
 
 def _temperatures(comment: str, guano: Mapping[str, str]) -> Iterator[tuple[float, str]]:

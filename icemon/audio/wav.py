@@ -99,7 +99,8 @@ def _sound_ends_at(file: BinaryIO, end: int, file_bytes: int, order: ByteOrder) 
     for start in (end, end + 1):
         following = _read_at(file, start, 8)
         name, size = struct.unpack(order + "4sI", following)
-        if _ID3_TAG.match(following) or (_CHUNK_NAME.fullmatch(name) and start + size <= file_bytes):
+        whole_chunk = _CHUNK_NAME.fullmatch(name) and start + size <= file_bytes
+        if whole_chunk or name in _KEPT_CHUNKS or _ID3_TAG.match(following):
             return True
     return False
 

@@ -90,7 +90,8 @@ class Listener:
         else:
             log.warning("microphone: %s", reason)
         self._fault = reason
-        self._share(self._pipeline.assessor.set_microphone_fault(reason, time_s), kind)
+        sentence = reason and f"The microphone is not heard: {reason}"
+        self._share(self._pipeline.assessor.set_microphone_fault(sentence, time_s), kind)
 
     def _share(self, records: list[Record], microphone_alert: AlertKind | None = None) -> None:
         source, now, level = self._source.kind, self.timeline.now(), self.report.state.level

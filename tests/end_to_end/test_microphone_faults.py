@@ -1,0 +1,134 @@
+"""`icemon run` and real PortAudio, with a microphone that fails."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from tests.support.virtual_microphone import VirtualMicrophone
+
+
+def listen(daemon, microphone, device="pulse", **audio):
+    settings = {
+        f"ICEMON_AUDIO__{key.upper()}": str(value) for key, value in {"device": device, **audio}.items()
+    }
+    return daemon.start("run", environment=microphone.environment | settings)
+
+
+def wait_until_heard(daemon):
+    before_s = daemon.site.metric("icemon_audio_seconds_total")
+    daemon.wait_for(lambda: daemon.site.metric("icemon_audio_seconds_total") > before_s + 1, "sound")
+    assert daemon.site.request("/healthz")[0] == 200
+
+
+def wait_for_fault(daemon, words):
+    state = daemon.wait_for_state(lambda state: words in state["reason"])
+    assert state["level"] == "unknown"
+    assert daemon.site.request("/healthz")[0] == 503
+
+
+def test_a_microphone_absent_at_boot_or_unplugged_is_heard_when_it_comes(microphone, broker, daemon):
+    broker.start()
+    subscriber = broker.subscribe()
+    daemon.start(
+        "run", environment=microphone.environment | broker.environment | {"ICEMON_AUDIO__DEVICE": "pulse"}
+    )
+    for _ in range(2):
+        wait_for_fault(daemon, "no input is named 'pulse'")
+        microphone.plug_in()
+        microphone.hiss()
+        wait_until_heard(daemon)
+        microphone.unplug()
+
+    daemon.wait_for(lambda: len(subscriber.received("alert")) >= 5, "alerts")
+    kinds = [alert["kind"] for alert in subscriber.received("alert")]
+    assert kinds == ["microphone_lost", "microphone_restored"] * 2 + ["microphone_lost"]
+    assert daemon.stop() == 0
+
+
+def test_only_the_input_first_heard_will_do_under_whatever_number(microphone, daemon):
+    microphone.name_inputs("shore_north")
+    microphone.plug_in()
+    microphone.hiss()
+    listen(daemon, microphone, "shore")
+    wait_until_heard(daemon)
+
+    microphone.unplug()
+    microphone.name_inputs("shore_north_kitchen")
+    microphone.plug_in()
+    microphone.hiss()
+    wait_for_fault(daemon, "no input is named 'shore_north'")
+
+    microphone.name_inputs("shore_north_kitchen", "shore_north")
+    wait_until_heard(daemon)
+    assert "kitchen" not in daemon.log
+
+
+def test_a_microphone_that_gives_only_zeros_is_not_heard(microphone, daemon):
+    microphone.plug_in()
+    listen(daemon, microphone)
+    wait_for_fault(daemon, "only zeros")
+    microphone.hiss()
+    wait_until_heard(daemon)
+
+
+def test_a_hung_driver_is_reported_and_then_ends_the_process(microphone, daemon):
+    microphone.plug_in()
+    microphone.hiss()
+    listen(daemon, microphone)
+    wait_until_heard(daemon)
+
+    microphone.freeze()
+    assert daemon.process.wait(60) == 1
+    assert daemon.log.index("stopped sending sound") < daemon.log.index("hung")
+
+
+def test_sigterm_ends_the_process_although_the_driver_hangs(microphone, daemon):
+    microphone.plug_in()
+    microphone.hiss()
+    listen(daemon, microphone)
+    wait_until_heard(daemon)
+
+    microphone.freeze()
+    assert daemon.stop() == 1
+    assert "does not close" in daemon.log
+
+
+def test_a_refused_rate_gives_way_to_the_devices_own(microphone):
+    microphone.plug_in()
+    # PulseAudio takes every rate that the settings allow, so this goes round them.
+    script = (
+        "from icemon.audio import capture, inputs;"
+        "device = inputs.find_input(inputs.scan_inputs(), 'pulse');"
+        "stream, buffer = capture.open_stream(device, 1, 1_000_000);"
+        "assert stream.samplerate == device.sample_rate_hz and buffer.take(30)"
+    )
+    environment = os.environ | microphone.environment
+    result = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    assert "refuses 1000000 Hz" in result.stderr
+
+
+@pytest.mark.parametrize("audio", [{}, {"channel": 2}], ids=["found", "chosen"])
+def test_sound_on_the_second_channel_alone_is_heard(daemon, audio):
+    with VirtualMicrophone(channels=2) as microphone:
+        microphone.plug_in()
+        microphone.hiss(gains=(0, 1))
+        site = listen(daemon, microphone, **audio)
+        wait_until_heard(daemon)
+        assert site.metric("icemon_input_rms_ratio") == pytest.approx(0.01, rel=0.3)
+
+
+def test_a_channel_that_the_device_lacks_is_named(microphone, daemon):
+    microphone.plug_in()
+    listen(daemon, microphone, channel=64)
+    wait_for_fault(daemon, "audio.channel is 64")
+
+
+def test_devices_lists_names_as_text(microphone, daemon):
+    microphone.name_inputs('"[bold]shore"')
+    microphone.plug_in()
+    daemon.launch("devices", environment=microphone.environment)
+    assert daemon.process.wait(60) == 0
+    assert "[bold]shore" in daemon.log

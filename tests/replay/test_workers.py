@@ -1,0 +1,47 @@
+import multiprocessing
+import os
+from pathlib import Path
+
+from icemon.replay.hearing import Ended, Heard
+from icemon.replay.workers import hear_in_order
+
+PATHS = [Path(name) for name in "abc"]
+
+
+def run(hear, jobs=2):
+    return hear_in_order(PATHS, hear, jobs=jobs, on_progress=lambda index, share: None)
+
+
+def test_files_are_heard_at_once_and_reported_in_order():
+    last_was_heard = multiprocessing.Event()
+
+    def hear(path):
+        if path == PATHS[-1]:
+            last_was_heard.set()
+        waited = path != PATHS[0] or last_was_heard.wait(60)
+        yield Ended(1, [path.name] * waited, None)
+
+    assert [(index, ended.warnings) for index, ended in run(hear)] == [(0, ["a"]), (1, ["b"]), (2, ["c"])]
+
+
+def test_a_crash_costs_only_its_own_file():
+    def hear(path):
+        if path == PATHS[1]:
+            os._exit(1)
+        yield Ended(1, [], None)
+
+    first, second, third = (report for _, report in run(hear))
+    assert first == third == Ended(1, [], None)
+    assert str(second).startswith("b: the process that read it died")
+
+
+def test_closing_the_stream_stops_the_workers():
+    def hear(path):
+        while True:
+            yield Heard([], 0, 0)
+
+    reports = run(hear)
+    next(reports)
+    assert len(multiprocessing.active_children()) == 2
+    reports.close()
+    assert multiprocessing.active_children() == []
