@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
-from pydantic_settings import EnvSettingsSource
+from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict
 from pydantic_settings import SettingsError as UnreadableVariable
 
 from icemon.config.problems import ENVIRONMENT, FIELDS, SettingsError, explain, nearest, variable_name
@@ -16,6 +16,14 @@ from icemon.config.toml_file import read_toml
 
 CONFIG_VARIABLE = "ICEMON_CONFIG"
 _MAX_PROBLEMS_SHOWN = 10
+
+
+class _Variables(BaseSettings, Settings):
+    """Apart from Settings, as BaseSettings would take a file's keys for its own options."""
+
+    model_config = SettingsConfigDict(
+        env_prefix=ENV_PREFIX, env_nested_delimiter=ENV_DELIMITER, env_ignore_empty=True
+    )
 
 
 def load_settings(config_file: Path | None = None, overrides: Mapping[str, object] | None = None) -> Settings:
@@ -28,7 +36,7 @@ def load_settings(config_file: Path | None = None, overrides: Mapping[str, objec
     if path := config_file or os.environ.get(CONFIG_VARIABLE):
         layers[str(path)] = read_toml(Path(path))
     try:
-        return Settings(**reduce(_laid_over, layers.values()))
+        return Settings.model_validate(reduce(_laid_over, layers.values()))
     except ValidationError as error:
         problems = [each for each in error.errors() if each["type"] != "default_factory_not_called"]
         lines = [explain(problem, layers) for problem in problems[:_MAX_PROBLEMS_SHOWN]]
@@ -57,7 +65,7 @@ def _from_environment() -> dict[str, Any]:
             suggestion = variable_name(nearest(key, [*FIELDS, "config"]))
             raise SettingsError(f"unknown variable {name!r}. The nearest known one is {suggestion}")
     try:
-        return EnvSettingsSource(Settings)()
+        return EnvSettingsSource(_Variables)()
     except UnreadableVariable:
         raise SettingsError(f"set each activity by itself, as in {own_thresholds}__ON_FOOT=12") from None
 

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, SecretStr, model_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from icemon.assessment.assessor import Assessor
 from icemon.assessment.requirements import TABLES_M, Policy
@@ -125,15 +124,13 @@ class MqttSettings(Section):
         return self
 
 
-class Settings(BaseSettings, Section):
+class Settings(Section):
     """Get these from `load_settings`, which explains any mistake in them."""
 
-    model_config = SettingsConfigDict(
-        env_prefix=ENV_PREFIX, env_nested_delimiter=ENV_DELIMITER, env_ignore_empty=True
-    )
-
     station: Name = Field("lake", description=_NAME)
-    data_dir: UserPath = Field(Path("~/.local/share/icemon"), description="the path of a folder")
+    data_dir: UserPath = Field(
+        Path("~/.local/share/icemon"), validate_default=True, description="the path of a folder"
+    )
     audio: AudioSettings = AudioSettings()
     ice: IceSettings = IceSettings()
     air: AirSettings = AirSettings()

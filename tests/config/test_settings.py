@@ -1,0 +1,43 @@
+import pytest
+
+from icemon.assessment.thaw import Thaw
+
+
+@pytest.mark.parametrize(
+    ("file", "required_m"),
+    [
+        ("", 0.10),
+        ('safety.activity = "Snowmobile"', 0.18),
+        ('safety.activity = "side-by-side"', 0.20),
+        ('safety.activity = "small car"', 0.25),
+        ('safety.table = "canadian_red_cross"', 0.15),
+        ('safety.table = "canadian_red_cross"\nsafety.activity = "group"', 0.20),
+        ('safety.table = "canadian_red_cross"\nsafety.activity = "snowmobile"', 0.25),
+        ('safety.activity = "truck"\nsafety.required_cm.truck = 40', 0.40),
+        ("safety.required_cm.on_foot = 12", 0.12),
+        ("ice.white = true", 0.20),
+        ('ice.preset = "sea"', 0.20),
+    ],
+)
+def test_the_required_thickness(load, file, required_m):
+    assert load(file).policy().required_m(Thaw.NONE) == pytest.approx(required_m)
+
+
+def test_a_variable_gives_one_activity_and_leaves_the_rest(load, monkeypatch):
+    monkeypatch.setenv("ICEMON_SAFETY__REQUIRED_CM__ON_FOOT", "14")
+    assert load("safety.required_cm.truck = 40").safety.required_cm == {"on_foot": 14, "truck": 40}
+
+
+@pytest.mark.parametrize("modulus_gpa", [0.5, 4, 15])
+def test_a_custom_modulus_stays_inside_its_interval(load, modulus_gpa):
+    site = load(f"ice.youngs_modulus_gpa = {modulus_gpa}").site()
+    best_m, low_m, high_m = site.thickness(300, -4)
+    assert site.ice.youngs_modulus_pa == modulus_gpa * 1e9
+    assert low_m < best_m < high_m
+
+
+def test_the_assessor_gets_the_settings(load):
+    assessor = load("air.temp_c = -7\n[safety]\nnear_shore = true\nmax_evidence_age_h = 2").assessor()
+    assert assessor.state.air_temp_c == -7
+    assert assessor.site.near_shore
+    assert assessor.policy.max_evidence_age_s == 7200
