@@ -1,6 +1,6 @@
 """Whether cracks that agree are more than false events would give.
 
-Each test takes agreeing cracks, oldest first, and returns the fewest of the latest ones that
+Each test takes agreeing cracks, oldest first, and returns the few latest ones that
 pass it, or none. What they prove lapses when the oldest of them grows too old, so a trickle of
 false events cannot keep it alive.
 """
@@ -10,7 +10,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 
 from icemon.assessment.cracks import Crack
-from icemon.assessment.variety import is_mechanical, is_varied, is_varied_in_every_way
+from icemon.assessment.variety import come_from_many_places, is_mechanical, is_varied_in_every_way
 
 MAX_REMEMBERED_CRACKS = 200
 
@@ -20,6 +20,8 @@ FALSE_BURST_S = 120.0  # one dog or bird can cause up to four within this
 FALSE_SHARE_AT_ONE_PITCH = 0.15  # twice what an even spread over the detector's range gives
 
 MIN_CRACKS = 5
+FLURRY_CRACKS = 6
+DENSE_FLURRY_CRACKS = 12
 FLURRY_S = 90.0
 LONG_FLURRY_CRACKS = 10
 LONG_FLURRY_S = 600.0
@@ -48,18 +50,19 @@ def confirmation(cracks: Sequence[Crack]) -> Sequence[Crack]:
 
 def _flurry(cracks: Sequence[Crack], stray_count: int) -> Sequence[Crack]:
     """More cracks in a short time than a burst of false events holds."""
+    latest = _latest(cracks, DENSE_FLURRY_CRACKS, FLURRY_S)
+    if len(latest) == DENSE_FLURRY_CRACKS and not is_mechanical(latest):
+        return latest  # these need no variety, since a skater may stay at one distance
     # Where false events are common two bursts sometimes meet, so each few strays raise the bar.
-    fewest = min(MIN_CRACKS + stray_count // 3, LONG_FLURRY_CRACKS)
-    for count, within_s, needs_variety in (
-        (fewest, FLURRY_S, True),
-        (fewest + 1, FLURRY_S, False),
-        (LONG_FLURRY_CRACKS, LONG_FLURRY_S, True),
-    ):
-        latest = cracks[-count:]
-        is_dense = len(latest) == count and latest[-1].time_s - latest[0].time_s <= within_s
-        if is_dense and not is_mechanical(latest) and (is_varied(latest) or not needs_variety):
-            return latest
-    return ()
+    fewest = min(FLURRY_CRACKS + stray_count // 4, LONG_FLURRY_CRACKS)
+    if len(latest) >= fewest and come_from_many_places(latest):
+        return latest
+    latest = _latest(cracks, LONG_FLURRY_CRACKS, LONG_FLURRY_S)
+    return latest if len(latest) == LONG_FLURRY_CRACKS and come_from_many_places(latest) else ()
+
+
+def _latest(cracks: Sequence[Crack], most: int, within_s: float) -> list[Crack]:
+    return [crack for crack in cracks[-most:] if cracks[-1].time_s - crack.time_s <= within_s]
 
 
 def _persistence(cracks: Sequence[Crack], stray_times_s: Sequence[float]) -> Sequence[Crack]:
@@ -72,7 +75,7 @@ def _persistence(cracks: Sequence[Crack], stray_times_s: Sequence[float]) -> Seq
         strays = len(stray_times_s) - bisect_left(stray_times_s, crack.time_s)
         if _binomial_surprise(occasions, strays, FALSE_SHARE_AT_ONE_PITCH) >= _SURPRISE_FOR_A_THICKNESS:
             latest = cracks[-count:]
-            return latest if is_varied(latest) and not is_mechanical(latest) else ()
+            return latest if come_from_many_places(latest) else ()
     return ()
 
 

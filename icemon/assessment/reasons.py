@@ -33,7 +33,7 @@ def estimate_reason(level: Level, estimate: Estimate, policy: Policy, thaw: Thaw
 
 def _verdict(level: Level, estimate: Estimate, required_m: float, activity: str) -> str:
     if level is Level.ADEQUATE:
-        return f"Even the low end of the estimate is thick enough for {activity}; still test the ice where you go."
+        return f"Even the low estimate is thick enough for {activity}; still test the ice where you go."
     if estimate.thickness.best_m < required_m:
         return f"The ice is too thin for {activity}."
     if level is Level.UNSAFE:

@@ -41,8 +41,8 @@ class ThawWatch:
         warm_s = _ROUNDING_S + sum(min(end, time_s) - max(start, day_ago_s) for start, end in spells)
         if not spells:
             self.thaw, self.next_check_s = Thaw.NONE, math.inf
-        elif warm_s >= DAY_S:
-            self.thaw, self.next_check_s = Thaw.FORBIDDEN, max(spells[-1][1], time_s) + _MIN_RECHECK_S
+        elif warm_s >= DAY_S or (self.thaw is Thaw.FORBIDDEN and time_s < spells[-1][1] + MIN_FROST_S):
+            self.thaw, self.next_check_s = Thaw.FORBIDDEN, spells[-1][1] + MIN_FROST_S
         else:
             self.thaw = Thaw.WEAKENED if warm_s >= WEAKENING_S else Thaw.NONE
             # The warm time changes by at most a second each second, so no limit is crossed sooner.

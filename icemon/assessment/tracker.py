@@ -86,7 +86,7 @@ class Tracker:
         thickness, cracks = min(
             ((combine(each, site), each) for each in candidates), key=lambda pair: pair[0]
         )
-        # Thicker ice may do the confirming: it shows that a lake is being heard, and the thinnest still decides.
+        # Thicker ice may do the confirming: it shows that a lake is heard, and the thinnest still decides.
         confirmed = [
             combine(each.confirmed_by, site).low_m for each in self._populations if each.confirmed_by
         ]
@@ -155,7 +155,7 @@ class Tracker:
 
 
 def _fall(thinner: list[Crack]) -> list[Crack]:
-    """Enough thin cracks to give the thickness. Varied ones need agree only loosely, as rotting ice is uneven."""
+    """Enough thin cracks to give the thickness. Varied ones may agree loosely: rotting ice is uneven."""
     pitch = middle_pitch(thinner)
     loose, close = near(thinner, pitch, 2 * AGREEMENT), near(thinner, pitch)
     if len(loose) >= MIN_CRACKS and is_varied(loose):

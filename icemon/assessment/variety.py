@@ -15,6 +15,7 @@ MIN_PITCH_SPREAD = 0.006
 MIN_DURATION_SPREAD = 0.2  # of the logarithm, as is the next
 MIN_INTERVAL_SPREAD = 0.1
 MIN_SNR_SPREAD_DB = 2.5
+WIDE_SNR_SPREAD_DB = 4.0
 MIN_DISTINCT_SOUNDS = 5
 
 
@@ -32,6 +33,12 @@ def is_varied(cracks: Sequence[Crack]) -> bool:
     return _pitch_varies(cracks) + _duration_varies(cracks) + _loudness_varies(cracks) >= 2
 
 
+def come_from_many_places(cracks: Sequence[Crack]) -> bool:
+    """Whether their length or loudness differs by more than one animal's calls do."""
+    near_and_far = _duration_varies(cracks) or _loudness_varies(cracks, WIDE_SNR_SPREAD_DB)
+    return near_and_far and not is_mechanical(cracks)
+
+
 def is_varied_in_every_way(cracks: Sequence[Crack]) -> bool:
     tests = (_pitch_varies, _duration_varies, _loudness_varies, _timing_varies)
     return all(varies(cracks) for varies in tests) and not _are_copies(cracks)
@@ -45,8 +52,8 @@ def _duration_varies(cracks: Sequence[Crack]) -> bool:
     return spread([_log_time(crack.duration_s) for crack in cracks]) >= MIN_DURATION_SPREAD
 
 
-def _loudness_varies(cracks: Sequence[Crack]) -> bool:
-    return spread([crack.snr_db for crack in cracks]) >= MIN_SNR_SPREAD_DB
+def _loudness_varies(cracks: Sequence[Crack], by_db: float = MIN_SNR_SPREAD_DB) -> bool:
+    return spread([crack.snr_db for crack in cracks]) >= by_db
 
 
 def _timing_varies(cracks: Sequence[Crack]) -> bool:

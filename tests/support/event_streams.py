@@ -1,14 +1,18 @@
 """Simulated accepted events, for testing what follows the detector without any audio."""
 
 import math
+from itertools import groupby
 from operator import itemgetter
 
 import numpy as np
 
+from icemon.assessment.assessor import Assessor
+from icemon.assessment.requirements import Policy
+from icemon.assessment.site import Site
 from icemon.physics.air import sound_speed_in_air
 from icemon.physics.materials import LAKE_ICE
 from icemon.physics.plate import tone_from_thickness
-from icemon.records import Detection, State
+from icemon.records import Detection, Level, State
 
 MINUTE, HOUR, DAY = 60.0, 3600.0, 86_400.0
 AIR_TEMP_C = -4.0
@@ -88,6 +92,22 @@ class Streams:
 
     def _any_tone_hz(self):
         return math.exp(self.rng.uniform(math.log(45), math.log(2000)))
+
+
+def new_assessor(*, site=None, air_temp_c=AIR_TEMP_C, **policy):
+    return Assessor(site or Site(), Policy(**policy), air_temp_c=air_temp_c)
+
+
+def assessor_on_good_ice(streams, thickness_m=0.20, **options):
+    """One that has heard a crack a minute for its first hour, and says `adequate`."""
+    assessor = new_assessor(**options)
+    play(assessor, streams.lake(streams.times(60, HOUR), thickness_m))
+    assert assessor.state.level is Level.ADEQUATE
+    return assessor
+
+
+def level_changes(states):
+    return [level for level, _ in groupby(state.level for state in states)]
 
 
 def play(assessor, *sources):

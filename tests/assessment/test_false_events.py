@@ -1,0 +1,61 @@
+import pytest
+
+from icemon.records import Level
+from tests.support.event_streams import DAY, HOUR, MINUTE, Streams, new_assessor, play, tone_hz
+
+MONTH = 30 * DAY
+THICK_HZ = tone_hz(0.30)
+
+
+def levels(*sources):
+    return {state.level for state in play(new_assessor(), *sources)}
+
+
+def test_a_month_of_false_events_gives_no_thickness():
+    assert levels(Streams(0).false_events(MONTH)) == set()
+
+
+@pytest.mark.parametrize("kind", ["animal", "lake"])
+def test_a_month_with_half_of_them_from_one_source_is_never_adequate(kind):
+    streams = Streams(1)
+    times_s = streams.times(5, MONTH)
+    # The lake stands for the worst there can be: a source that varies exactly as ice does.
+    source = streams.lake(times_s, 0.30) if kind == "lake" else streams.animal(times_s, THICK_HZ)
+    assert Level.ADEQUATE not in levels(source, streams.strays(streams.times(5, MONTH)))
+
+
+@pytest.mark.parametrize("kind", ["machine", "animal"])
+def test_a_source_far_busier_than_expected_is_never_adequate(kind):
+    streams = Streams(2)
+    source = getattr(streams, kind)(streams.times(200, 4 * HOUR), THICK_HZ)
+    assert Level.ADEQUATE not in levels(source, streams.false_events(4 * HOUR))
+
+
+def test_a_steady_beat_is_never_adequate():
+    assert Level.ADEQUATE not in levels(Streams(3).lake(range(0, 3600, 10), 0.30))
+
+
+def test_a_few_sounds_played_in_a_loop_give_no_thickness():
+    streams = Streams(4)
+    sounds = [sound for _, sound in streams.lake(range(3), 0.30)]
+    assert levels([(time_s, sounds[i % 3]) for i, time_s in enumerate(streams.times(900, HOUR / 4))]) == set()
+
+
+@pytest.mark.parametrize(("calls", "most_in_a_hundred"), [(5, 0), (6, 8), (8, 8), (10, 8)])
+def test_one_animals_outburst_seldom_gives_a_thickness(calls, most_in_a_hundred):
+    outcomes = [
+        levels(streams.animal(streams.rng.uniform(0, MINUTE, calls), THICK_HZ))
+        for streams in map(Streams, range(100))
+    ]
+    assert sum(map(bool, outcomes)) <= most_in_a_hundred
+    assert not any(Level.ADEQUATE in outcome for outcome in outcomes)
+
+
+@pytest.mark.parametrize(("thin_per_hour", "thick_per_hour"), [(1, 10), (10, 10), (30, 60)])
+def test_thick_readings_among_thin_ones_are_never_adequate(thin_per_hour, thick_per_hour):
+    streams = Streams(5)
+    thin = streams.lake(streams.times(thin_per_hour, DAY), 0.06)
+    states = play(new_assessor(), thin, streams.lake(streams.times(thick_per_hour, DAY), 0.30))
+    assert Level.ADEQUATE not in {state.level for state in states}
+    assert states[-1].level is Level.UNSAFE
+    assert states[-1].thickness_m == pytest.approx(0.06, rel=0.05)
