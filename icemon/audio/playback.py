@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from icemon.audio.recording import Recording
 from icemon.audio.source import BLOCK_S, Block, Heard
 from icemon.errors import require_between
+from icemon.printable import printable
 from icemon.records import Samples, Source
 
 log = logging.getLogger(__name__)
@@ -47,8 +48,8 @@ class Playback:
 def play_recording(recording: Recording, speed: float) -> Playback:
     def sound() -> Iterator[Samples]:
         yield from recording.blocks()
-        for warning in recording.warnings:
-            log.warning("%r: %s", str(recording.path), warning)
+        for warning in (*recording.metadata.warnings, *recording.warnings):
+            log.warning("%s: %s", printable(recording.path), warning)
 
     return Playback(
         sound=sound(), sample_rate_hz=recording.sample_rate_hz, kind=Source.RECORDING, speed=speed

@@ -16,7 +16,7 @@ _CLOSED_PIPE_STATUS = 141  # what a shell reports for any program cut off by `| 
 def command(
     paths: Annotated[
         list[Path],
-        typer.Argument(metavar="PATH...", help="Sound files, or folders of them.", readable=False),
+        typer.Argument(metavar="PATH", help="Sound files, or folders of them.", readable=False),
     ],
     ice: IceOption = None,
     air_temp: AirTempOption = None,

@@ -13,6 +13,7 @@ from icemon.outputs.messages import AlertKind, Message, alert_message, record_me
 from icemon.outputs.snapshot import Counts
 from icemon.pipeline import Pipeline
 from icemon.records import Event, Record, State
+from icemon.verdict import verdict
 
 log = logging.getLogger(__name__)
 
@@ -51,7 +52,8 @@ class Listener:
         if stop.is_set():
             return
         self._share(self._pipeline.finish())
-        log.info("the %s has ended; its last state stays up and ages", self._source.kind)
+        last = verdict(self.report.state)
+        log.info("the %s has ended at %s. That state stays up, and ages", self._source.kind, last)
         while not stop.wait(IDLE_S):
             self._share(self._pipeline.assessor.advance(self.timeline.pass_in_silence()))
 

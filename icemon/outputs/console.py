@@ -6,6 +6,7 @@ from icemon.outputs.messages import Message
 from icemon.outputs.output import Inbox
 from icemon.outputs.snapshot import OutputHealth
 from icemon.records import Event, Level
+from icemon.verdict import verdict
 
 log = logging.getLogger(__name__)
 
@@ -31,4 +32,4 @@ class ConsoleOutput:
                 log.info("crack at %.0f Hz: %.1f cm", record.frequency_hz, 100 * record.thickness_m)
         elif message.type == "alert":
             severity = logging.INFO if record.level is Level.ADEQUATE else logging.WARNING
-            log.log(severity, "%s: %s", record.level.upper(), record.reason)
+            log.log(severity, "%s. %s", verdict(record), record.reason)

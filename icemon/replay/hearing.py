@@ -57,7 +57,7 @@ def _detect(recording: Recording, with_spectrogram: bool) -> Iterator[Heard | En
         detections = detector.feed(block)
         yield Heard(detections, detector.settled_s, min(detector.settled_s / recording.duration_s, 1))
     yield Heard(detector.flush(), recording.duration_s, 1)
-    yield Ended(recording.duration_s, recording.warnings, maker.spectrogram if maker else None)
+    yield Ended(recording.duration_s, recording.warnings, maker.finish() if maker else None)
 
 
 @contextmanager

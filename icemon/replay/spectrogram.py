@@ -37,6 +37,12 @@ class Spectrogram:
         heard = np.flatnonzero(~np.isnan(other.magnitudes[:, 0]))
         self.add(start_s + (heard + 0.5) * other.column_s, other.magnitudes[heard])
 
+    def widened(self, columns: int) -> NDArray[np.float32]:
+        """The magnitudes, with each stretch of sound spread that far into the gaps beside it."""
+        padded = np.pad(self.magnitudes, ((columns, columns), (0, 0)), constant_values=np.nan)
+        nearby = np.fmax.reduce(sliding_window_view(padded, 2 * columns + 1, axis=0), axis=-1)
+        return np.where(np.isnan(self.magnitudes), nearby, self.magnitudes)
+
     def _halve(self) -> None:
         half = _MOST_COLUMNS // 2
         self.magnitudes[:half] = np.fmax(self.magnitudes[::2], self.magnitudes[1::2])
@@ -54,7 +60,15 @@ class SpectrogramMaker:
         self._spectra_made = 0
 
     def feed(self, samples: Samples) -> None:
-        self._rest = np.concatenate([self._rest, self._resampler.resample_chunk(samples)])
+        self._analyse(self._resampler.resample_chunk(samples))
+
+    def finish(self) -> Spectrogram:
+        """The whole spectrogram, with the sound that the resampler held back."""
+        self._analyse(self._resampler.resample_chunk(np.zeros(0, np.float32), last=True))
+        return self.spectrogram
+
+    def _analyse(self, resampled: Samples) -> None:
+        self._rest = np.concatenate([self._rest, resampled])
         if len(self._rest) < len(_WINDOW):
             return
         windows = sliding_window_view(self._rest, len(_WINDOW))[::_HOP]

@@ -29,6 +29,7 @@ def test_the_table_ends_with_the_verdict_and_the_caution(icemon_replay):
     assert (run.returncode, run.stderr) == (0, "")
     assert "Starts 2024-01-15 06:30:00 UTC (AudioMoth comment)" in text
     assert "UNSAFE: " in text
+    assert "Required: 10 cm (on foot)" in text
     assert "Air -7.5 °C, from the recorder" in text
     assert text.endswith("Always test the ice where you go.")
 
@@ -92,7 +93,7 @@ def test_each_timeline_gets_a_plot(icemon_replay, tmp_path, mode, names):
         (["--csv", "-", "--json"], "both use standard output"),
         (["--csv", "a.png", "--plot", "a.png"], "same file"),
         (["--plot", "a.doc"], ".png"),
-        (["--air-temp", "99"], "--air-temp"),
+        (["--air-temp", "99"], "from -60 to 45"),
     ],
 )
 def test_a_bad_destination_or_flag_is_refused_before_the_work(icemon_replay, tmp_path, words, cause):

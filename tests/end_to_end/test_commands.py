@@ -3,17 +3,16 @@
 import signal
 import socket
 
+import numpy as np
 import pytest
-import soundfile
 
-from tests.support.lakes import RATE_HZ, THIN_M, thin_lake
+from tests.support.lakes import THIN_M, thin_lake
+from tests.support.recordings import noise, save
 
 
 @pytest.fixture
 def recording(tmp_path):
-    path = tmp_path / "thin lake.wav"
-    soundfile.write(path, thin_lake().samples, RATE_HZ)
-    return path
+    return save(tmp_path / "thin lake.wav", thin_lake().samples)
 
 
 def test_a_recording_is_played_and_its_last_state_stays_up(recording, broker, daemon):
@@ -27,15 +26,19 @@ def test_a_recording_is_played_and_its_last_state_stays_up(recording, broker, da
     assert last["thickness_m"] == pytest.approx(THIN_M, rel=0.06)
     later = daemon.wait_for_state(lambda state: state["evidence_age_s"] > last["evidence_age_s"] + 6)
     assert later["thickness_m"] == last["thickness_m"]
+    assert f"UNSAFE: {100 * last['thickness_m']:.1f} cm" in daemon.log
     accepted = site.metric("icemon_events_total", result="accepted")
     daemon.wait_for(lambda: len(subscriber.received("event")) == accepted, "every event")
 
 
-def test_evidence_goes_stale_after_the_recording_ends(recording, daemon):
-    environment = {"ICEMON_SAFETY__MAX_EVIDENCE_AGE_H": str(12 / 3600)}
+def test_evidence_goes_stale_after_the_recording_ends(tmp_path, daemon):
+    # Evidence lasts at least 36 s. The quiet end uses up some of that at high speed.
+    recording = save(tmp_path / "a.wav", np.concatenate([thin_lake().samples, noise(12)]))
+    environment = {"ICEMON_SAFETY__MAX_EVIDENCE_AGE_H": "0.01"}
     daemon.start("run", "--file", recording, "--speed", 100, environment=environment)
-    daemon.wait_for(lambda: "has ended" in daemon.log and "UNSAFE" in daemon.log, "a level")
-    daemon.wait_for_state(lambda state: state["level"] == "unknown")
+    daemon.wait_for(lambda: "UNKNOWN" in daemon.log.partition("has ended")[2], "the level to lapse")
+    assert "UNSAFE" in daemon.log
+    assert daemon.site.state()["level"] == "unknown"
 
 
 @pytest.mark.parametrize(

@@ -12,11 +12,14 @@ from icemon.printable import printable
 from icemon.replay.entries import Summary
 from icemon.replay.spectrogram import BANDS_HZ, Spectrogram
 from icemon.replay.writers.plot import Sketch
-from icemon.replay.writers.wording import CAUTION, date, verdict
+from icemon.replay.writers.wording import CAUTION, date
+from icemon.verdict import verdict
 
 _TIME_UNITS = ((4 * 86400, 86400, "Days"), (4 * 3600, 3600, "Hours"), (300, 60, "Minutes"), (0, 1, "Seconds"))
 _TICKS_HZ = (50, 100, 200, 500, 1000, 2000)
 _CRACK_COLOUR, _ESTIMATE_COLOUR = "#d55e00", "#0072b2"
+_SPREAD_COLUMNS = 3  # or a minute of sound among days of gaps would be narrower than a pixel
+_MARGIN = 0.01  # keeps the first and last cracks clear of the frame
 _CROWD = 150  # with more cracks than this, the marks shrink
 
 
@@ -33,7 +36,7 @@ def save_figure(sketch: Sketch, summary: Summary, file: BinaryIO, image_format: 
     sound, ice = figure.subplots(2, sharex=True, height_ratios=(3, 2))
     _draw_sound(sound, sketch.spectrogram, cracks, unit_s)
     _draw_ice(ice, cracks, states, summary.state.activity)
-    ice.set_xlim(0, span_s / unit_s)
+    ice.set_xlim(-_MARGIN * span_s / unit_s, (1 + _MARGIN) * span_s / unit_s)
     ice.set_xlabel(f"{unit} from {date(sketch.start_s) if summary.first.dated else 'the start'}")
     name = printable(summary.last.path.name)[:70] if summary.files == 1 else f"{summary.files} files"
     sound.set_title(name, loc="left", parse_math=False)
@@ -45,7 +48,7 @@ def save_figure(sketch: Sketch, summary: Summary, file: BinaryIO, image_format: 
 
 
 def _draw_sound(axes: Axes, spectrogram: Spectrogram, cracks: NDArray[np.float64], unit_s: float) -> None:
-    decibels = 20 * np.log10(spectrogram.magnitudes.T + 1e-7)
+    decibels = 20 * np.log10(spectrogram.widened(_SPREAD_COLUMNS).T + 1e-7)
     heard = decibels[~np.isnan(decibels)]
     floor_db, top_db = np.quantile(heard, (0.25, 0.9995)) if heard.size else (0, 0)
     # The bands are even in log frequency. An image on such an axis takes far less memory than a mesh.
@@ -76,6 +79,9 @@ def _draw_ice(axes: Axes, cracks: NDArray[np.float64], states: NDArray[np.float6
     axes.plot(cracks[:, 0], cracks[:, 2], "o", ms=size, color=_CRACK_COLOUR, label="Crack")
     axes.plot(edges, best_cm, color=_ESTIMATE_COLOUR, linewidth=2, label="Estimate")
     axes.fill_between(edges, low_cm, high_cm, color=_ESTIMATE_COLOUR, alpha=0.18, linewidth=0, label="Range")
+    # The last state may be too brief to show as a line.
+    axes.vlines(edges[-1], low_cm[-1], high_cm[-1], color=_ESTIMATE_COLOUR, linewidth=2, zorder=3)
+    axes.plot(edges[-1], best_cm[-1], "D", color=_ESTIMATE_COLOUR, mec="white", zorder=3)
     axes.plot(edges, required_cm, "k--", label=f"Required: {printable(activity).replace('_', ' ')}")
     axes.set_ylim(0, 1.15 * axes.get_ylim()[1])
     axes.set_ylabel("Thickness (cm)")

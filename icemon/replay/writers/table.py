@@ -11,7 +11,8 @@ from icemon.printable import printable
 from icemon.records import Event, Level, State
 from icemon.replay.entries import Entry, Finding, Summary, Take
 from icemon.replay.timeline import FROM_SETTING
-from icemon.replay.writers.wording import CAUTION, counted, date, length, verdict
+from icemon.replay.writers.wording import CAUTION, counted, date, length
+from icemon.verdict import verdict
 
 _HEADINGS = f"  {'Offset':>10}  {'Tone':>9}  {'Thickness':>9}  {'Signal':>6}"
 _COLOURS = {Level.UNKNOWN: None, Level.UNSAFE: "red", Level.MARGINAL: "yellow", Level.ADEQUATE: "blue"}
@@ -70,6 +71,7 @@ class TableWriter:
             self._print(typer.style(f"\n{summary.files} files{span if dated else ''}", bold=True))
         self._print("\n  " + typer.style(verdict(state), fg=_COLOURS[state.level], bold=True))
         self._paragraph(state.reason)
+        self._paragraph(f"Required: {100 * state.required_m:.3g} cm ({state.activity.replace('_', ' ')}).")
         self._paragraph(
             f"{counted(summary.events_accepted, 'crack')} in {heard} of sound; "
             f"{counted(summary.events_rejected, 'other sound')} rejected."
@@ -93,7 +95,7 @@ class TableWriter:
 
 def _temperature(take: Take) -> str:
     if take.air_temp_c is None:
-        return "Air temperature unknown; give it with --air-temp."
+        return "If you know the air temperature, give it with --air-temp."
     if take.air_temp_source == FROM_SETTING:
         return f"Air {take.air_temp_c:g} °C, from --air-temp or the settings."
     return (

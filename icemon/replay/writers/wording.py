@@ -2,21 +2,10 @@
 
 from datetime import UTC, datetime
 
-from icemon.records import State
-
 CAUTION = (
     "This is an aid, and has not been checked against drilled ice. It describes the ice when and "
     "where it was recorded. Always test the ice where you go."
 )
-
-
-def verdict(state: State) -> str:
-    """The level in capitals, and the thickness with its range."""
-    level = state.level.value.upper()
-    if state.thickness_m is None or state.thickness_low_m is None or state.thickness_high_m is None:
-        return f"{level}: no thickness"
-    low_cm, high_cm = 100 * state.thickness_low_m, 100 * state.thickness_high_m
-    return f"{level}: {100 * state.thickness_m:.1f} cm ({low_cm:.1f} to {high_cm:.1f} cm)"
 
 
 def date(unix_s: float) -> str:
