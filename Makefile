@@ -4,14 +4,20 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 # The real parts that the tests run against.
-TEST_PACKAGES := libportaudio2 libasound2-plugins pulseaudio pulseaudio-utils mosquitto openssl prometheus
+TEST_PACKAGES := libportaudio2 libasound2-plugins pulseaudio pulseaudio-utils mosquitto openssl prometheus \
+	prometheus-alertmanager systemd chromium
 
-.PHONY: demo test lint types pytest format clean
+.PHONY: demo test test-home-assistant lint types pytest format clean
 
 demo: .venv/.run-installed
 	$(BIN)/icemon demo $(ARGS)
 
 test: lint types pytest
+
+# Apart from the rest, since it needs Python 3.13 and half a gigabyte.
+test-home-assistant: .venv/.dev-installed
+	@sh scripts/install-system-packages mosquitto
+	sh scripts/test-home-assistant
 
 lint: .venv/.dev-installed
 	$(BIN)/ruff check

@@ -10,7 +10,20 @@ import typer
 from icemon.errors import IcemonError
 
 # Each is a module here with a `command`: a function, or a Typer app for a group.
-COMMANDS = ("demo", "run", "replay", "thickness", "devices", "simulate")
+COMMANDS = (
+    "demo",
+    "run",
+    "replay",
+    "thickness",
+    "devices",
+    "doctor",
+    "calibrate",
+    "export",
+    "notify-test",
+    "simulate",
+    "survey",
+    "ice",
+)
 
 
 def _show_version(wanted: bool) -> None:

@@ -53,6 +53,4 @@ def command(
     check_destination(file, overwrite=overwrite)
     scene = simulate_scene(lake, duration_s=duration_s, sample_rate_hz=sample_rate_hz, seed=seed, shore=shore)
     truth_file = write_scene(file, scene, lake, preset)
-    print(
-        f"Wrote {len(scene.cracks)} cracks near {lake.tone_hz:.0f} Hz to {file}, and their truth to {truth_file}"
-    )
+    print(f"Wrote {len(scene.cracks)} cracks near {lake.tone_hz:.0f} Hz to {file}. Truth: {truth_file}")

@@ -16,8 +16,8 @@ _FLOOR = 1e-5  # nothing 50 dB under the tone counts, so a cleaner recording giv
 _END = CYCLES_BEFORE
 
 # Edges of the time slots, in cycles from the tone's end: fine near it, coarse far from it.
-_FINE_SLOTS = (-96, -84, -72, -62, -54, -46, -40, -34, -29, -24, -20, -17, -14, -11, -8, -6, -4, -2, -1)
-_FINE_SLOTS += (0, 1, 2, 3, 5, 7, 10, 14, 19, 25)
+_BEFORE = (-96, -84, -72, -62, -54, -46, -40, -34, -29, -24, -20, -17, -14, -11, -8, -6, -4, -2, -1)
+_FINE_SLOTS = (*_BEFORE, 0, 1, 2, 3, 5, 7, 10, 14, 19, 25)
 _COARSE_SLOTS = (-96, -72, -52, -38, -28, -20, -14, -8, -3, -1, 1, 3, 7, 14, 25)
 # Edges of the bands, in 32nds of the tone.
 _BANDS = (3, 6, 9, 12, 15, 18, 21, 24, 27, 29, 31, 34, 36, 38, 41, 45, 50, 55, 61, 68, 79, 92, 101, 122)
@@ -167,7 +167,8 @@ def _running_mean(values: _Rows, width: int) -> _Rows:
     total = padded[:, : values.shape[1]].copy()
     for shift in range(1, width):
         total += padded[:, shift : shift + values.shape[1]]
-    return total / width
+    means: _Rows = total / width
+    return means
 
 
 def _power(values: _Rows) -> _Rows:

@@ -28,7 +28,8 @@ def slepian_tapers(length: int) -> NDArray[np.float64]:
         short = slepian_tapers(_LONGEST_EXACT_TAPER)
         where = (np.arange(length) + 0.5) * _LONGEST_EXACT_TAPER / length - 0.5
         stretched = np.array([np.interp(where, np.arange(_LONGEST_EXACT_TAPER), taper) for taper in short])
-        return stretched * math.sqrt(_LONGEST_EXACT_TAPER / length)
+        tapers: NDArray[np.float64] = stretched * math.sqrt(_LONGEST_EXACT_TAPER / length)
+        return tapers
     index = np.arange(length)
     diagonal = ((length - 1) / 2 - index) ** 2 * math.cos(2 * math.pi * TIME_HALF_BANDWIDTH / length)
     beside = index[1:] * (length - index[1:]) / 2
@@ -42,7 +43,7 @@ def multitaper_psd(
     """The frequencies in Hz, and the one-sided power density at each, in units squared per Hz."""
     density = np.mean(np.abs(fft.rfft(slepian_tapers(len(samples)) * samples, fft_length)) ** 2, axis=0)
     density[1 : (fft_length + 1) // 2] *= 2
-    return np.arange(len(density)) * (sample_rate_hz / fft_length), density / sample_rate_hz
+    return np.arange(len(density), dtype=np.float64) * (sample_rate_hz / fft_length), density / sample_rate_hz
 
 
 def measure_tone(

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from icemon.simulation.chance import log_uniform
 
@@ -24,6 +26,8 @@ class Strike:
 
 def strikes_of(cause: Cause, tone_hz: float, rng: np.random.Generator) -> list[Strike]:
     """One bout of `cause`, starting at zero, with its loudest blow at a gain of 1."""
+    gaps_s: NDArray[Any]
+    gains: NDArray[Any]
     match cause:
         case Cause.CRACK:
             gaps_s, gains = np.zeros(1), np.ones(1)

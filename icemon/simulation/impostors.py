@@ -80,7 +80,8 @@ def _drip(rng: _Rng) -> _Curve:
     pitch_hz, ring_cycles = log_uniform(rng, 100, 2000), log_uniform(rng, 5, 40)
     age = _times_s(_count(4 * ring_cycles / pitch_hz)) * pitch_hz / ring_cycles
     bubble = np.sin(_phase(pitch_hz * (1 + log_uniform(rng, 0.005, 0.2) * age))) * np.exp(-age)
-    return bubble * _gate(len(age), log_uniform(rng, 0.5, 8) / pitch_hz, 0)
+    drip: _Curve = bubble * _gate(len(age), log_uniform(rng, 0.5, 8) / pitch_hz, 0)
+    return drip
 
 
 def _whistle(rng: _Rng) -> _Curve:
@@ -109,7 +110,10 @@ def _speech(rng: _Rng) -> _Curve:
     pitch_hz = log_uniform(rng, 80, 900) * np.exp(log_uniform(rng, 0.01, 0.2) * wander(rng, length, 1.5))
     voice = _harmonics(pitch_hz, _formants(rng, 200, 2500), rng) * np.exp(0.4 * wander(rng, length, 2))
     breath = log_uniform(rng, 0.003, 0.2) * voice.std() * rng.standard_normal(length)
-    return (voice + breath) * _gate(length, log_uniform(rng, 0.005, 0.1), log_uniform(rng, 0.004, 0.08))
+    syllable: _Curve = (voice + breath) * _gate(
+        length, log_uniform(rng, 0.005, 0.1), log_uniform(rng, 0.004, 0.08)
+    )
+    return syllable
 
 
 def _howl(rng: _Rng) -> _Curve:

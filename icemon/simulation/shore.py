@@ -30,7 +30,7 @@ def coloured_noise(length: int, sample_rate_hz: float, slope: float, rng: np.ran
     frequencies_hz = fft.rfftfreq(padded, 1 / sample_rate_hz).astype(np.float32)
     white = fft.rfft(rng.standard_normal(padded, dtype=np.float32))
     noise: Samples = fft.irfft(white * np.maximum(frequencies_hz, 20) ** (-slope / 2), padded)[:length]
-    return noise / noise.std()
+    return noise / float(noise.std())
 
 
 def wind(length: int, sample_rate_hz: float, rng: np.random.Generator) -> Samples:

@@ -1,0 +1,100 @@
+"""How the recipe does on classes of sound that it has never heard."""
+
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+import soxr
+
+from icemon.detection.candidates import ANALYSIS_RATE_HZ
+from icemon.detection.detector import Detector, Model
+from icemon.records import Detection, Samples
+from icemon.simulation.chance import log_uniform
+from icemon.simulation.marking import Marks, mark
+from icemon.simulation.scenes import Lake, Shore, simulate_scene
+from training.backgrounds import SOURCE_RATE_HZ, stretch_of
+from training.curriculum import Group, fit_model
+from training.lessons import rms_near
+
+OTHER_SPEEDS = (0.5, 0.7, 1.4, 2.0)  # a slower dog is a bigger dog: more unheard sound from the same files
+SNR_RANGE_DB = (10, 30)
+_SCENES_PER_CLASS = 2
+
+
+@dataclass(frozen=True)
+class Result:
+    """For one class of sound, under a model fitted without it."""
+
+    name: str
+    duration_s: float
+    false_events: int
+    false_events_at_other_speeds: int
+    cracks_over_it: Marks
+
+
+def examine_on_unheard_classes(groups: list[Group], backgrounds: dict[str, Samples], seed: int) -> str:
+    """Leave out each group in turn, and report on all its classes."""
+    with ProcessPoolExecutor() as pool:
+        folds = [
+            pool.submit(
+                _examine_fold,
+                [other for other in groups if other is not left_out],
+                {name: backgrounds[name] for name in left_out.classes},
+                seed,
+            )
+            for left_out in groups
+        ]
+        return _report([result for fold in folds for result in fold.result()])
+
+
+def _examine_fold(groups: list[Group], unheard: dict[str, Samples], seed: int) -> list[Result]:
+    model, rng = fit_model(groups, seed), np.random.default_rng(seed)
+    return [
+        Result(
+            name=name,
+            duration_s=len(sound) / SOURCE_RATE_HZ,
+            false_events=_false_events(model, sound, 1.0),
+            false_events_at_other_speeds=sum(_false_events(model, sound, speed) for speed in OTHER_SPEEDS),
+            cracks_over_it=sum((_cracks_over(model, sound, rng) for _ in range(_SCENES_PER_CLASS)), Marks()),
+        )
+        for name, sound in unheard.items()
+    ]
+
+
+def _false_events(model: Model, sound: Samples, speed: float) -> int:
+    played = soxr.resample(sound, SOURCE_RATE_HZ * speed, ANALYSIS_RATE_HZ)
+    return sum(detection.accepted for detection in _detect(model, played))
+
+
+def _cracks_over(model: Model, sound: Samples, rng: np.random.Generator) -> Marks:
+    lake = Lake(thickness_m=log_uniform(rng, 0.02, 0.62), cracks_per_minute=15)
+    shore = Shore(echo=log_uniform(rng, 0.05, 0.4))
+    scene = simulate_scene(
+        lake, duration_s=48, sample_rate_hz=ANALYSIS_RATE_HZ, seed=int(rng.integers(2**31)), shore=shore
+    )
+    noise = stretch_of(sound, len(scene.samples), 1.0, rng)
+    typical_rms = np.median([crack.tone_rms for crack in scene.cracks])
+    gain = typical_rms / rms_near(noise, lake.tone_hz) * 10 ** (-rng.uniform(*SNR_RANGE_DB) / 20)
+    return mark(_detect(model, scene.samples + np.float32(gain) * noise), scene.cracks)
+
+
+def _detect(model: Model, samples: Samples) -> list[Detection]:
+    detector = Detector(ANALYSIS_RATE_HZ, model=model)
+    return detector.feed(samples) + detector.flush()
+
+
+def _report(results: list[Result]) -> str:
+    hours = sum(result.duration_s for result in results) / 3600
+    other_hours = sum(hours / speed for speed in OTHER_SPEEDS)
+    false = sum(result.false_events for result in results)
+    other_false = sum(result.false_events_at_other_speeds for result in results)
+    marks = sum((result.cracks_over_it for result in results), Marks())
+    culprits = [f"{result.name} {result.false_events}" for result in results if result.false_events]
+    return "\n".join(
+        [
+            f"On {len(results)} classes of sound, each left out of the fit in its turn:",
+            f"  false events: {false} in {hours:.2f} h, {false / hours:.1f} an hour ({', '.join(culprits) or 'none'})",
+            f"  at other speeds: {other_false} in {other_hours:.2f} h, {other_false / other_hours:.1f} an hour",
+            f"  {marks.cracks} simulated cracks over them: recall {marks.recall:.3f}, precision {marks.precision:.3f}",
+        ]
+    )

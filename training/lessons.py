@@ -1,0 +1,108 @@
+"""Stretches of sound whose every crack is known."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import signal
+
+from icemon.detection.candidates import ANALYSIS_RATE_HZ
+from icemon.physics.materials import LAKE_ICE, SEA_ICE
+from icemon.records import Samples
+from icemon.simulation.causes import Cause
+from icemon.simulation.chance import log_uniform
+from icemon.simulation.cracks import Waveform, random_waveform
+from icemon.simulation.impostors import IMPOSTORS, impostor_track
+from icemon.simulation.scenes import Lake, Scene, dry_scene
+from icemon.simulation.shore import coloured_noise, through_mp3, wind, with_echo
+from training.backgrounds import stretch_of
+
+
+def waveform_bank(count: int, rng: np.random.Generator) -> list[Waveform]:
+    return [
+        random_waveform(LAKE_ICE if rng.random() < 0.7 else SEA_ICE, log_uniform(rng, 0.003, 0.07), rng)
+        for _ in range(count)
+    ]
+
+
+@dataclass(frozen=True)
+class Teacher:
+    backgrounds: list[Samples]
+    bank: list[Waveform]
+
+    def lesson(self, rng: np.random.Generator) -> Scene:
+        """Ice, real sound or an impostor. All get the same rough handling, so that it tells nothing."""
+        draw = rng.random()
+        if draw < 0.4:
+            scene = self._ice(rng)
+        else:
+            scene = Scene(self._real(rng) if draw < 0.8 else self._impostor(rng), ANALYSIS_RATE_HZ, [])
+        return Scene(_badly_recorded(scene.samples, rng), ANALYSIS_RATE_HZ, scene.cracks)
+
+    def _ice(self, rng: np.random.Generator) -> Scene:
+        thickness_m = log_uniform(rng, 0.015, 0.72)
+        tone_hz = Lake(thickness_m=thickness_m).tone_hz
+        swarming = rng.random() < 0.4
+        lake = Lake(
+            thickness_m=thickness_m,
+            cracks_per_minute=60 * tone_hz / (rng.uniform(150, 600) if swarming else 200),
+            cause=Cause.SWARM if swarming else Cause.CRACK,
+            unevenness=log_uniform(rng, 0.01, 0.1),
+        )
+        duration_s = 2.4 + 6000 / tone_hz
+        dry = dry_scene(
+            lake, duration_s, ANALYSIS_RATE_HZ, lambda: self.bank[rng.integers(len(self.bank))], rng
+        )
+        samples = with_echo(dry.samples, ANALYSIS_RATE_HZ, log_uniform(rng, 0.03, 0.7), rng)
+        noise = self._noise(len(samples), rng)
+        typical_rms = np.median([crack.tone_rms for crack in dry.cracks])
+        snr_db = rng.uniform(5, 38)
+        samples += noise * np.float32(typical_rms / rms_near(noise, tone_hz) * 10 ** (-snr_db / 20))
+        return Scene(samples, ANALYSIS_RATE_HZ, dry.cracks)
+
+    def _real(self, rng: np.random.Generator) -> Samples:
+        samples = self._background(30 * ANALYSIS_RATE_HZ, log_uniform(rng, 0.25, 2.5), rng)
+        if rng.random() < 0.3:
+            samples = with_echo(samples, ANALYSIS_RATE_HZ, log_uniform(rng, 0.05, 0.7), rng)
+        if rng.random() < 0.5:
+            samples += log_uniform(rng, 0.02, 1) * self._noise(len(samples), rng)
+        if rng.random() < 0.15:  # an edit or a drop-out cuts any tone dead
+            samples *= (rng.random(120) < 0.7).repeat(len(samples) // 120)
+        return samples
+
+    def _impostor(self, rng: np.random.Generator) -> Samples:
+        samples = impostor_track(rng.choice(list(IMPOSTORS)), 20, rng)
+        samples = with_echo(samples, ANALYSIS_RATE_HZ, log_uniform(rng, 0.02, 0.7), rng)
+        return samples + float(samples.std()) * log_uniform(rng, 0.01, 2) * self._noise(len(samples), rng)
+
+    def _noise(self, length: int, rng: np.random.Generator) -> Samples:
+        noise = coloured_noise(length, ANALYSIS_RATE_HZ, rng.uniform(0, 2.5), rng)
+        if rng.random() < 0.2:
+            noise += log_uniform(rng, 1, 30) * wind(length, ANALYSIS_RATE_HZ, rng)
+        noise /= noise.std()
+        if rng.random() < 0.7:
+            noise = log_uniform(rng, 0.003, 0.3) * noise + self._background(
+                length, log_uniform(rng, 0.6, 1.6), rng
+            )
+        return noise
+
+    def _background(self, length: int, speed: float, rng: np.random.Generator) -> Samples:
+        shares = np.sqrt([len(sound) for sound in self.backgrounds])
+        sound = self.backgrounds[rng.choice(len(shares), p=shares / shares.sum())]
+        return stretch_of(sound, length, speed, rng)
+
+
+def rms_near(samples: Samples, frequency_hz: float) -> float:
+    """Within half an octave centred on `frequency_hz`."""
+    band = signal.butter(
+        2, np.array([0.84, 1.19]) * frequency_hz, "bandpass", fs=ANALYSIS_RATE_HZ, output="sos"
+    )
+    return float(signal.sosfilt(band, samples).std())
+
+
+def _badly_recorded(samples: Samples, rng: np.random.Generator) -> Samples:
+    if rng.random() < 0.1:
+        limit = np.abs(samples).max() * rng.uniform(0.25, 0.8)
+        samples = np.clip(samples, -limit, limit)
+    if rng.random() < 0.04 and samples.any():
+        samples = through_mp3(samples, ANALYSIS_RATE_HZ)
+    return samples.astype(np.float32)
