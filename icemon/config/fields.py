@@ -6,6 +6,8 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 MAX_NAME_LENGTH = 100
+MAX_TOPIC_LENGTH = 500
+NAME_ALLOWS = f"1 to {MAX_NAME_LENGTH} printable characters"
 
 
 class Section(BaseModel):
@@ -30,8 +32,8 @@ def whole_number(low: int, high: int, unit: str = "", *, default: int | None = N
     return Field(default, ge=low, le=high, description=allowed)
 
 
-def switch() -> Any:
-    return Field(False, description="true or false")
+def switch(*, default: bool = False) -> Any:
+    return Field(default, description="true or false")
 
 
 def _not_a_switch(value: object) -> object:
@@ -55,6 +57,13 @@ def _bare_host(text: str) -> str:
     return host
 
 
+def _one_topic(text: str) -> str:
+    topic = text.strip()
+    if not (0 < len(topic) <= MAX_TOPIC_LENGTH and topic.isprintable()) or "+" in topic or "#" in topic:
+        raise ValueError
+    return topic
+
+
 def _as_keyword(value: object) -> object:
     """Let "On foot" and "on-foot" both mean on_foot."""
     return "_".join(value.lower().replace("-", " ").split()) if isinstance(value, str) else value
@@ -73,4 +82,5 @@ WholeNumber = Annotated[int, BeforeValidator(_not_a_switch)]
 Name = Annotated[str, AfterValidator(_printable)]
 Keyword = Annotated[Name, AsKeyword]
 Host = Annotated[str, AfterValidator(_bare_host)]
+Topic = Annotated[str, AfterValidator(_one_topic)]
 UserPath = Annotated[Path, AfterValidator(_expand_home)]

@@ -16,6 +16,8 @@ Layers = Mapping[str, Mapping[str, Any]]
 
 ENVIRONMENT = "the environment"
 _MAX_QUOTED_LENGTH = 40
+# A broker's address is often pasted as a URL with the password in it.
+_NEVER_QUOTED = ("mqtt.password", "mqtt.host", "mqtt.username", "notify.urls")
 
 
 class SettingsError(IcemonError):
@@ -68,10 +70,7 @@ def explain(problem: ErrorDetails, layers: Layers) -> str:
 
     field_key = ".".join(path[:2])
     message = f"{key if key.isprintable() else repr(key)} ({where}) must be {FIELDS[field_key].description}"
-    # A broker's address is often pasted as a URL with the password in it.
-    if field_key in ("mqtt.password", "mqtt.host", "mqtt.username") or isinstance(
-        problem["input"], dict | list
-    ):
+    if field_key in _NEVER_QUOTED or isinstance(problem["input"], dict | list):
         return message
     return f"{message}, not {_quoted(problem['input'])}"
 

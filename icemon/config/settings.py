@@ -1,6 +1,5 @@
 """Every setting, with its default and the values that it allows."""
 
-import dataclasses
 import math
 from pathlib import Path
 from typing import Annotated, Literal, Self
@@ -10,62 +9,43 @@ from pydantic import Field, SecretStr, model_validator
 from icemon.assessment.assessor import Assessor
 from icemon.assessment.requirements import TABLES_M, Policy
 from icemon.assessment.site import MODULUS_RANGES_PA, Site
+from icemon.config.air import AirSettings
 from icemon.config.fields import (
-    MAX_NAME_LENGTH,
+    NAME_ALLOWS,
     AsKeyword,
     Host,
     Keyword,
     Name,
     Number,
     Section,
+    Topic,
     UserPath,
     WholeNumber,
     number,
     switch,
     whole_number,
 )
+from icemon.config.ice import IceSettings
+from icemon.config.notify import NotifySettings
 from icemon.physics import materials
-from icemon.physics.air import AIR_TEMP_RANGE_C
-from icemon.physics.plate import MIN_WATER_DEPTH_M
 
 ENV_PREFIX = "ICEMON_"
 ENV_DELIMITER = "__"
 
-_MODULUS_RANGE_GPA = (materials.YOUNGS_MODULUS_RANGE_PA[0] / 1e9, materials.YOUNGS_MODULUS_RANGE_PA[1] / 1e9)
-_NAME = f"1 to {MAX_NAME_LENGTH} printable characters"
 _HOST = "a host name or address alone, with no scheme, user or port"
 _FILE = "the path of a file"
 
 
 class AudioSettings(Section):
-    device: Name | None = Field(None, description=f"a name from `icemon devices`, of {_NAME}")
+    device: Name | None = Field(None, description=f"a name from `icemon devices`, of {NAME_ALLOWS}")
     channel: WholeNumber | None = whole_number(1, 64)
     sample_rate_hz: WholeNumber | None = whole_number(8000, 384_000, "Hz")
 
 
-class IceSettings(Section):
-    preset: Annotated[Literal["lake", "sea"], AsKeyword] = Field("lake", description="lake or sea")
-    white: bool = switch()
-    youngs_modulus_gpa: Number | None = number(*_MODULUS_RANGE_GPA, "GPa")
-    poisson_ratio: Number | None = number(*materials.POISSON_RATIO_RANGE)
-    density_kg_m3: Number | None = number(*materials.ICE_DENSITY_RANGE_KG_M3, "kg/m³")
-    water_density_kg_m3: Number | None = number(*materials.WATER_DENSITY_RANGE_KG_M3, "kg/m³")
-    water_depth_m: Number | None = number(MIN_WATER_DEPTH_M, 11_000, "m")
-
-    def material(self) -> materials.Ice:
-        """The preset, with each custom property in its place."""
-        custom = {
-            "youngs_modulus_pa": self.youngs_modulus_gpa and self.youngs_modulus_gpa * 1e9,
-            "poisson_ratio": self.poisson_ratio,
-            "density_kg_m3": self.density_kg_m3,
-            "water_density_kg_m3": self.water_density_kg_m3,
-        }
-        given = {name: value for name, value in custom.items() if value is not None}
-        return dataclasses.replace(materials.PRESETS[self.preset], **given)
-
-
-class AirSettings(Section):
-    temp_c: Number | None = number(*AIR_TEMP_RANGE_C, "°C")
+class ClipsSettings(Section):
+    enabled: bool = switch(default=True)
+    max_mb: Number = number(0.1, 100_000, "MB", default=200.0)
+    min_free_mb: Number = number(0, 10_000_000, "MB", default=500.0)
 
 
 class SafetySettings(Section):
@@ -112,6 +92,8 @@ class MqttSettings(Section):
     ca_file: UserPath | None = Field(None, description=_FILE)
     cert_file: UserPath | None = Field(None, description=_FILE)
     key_file: UserPath | None = Field(None, description=_FILE)
+    home_assistant: bool = switch()
+    discovery_prefix: Topic = Field("homeassistant", description="the start of a topic, with no + or #")
 
     @model_validator(mode="after")
     def _nothing_is_silently_unused(self) -> Self:
@@ -127,16 +109,19 @@ class MqttSettings(Section):
 class Settings(Section):
     """Get these from `load_settings`, which explains any mistake in them."""
 
-    station: Name = Field("lake", description=_NAME)
+    station: Name = Field("lake", description=NAME_ALLOWS)
     data_dir: UserPath = Field(
         Path("~/.local/share/icemon"), validate_default=True, description="the path of a folder"
     )
+    units: Annotated[Literal["cm", "in"], AsKeyword] = Field("cm", description="cm or in")
     audio: AudioSettings = AudioSettings()
     ice: IceSettings = IceSettings()
     air: AirSettings = AirSettings()
     safety: SafetySettings = SafetySettings()
     http: HttpSettings = HttpSettings()
     mqtt: MqttSettings = MqttSettings()
+    clips: ClipsSettings = ClipsSettings()
+    notify: NotifySettings = NotifySettings()
 
     def site(self) -> Site:
         ice = self.ice.material()
