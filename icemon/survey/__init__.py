@@ -1,0 +1,1 @@
+"""Offline methods for geophones and hydrophones. The daemon imports none of this."""
