@@ -8,6 +8,8 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
+from icemon.audio.recent import RecentAudio
+from icemon.config import Settings
 from icemon.outputs.messages import current_state_fields
 from icemon.outputs.metrics import metrics_registry
 from icemon.outputs.snapshot import Snapshot
@@ -20,7 +22,13 @@ HEADERS = {
 }
 
 
-def build_app(snapshot: Callable[[], Snapshot]) -> Starlette:
+def build_app(
+    snapshot: Callable[[], Snapshot],
+    *,
+    settings: Settings | None = None,
+    history: object = None,
+    recent_audio: RecentAudio | None = None,
+) -> Starlette:
     registry = metrics_registry(snapshot)
 
     async def page(_: Request) -> Response:
