@@ -41,6 +41,8 @@ class AirSettings(Section):
     def _nothing_is_silently_unused(self) -> Self:
         if self.ds18b20 and self.mqtt_topic:
             raise ValueError("air.ds18b20 and air.mqtt_topic are both set. Keep one thermometer")
+        if self.temp_c is not None and (self.ds18b20 or self.mqtt_topic):
+            raise ValueError("air.temp_c would override the thermometer and could hide a thaw. Remove one")
         if self.mqtt_field and not self.mqtt_topic:
             raise ValueError("air.mqtt_field needs air.mqtt_topic too")
         return self

@@ -57,7 +57,7 @@ def explain(problem: ErrorDetails, layers: Layers) -> str:
     """One line that names the key, where it was set, and what it allows."""
     path = [str(part) for part in problem["loc"] if part != "[key]"]
     key = ".".join(path)
-    if key in SECTIONS and problem["type"] == "value_error":  # a rule about several keys
+    if key in ("", *SECTIONS) and problem["type"] == "value_error":  # a rule about several keys
         return str(problem["ctx"]["error"])
 
     origin = next((place for place, values in layers.items() if _holds(values, path)), "the defaults")

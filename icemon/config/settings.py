@@ -123,6 +123,12 @@ class Settings(Section):
     clips: ClipsSettings = ClipsSettings()
     notify: NotifySettings = NotifySettings()
 
+    @model_validator(mode="after")
+    def _topics_have_a_broker(self) -> Self:
+        if self.air.mqtt_topic and not self.mqtt.host:
+            raise ValueError("air.mqtt_topic needs mqtt.host too")
+        return self
+
     def site(self) -> Site:
         ice = self.ice.material()
         # A typed-in modulus is no surer than the preset's, so it keeps the same relative doubt.
