@@ -1,3 +1,4 @@
+import itertools
 import os
 from pathlib import Path
 
@@ -8,12 +9,16 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 CORPUS = Path(__file__).parents[2] / "shared" / "corpus"
+_NUMBERS = itertools.count()
 
 
 @pytest.fixture(autouse=True)
-def no_settings_from_the_environment(monkeypatch):
+def no_settings_from_the_environment(monkeypatch, tmp_path_factory):
+    """Nor may a test, or a program that it starts, write to the real data folder."""
     for name in [name for name in os.environ if name.startswith("ICEMON_")]:
         monkeypatch.delenv(name)
+    monkeypatch.delenv("NOTIFY_SOCKET", raising=False)
+    monkeypatch.setenv("ICEMON_DATA_DIR", str(tmp_path_factory.getbasetemp() / f"data-{next(_NUMBERS)}"))
 
 
 @pytest.fixture(scope="session")

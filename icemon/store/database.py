@@ -1,0 +1,197 @@
+"""Opening the SQLite file, for any thread or process."""
+
+import os
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+from icemon.errors import IcemonError
+from icemon.printable import printable
+from icemon.store import schema
+
+FILE_NAME = "icemon.sqlite3"
+BUSY_S = 10.0
+PAGE_BYTES = 1024  # a commit rewrites whole pages, so small ones spare the SD card
+MAX_LOG_BYTES = 4_000_000
+
+_DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
+
+class StoreError(IcemonError):
+    """The store cannot be read or written just now."""
+
+
+class DamagedStoreError(StoreError):
+    """The file is corrupt."""
+
+
+class ForeignStoreError(StoreError):
+    """The file is sound, but this release must not touch it."""
+
+
+def database_path(data_dir: Path) -> Path:
+    return data_dir / FILE_NAME
+
+
+@contextmanager
+def writing(data_dir: Path) -> Iterator[sqlite3.Connection]:
+    """One short transaction, safe beside a running daemon. It creates the store if need be.
+
+    It commits on the way out, unless there was an exception. Any failure is a StoreError.
+    """
+    with explained(data_dir), closing(open_to_write(data_dir)) as database, transaction(database):
+        yield database
+
+
+@contextmanager
+def reading(data_dir: Path) -> Iterator[sqlite3.Connection]:
+    """A view that changes nothing. It is empty where there is no store. Any failure is a StoreError."""
+    with explained(data_dir), closing(_open_to_read(database_path(data_dir))) as database:
+        yield database
+
+
+@contextmanager
+def transaction(database: sqlite3.Connection) -> Iterator[None]:
+    with database:
+        database.execute("BEGIN IMMEDIATE")
+        yield
+
+
+@contextmanager
+def explained(data_dir: Path) -> Iterator[None]:
+    """Turns the errors of SQLite and of the disk into a StoreError."""
+    path = printable(database_path(data_dir))
+    try:
+        yield
+    except (sqlite3.Error, OSError) as error:
+        if isinstance(error, BrokenPipeError):  # the caller's own output
+            raise
+        if getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGE_CODES:
+            raise DamagedStoreError(
+                f"{path} is damaged ({error}); `icemon run` sets it aside and saves what it can"
+            ) from error
+        cause = error.strerror if isinstance(error, OSError) else error
+        raise StoreError(
+            f"cannot use {path} ({cause}); check the disk's free space, and the rights to data_dir"
+        ) from error
+
+
+def open_to_write(data_dir: Path) -> sqlite3.Connection:
+    """A connection to a store of the current version, without implicit transactions."""
+    path = database_path(data_dir)
+    if path.exists():
+        # Even closing a writable connection can rewrite a file, so a foreign one is found without.
+        with closing(_connect_read_only(path)) as database:
+            _version(database, path)
+    else:
+        _create_file(path)
+    database = _connect(path, "mode=rw")
+    try:
+        database.execute(f"PRAGMA page_size = {PAGE_BYTES}")
+        _use_write_ahead_log(database)
+        if _version(database, path) < len(schema.migrations()):
+            _migrate(database, path)
+    except BaseException:
+        database.close()
+        raise
+    return database
+
+
+def _create_file(path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.touch()
+    if os.geteuid() == 0:  # a file made under sudo must still belong to the daemon's user
+        folder = path.parent.stat()
+        with suppress(OSError):
+            os.chown(path, folder.st_uid, folder.st_gid)
+
+
+def _use_write_ahead_log(database: sqlite3.Connection) -> None:
+    # SQLite does not wait for this lock by itself, and two programs may create the store at once.
+    deadline_s = time.monotonic() + BUSY_S
+    while True:
+        try:
+            database.execute("PRAGMA journal_mode = WAL")
+            database.execute(f"PRAGMA journal_size_limit = {MAX_LOG_BYTES}")
+            return
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline_s:
+                raise
+            time.sleep(0.05)
+
+
+def _open_to_read(path: Path) -> sqlite3.Connection:
+    memory = sqlite3.connect(":memory:", isolation_level=None)
+    if path.exists():
+        database = _connect_read_only(path)
+        try:
+            version = _version(database, path)
+            if 0 < version < len(schema.migrations()):
+                database.backup(memory)  # only a writer may upgrade the file itself
+        except BaseException:
+            database.close()
+            memory.close()
+            raise
+        if version == len(schema.migrations()):
+            memory.close()
+            return database
+        database.close()
+    _migrate(memory, path)
+    memory.row_factory = sqlite3.Row
+    return memory
+
+
+def _connect_read_only(path: Path) -> sqlite3.Connection:
+    # A reader must create the log's index. Where it cannot, and there is no log, the file is all there is.
+    has_log = path.with_name(path.name + "-wal").exists()
+    return _connect(path, "mode=ro" if has_log or os.access(path.parent, os.W_OK) else "immutable=1")
+
+
+def _connect(path: Path, options: str) -> sqlite3.Connection:
+    database = sqlite3.connect(
+        f"{path.absolute().as_uri()}?{options}",
+        uri=True,
+        timeout=BUSY_S,
+        isolation_level=None,
+        check_same_thread=False,
+    )
+    database.row_factory = sqlite3.Row
+    return database
+
+
+def _version(database: sqlite3.Connection, path: Path) -> int:
+    version, application, tables = database.execute(
+        "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_user_version, pragma_application_id"
+    ).fetchone()
+    known = len(schema.migrations())
+    if application != schema.APPLICATION_ID and (version or tables):
+        raise ForeignStoreError(f"{printable(path)} is not icemon's. Move it, or set another data_dir.")
+    if version > known:
+        raise ForeignStoreError(
+            f"{printable(path)} has format {version}, and this icemon knows formats up to {known}. "
+            "Upgrade icemon, or set another data_dir. The file has not been changed."
+        )
+    return int(version)
+
+
+def _migrate(database: sqlite3.Connection, path: Path) -> None:
+    """All steps or none."""
+    steps = schema.migrations()
+    with transaction(database):
+        for step in steps[_version(database, path) :]:
+            for statement in _statements(step):
+                database.execute(statement)
+        database.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
+        database.execute(f"PRAGMA user_version = {len(steps)}")
+
+
+def _statements(script: str) -> Iterator[str]:
+    """`executescript` would end the transaction."""
+    statement = ""
+    for part in script.split(";"):
+        statement += part + ";"
+        if sqlite3.complete_statement(statement):
+            yield statement
+            statement = ""

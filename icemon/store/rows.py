@@ -1,0 +1,134 @@
+"""What the store holds: records with a date and a source. Each field is a column of the same name."""
+
+import sqlite3
+import uuid
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from functools import cache
+from typing import Any, ClassVar, Self, TypeVar
+
+from icemon.records import Event, Level, Source, State
+
+STATE_INTERVAL_S = 300.0
+"""A state is kept when its level or reason changes, and otherwise this often."""
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Row:
+    table: ClassVar[str]
+
+    unix_s: float
+    source: Source
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class StoredEvent(Row):
+    """An accepted event. Its thickness is by the settings of its day; its tone holds under any."""
+
+    table = "events"
+
+    id: str  # 32 hexadecimal digits, as published
+    offset_s: float
+    frequency_hz: float
+    frequency_sd_hz: float
+    tone_duration_s: float
+    snr_db: float
+    score: float
+    thickness_m: float
+    air_temp_c: float | None
+    has_clip: bool = False  # not a column: the folder of clips says
+
+    @classmethod
+    def of(cls, event: Event, unix_s: float, source: Source, id_: str | None = None) -> Self:
+        return cls(**_shared_fields(cls, event), unix_s=unix_s, source=source, id=id_ or uuid.uuid4().hex)
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class _StateRow(Row):
+    level: Level
+    reason: str
+    thickness_m: float | None
+    thickness_low_m: float | None
+    thickness_high_m: float | None
+    activity: str
+    required_m: float
+    events_used: int
+    evidence_age_s: float | None
+    air_temp_c: float | None
+
+    @classmethod
+    def of(cls, state: State, unix_s: float, source: Source, **more: Any) -> Self:
+        age_s = None if state.evidence_time_s is None else max(0.0, state.time_s - state.evidence_time_s)
+        return cls(**_shared_fields(cls, state), unix_s=unix_s, source=source, evidence_age_s=age_s, **more)
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class StoredState(_StateRow):
+    """It holds until the next."""
+
+    table = "states"
+
+    is_turn: bool = True  # its level is not that of the state before
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class StoredAlert(_StateRow):
+    table = "alerts"
+
+    id: str
+    kind: str
+    previous_level: Level
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class StoredAir(Row):
+    table = "air"
+
+    air_temp_c: float | None  # None from when it is no longer known
+
+
+AnyRow = TypeVar("AnyRow", bound=Row)
+
+_CONVERSIONS = {"source": Source, "level": Level, "previous_level": Level, "is_turn": bool}
+
+
+class StateThinner:
+    """Chooses the states worth keeping, since nearly every event moves the estimate a little."""
+
+    def __init__(self) -> None:
+        self._kept: State | None = None
+
+    def row(self, state: State, unix_s: float, source: Source) -> StoredState | None:
+        last = self._kept
+        is_turn = last is None or state.level is not last.level
+        if last and not is_turn and state.reason == last.reason:  # noqa: SIM102
+            if state.time_s - last.time_s < STATE_INTERVAL_S:
+                return None
+        self._kept = state
+        return StoredState.of(state, unix_s, source, is_turn=is_turn)
+
+
+@cache
+def columns(kind: type[Row]) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(kind) if field.name != "has_clip")
+
+
+def insert(
+    database: sqlite3.Connection, row: Row, boot: int | None = None, boot_s: float | None = None
+) -> None:
+    names = columns(type(row))
+    database.execute(
+        f"INSERT INTO {row.table} (boot, boot_s, {', '.join(names)}) VALUES (?, ?{', ?' * len(names)})",
+        (boot, boot_s, *(getattr(row, name) for name in names)),
+    )
+
+
+def from_columns(kind: type[AnyRow], values: Mapping[str, Any] | sqlite3.Row, **more: Any) -> AnyRow:
+    found = {name: values[name] for name in columns(kind)}
+    for name in found.keys() & _CONVERSIONS.keys():
+        found[name] = _CONVERSIONS[name](found[name])
+    return kind(**found, **more)
+
+
+def _shared_fields(kind: type[Row], record: Event | State) -> dict[str, Any]:
+    return {name: getattr(record, name) for name in columns(kind) if hasattr(record, name)}
