@@ -1,0 +1,112 @@
+"""The MQTT discovery message that makes a station a device in Home Assistant.
+
+Every entity reads the ordinary `state` topic. Each template gives a value for any payload at all,
+since one that fails would leave the last good news standing.
+"""
+
+import hashlib
+import json
+import re
+from importlib.metadata import version
+
+from icemon.config import Settings
+from icemon.records import Level, Source
+
+Entity = dict[str, object]
+
+EXPIRE_AFTER_S = 90  # three missed states
+_PER_METRE = {"cm": 100.0, "in": 100 / 2.54}
+
+# What the state's reason says of a lost microphone, and of a stalled pipeline.
+_FAULT_WORDS = "microphone is not heard|stopped analysing sound"
+
+
+def birth_topic(settings: Settings) -> str:
+    """Where Home Assistant says `online` when it wants the discovery message and the state again."""
+    return f"{settings.mqtt.discovery_prefix}/status"
+
+
+def discovery(settings: Settings, *, state_topic: str, availability_topic: str) -> tuple[str, str]:
+    """The topic and payload of the discovery message."""
+    id_ = device_id(settings.station)
+    software = version("icemon")
+    payload = {
+        "device": {"identifiers": [id_], "name": settings.station, "model": "icemon", "sw_version": software},
+        "origin": {"name": "icemon", "sw_version": software},
+        "state_topic": state_topic,
+        "availability_topic": availability_topic,
+        "components": {
+            key: {**entity, "unique_id": f"{id_}_{key}", "expire_after": EXPIRE_AFTER_S}
+            for key, entity in _entities(settings.units).items()
+        },
+    }
+    return f"{settings.mqtt.discovery_prefix}/device/{id_}/config", json.dumps(payload)
+
+
+def device_id(station: str) -> str:
+    """Only the characters that discovery allows. The digest keeps "Å" and "Ø" apart."""
+    words = re.findall(r"[a-z0-9]+", station.lower())
+    return "_".join(["icemon", *words, hashlib.sha256(station.encode()).hexdigest()[:8]])
+
+
+def _entities(units: str) -> dict[str, Entity]:
+    known_levels = [level.value for level in Level if level is not Level.UNKNOWN]
+    return {
+        "level": _choice("Ice level", "level", known_levels),
+        # A recording must not switch anything in a real house.
+        "unsafe": _alarm(
+            "Ice unsafe", "safety", off_if="field('level') == 'adequate' and field('source') == 'microphone'"
+        ),
+        "thickness": _length("Ice thickness", "thickness_m", units),
+        "thickness_low": _length("Ice thickness lower bound", "thickness_low_m", units),
+        "required": _length("Required thickness", "required_m", units),
+        "evidence_age": _measurement("Evidence age", "evidence_age_s", "duration", "min", 1 / 60, digits=0),
+        "problem": _alarm(
+            "Station problem",
+            "problem",
+            off_if=f"field('reason') is string and field('reason') is not search('{_FAULT_WORDS}')",
+        ),
+        "source": _choice("Source", "source", [source.value for source in Source]),
+    }
+
+
+def _template(expression: str) -> str:
+    """In `expression`, `field(name)` is the state's field or None. Home Assistant shows None as unknown."""
+    message = "value_json if value_json is defined and value_json is mapping else {}"
+    return "{% set field = (" + message + ").get %}{{ " + expression + " }}"
+
+
+def _choice(name: str, field: str, options: list[str]) -> Entity:
+    return {
+        "platform": "sensor",
+        "name": name,
+        "device_class": "enum",
+        "options": options,
+        "value_template": _template(f"field('{field}') if field('{field}') in {options} else None"),
+    }
+
+
+def _alarm(name: str, device_class: str, *, off_if: str) -> Entity:
+    return {
+        "platform": "binary_sensor",
+        "name": name,
+        "device_class": device_class,
+        "value_template": _template(f"'OFF' if {off_if} else 'ON'"),
+    }
+
+
+def _length(name: str, field: str, units: str) -> Entity:
+    return _measurement(name, field, "distance", units, _PER_METRE[units], digits=1)
+
+
+def _measurement(name: str, field: str, device_class: str, unit: str, scale: float, *, digits: int) -> Entity:
+    value = f"(field('{field}') * {scale}) | round({digits})"
+    return {
+        "platform": "sensor",
+        "name": name,
+        "device_class": device_class,
+        "state_class": "measurement",
+        "unit_of_measurement": unit,
+        "suggested_display_precision": digits,
+        "value_template": _template(f"{value} if field('{field}') is number else None"),
+    }
