@@ -4,7 +4,9 @@ import math
 from dataclasses import fields, replace
 
 from icemon.assessment import reasons
+from icemon.assessment.activities import AssessedState
 from icemon.assessment.cracks import Crack
+from icemon.assessment.growth_limit import GrowthLimit
 from icemon.assessment.levels import LevelHold
 from icemon.assessment.requirements import Policy
 from icemon.assessment.site import Site
@@ -13,6 +15,8 @@ from icemon.assessment.tracker import Estimate, Tracker
 from icemon.errors import require_between
 from icemon.physics.air import AIR_TEMP_RANGE_C
 from icemon.records import Detection, Event, Level, Record, State
+
+_ANY_TONE_HZ = 200.0  # a change of site scales every thickness alike
 
 
 class Assessor:
@@ -29,11 +33,12 @@ class Assessor:
         self._microphone_fault: str | None = None
         self._tracker = Tracker(policy.max_evidence_age_s)
         self._thaw_watch = ThawWatch()
-        self._hold = LevelHold()
+        self._growth_limit = GrowthLimit()
+        self._holds = {activity: LevelHold() for activity in policy.table_m}
         self._had_estimate = False
         self._now_s = -math.inf
         self._next_change_s = math.inf
-        self.state = self._describe(None, 0.0)
+        self.state: State = self._describe(None, 0.0)
 
     def observe(self, detection: Detection, time_s: float) -> list[Record]:
         """Take a detection whose air wave came at `time_s`: its Event, then a State if that changed."""
@@ -61,6 +66,7 @@ class Assessor:
         """Let time pass. Each change is dated when it fell due, however seldom this is called."""
         if self._now_s == -math.inf:
             self._thaw_watch.set_air_temp(self._air_temp_c, time_s)
+            self._growth_limit.set_air_temp(self._air_temp_c, time_s)
             self._next_change_s = self._thaw_watch.next_check_s
         records: list[Record] = []
         while self._next_change_s <= time_s:
@@ -78,6 +84,7 @@ class Assessor:
         records = self.advance(time_s)
         self._air_temp_c = air_temp_c
         self._thaw_watch.set_air_temp(air_temp_c, self._now_s)
+        self._growth_limit.set_air_temp(air_temp_c, self._now_s)
         return records + self._judge()
 
     def set_microphone_fault(self, reason: str | None, time_s: float) -> list[Record]:
@@ -89,16 +96,20 @@ class Assessor:
     def set_site(self, site: Site, time_s: float) -> list[Record]:
         """Read the remembered cracks again with other ice, such as a calibrated modulus."""
         records = self.advance(time_s)
+        self._growth_limit.rescale(
+            site.thickness_m(_ANY_TONE_HZ, None) / self.site.thickness_m(_ANY_TONE_HZ, None)
+        )
         self.site = site
         return records + self._judge()
 
     def _judge(self) -> list[Record]:
         self._tracker.expire(self._now_s)
         self._next_change_s = min(self._tracker.next_expiry_s(), self._thaw_watch.next_check_s)
-        estimate = self._tracker.estimate(self.site)
+        estimate = self._estimate()
         self._had_estimate |= estimate is not None
         thaw = self._thaw_watch.thaw
-        self._hold.update(estimate, self.policy.required_m(thaw), forbidden=thaw is Thaw.FORBIDDEN)
+        for activity, hold in self._holds.items():
+            hold.update(estimate, self.policy.required_m(thaw, activity), forbidden=thaw is Thaw.FORBIDDEN)
 
         state = self._describe(estimate if self._microphone_fault is None else None, self._now_s)
         if replace(state, time_s=self.state.time_s) == self.state:
@@ -106,10 +117,20 @@ class Assessor:
         self.state = state
         return [state]
 
+    def _estimate(self) -> Estimate | None:
+        estimate = self._tracker.estimate(self.site)
+        if estimate is None:
+            return None
+        if estimate.cracks[-1].time_s == self._now_s:
+            # The thickest, so that a passing thin source does not put the known ice in doubt for a week.
+            self._growth_limit.remember(estimate.thickest_m, estimate.cracks[0].time_s, self._now_s)
+        limit_m = self._growth_limit.exceeded_by(estimate.thickness.best_m, self._now_s)
+        return replace(estimate, grown_at_most_m=limit_m)
+
     def _describe(self, estimate: Estimate | None, time_s: float) -> State:
         level, reason = self._level_and_reason(estimate)
         best_m, low_m, high_m = estimate.thickness if estimate else (None, None, None)
-        return State(
+        return AssessedState(
             time_s=time_s,
             level=level,
             reason=reason,
@@ -121,6 +142,7 @@ class Assessor:
             events_used=len(estimate.cracks) if estimate else 0,
             evidence_time_s=estimate.cracks[-1].time_s if estimate else None,
             air_temp_c=self._air_temp_c,
+            activity_levels={name: hold.level if estimate else level for name, hold in self._holds.items()},
         )
 
     def _level_and_reason(self, estimate: Estimate | None) -> tuple[Level, str]:
@@ -132,4 +154,5 @@ class Assessor:
             return Level.UNKNOWN, fault_sentences[0]
         if estimate is None:
             return Level.UNKNOWN, reasons.TOO_OLD if self._had_estimate else reasons.TOO_FEW
-        return self._hold.level, reasons.estimate_reason(self._hold.level, estimate, self.policy, thaw)
+        level = self._holds[self.policy.activity].level
+        return level, reasons.estimate_reason(level, estimate, self.policy, thaw)

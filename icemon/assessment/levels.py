@@ -14,6 +14,8 @@ def level_of(estimate: Estimate, required_m: float) -> Level:
     """The level that this estimate earns by itself, whatever came before."""
     if estimate.thickness.best_m < required_m:
         return Level.UNSAFE
+    if estimate.grown_at_most_m is not None:
+        return Level.UNSAFE if estimate.grown_at_most_m < required_m else Level.MARGINAL
     lows_m = [estimate.thickness.low_m, estimate.confirmed_low_m or 0.0]
     if estimate.warning_low_m is not None:
         lows_m.append(estimate.warning_low_m)

@@ -11,6 +11,9 @@ from icemon.records import Level
 TOO_FEW = "Too few cracks that agree have been heard to tell the thickness."
 TOO_OLD = "The last good reading is too old to trust, and too few cracks have been heard since."
 LONG_THAW = "The air has been above freezing for a whole day, so stay off the ice however thick it is."
+BEYOND_GROWTH = (
+    "The reading is far above what the frost can have grown since earlier ones, so it is not trusted."
+)
 
 
 def microphone_reason(fault: str) -> str:
@@ -20,6 +23,8 @@ def microphone_reason(fault: str) -> str:
 
 def estimate_reason(level: Level, estimate: Estimate, policy: Policy, thaw: Thaw) -> str:
     sentences = [_verdict(level, estimate, policy.required_m(thaw), policy.activity_words)]
+    if estimate.grown_at_most_m is not None:
+        sentences.append(BEYOND_GROWTH)
     if estimate.thicker_ice_heard:
         sentences.append("Thicker ice was heard too, but the thinnest counts.")
     if policy.weak_ice:
@@ -36,6 +41,8 @@ def _verdict(level: Level, estimate: Estimate, required_m: float, activity: str)
         return f"Even the low estimate is thick enough for {activity}; still test the ice where you go."
     if estimate.thickness.best_m < required_m:
         return f"The ice is too thin for {activity}."
+    if estimate.grown_at_most_m is not None:
+        return f"The ice could be too thin for {activity}."
     if level is Level.UNSAFE:
         return f"The ice was unsafe for {activity}, and has not yet read clearly better for long enough."
     if estimate.thickness.low_m < required_m:

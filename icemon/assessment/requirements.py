@@ -33,5 +33,7 @@ class Policy:
     def activity_words(self) -> str:
         return _ACTIVITY_WORDS.get(self.activity, self.activity.replace("_", " "))
 
-    def required_m(self, thaw: Thaw) -> float:
-        return self.table_m[self.activity] * (2 if self.weak_ice else 1) * (1 if thaw is Thaw.NONE else 2)
+    def required_m(self, thaw: Thaw, activity: str | None = None) -> float:
+        """For the configured activity, unless another is named."""
+        clear_ice_m = self.table_m[activity or self.activity]
+        return clear_ice_m * (2 if self.weak_ice else 1) * (1 if thaw is Thaw.NONE else 2)

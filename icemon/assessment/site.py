@@ -14,6 +14,8 @@ from icemon.physics.plate import thickness_from_tone
 MODULUS_RANGES_PA = {"lake": (5.5e9, 10e9), "sea": (1.7e9, 5.7e9)}
 NEAR_SHORE_FACTOR = 0.63  # Romeyn et al. 2021, appendix 1
 
+THICKNESS_POWER = -0.37  # one tone's thickness goes as the modulus to about this power
+
 AIR_TEMP_DOUBT_C = 3.0  # the air over the ice is not the air at the thermometer
 ASSUMED_AIR_TEMP_C = -5.0
 UNKNOWN_AIR_RANGE_C = (-30.0, 10.0)
@@ -33,6 +35,7 @@ class Site:
     modulus_range_pa: tuple[float, float] = MODULUS_RANGES_PA["lake"]
     water_depth_m: float = math.inf
     near_shore: bool = False
+    calibration: str | None = None  # the one in use, as a sentence
 
     def thickness_m(self, frequency_hz: float, air_temp_c: float | None) -> float:
         """The best reading of one tone."""
@@ -48,6 +51,8 @@ class Site:
         softest, stiffest = self._softest_and_stiffest
         low_m = self._thickness_m(frequency_hz, stiffest, sound_speed_in_air(coldest_c) - MAX_WIND_M_S)
         high_m = self._thickness_m(frequency_hz, softest, sound_speed_in_air(warmest_c) + MAX_WIND_M_S)
+        # The doubt may reach past the stiffest ice that the physics accepts, and must not be cut off there.
+        low_m *= (self.modulus_range_pa[1] / stiffest.youngs_modulus_pa) ** THICKNESS_POWER
         if self.near_shore:
             low_m *= NEAR_SHORE_FACTOR
         return Thickness(self.thickness_m(frequency_hz, air_temp_c), low_m, high_m)

@@ -12,12 +12,12 @@ from icemon.assessment.interval import combine
 from icemon.assessment.population import Population
 from icemon.assessment.site import Site, Thickness
 from icemon.assessment.variety import is_one_note, is_varied
+from icemon.physics.growth import freezing_degree_days, grown_thickness_m
 
 MAX_STRAYS = 300  # over a day of false events at their worst
 WARNING_CRACKS = 3
 FALL_AMONG_LAST = 7  # five thin cracks among this many are believed at any pace
-# Stefan's law for a bare lake under air at -20 °C: the square of the thickness grows at this rate.
-FASTEST_GROWTH_M2_S = 0.027**2 * 20 / 86_400
+HARD_FROST_C = -20.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +26,12 @@ class Estimate:
     cracks: list[Crack]
     confirmed_low_m: float | None  # the lower bound of the last sustained, varied run of cracks
     warning_low_m: float | None  # the lower bound of thinner cracks that are too few for a thickness
-    thicker_ice_heard: bool
+    thickest_m: float  # the reading of the thickest ice heard
+    grown_at_most_m: float | None = None  # set if the reading is far above this limit of possible growth
+
+    @property
+    def thicker_ice_heard(self) -> bool:
+        return self.thickest_m > self.thickness.best_m
 
 
 class Tracker:
@@ -83,19 +88,19 @@ class Tracker:
         candidates = [population.current() for population in self._populations]
         if len(self._suspects) >= MIN_CRACKS:
             candidates.append(self._suspects)
-        thickness, cracks = min(
-            ((combine(each, site), each) for each in candidates), key=lambda pair: pair[0]
-        )
+        readings = [combine(each, site) for each in candidates]
+        thinnest = min(readings)
         # Thicker ice may do the confirming: it shows that a lake is heard, and the thinnest still decides.
         confirmed = [
             combine(each.confirmed_by, site).low_m for each in self._populations if each.confirmed_by
         ]
         return Estimate(
-            thickness=thickness,
-            cracks=cracks,
+            # Thicker ice whose cracks scatter more can have the lower bound that is lowest.
+            thickness=thinnest._replace(low_m=min(reading.low_m for reading in readings)),
+            cracks=candidates[readings.index(thinnest)],
             confirmed_low_m=max(confirmed, default=None),
             warning_low_m=combine(self._suspects, site).low_m if self._suspects else None,
-            thicker_ice_heard=len(candidates) > 1,
+            thickest_m=max(readings).best_m,
         )
 
     def _population_at(self, pitch: float) -> Population | None:
@@ -150,7 +155,9 @@ class Tracker:
         thin, thicker = sorted(self._populations, key=attrgetter("pitch"), reverse=True)[:2]
         thin_m, thicker_m = (combine(each.current(), site).best_m for each in (thin, thicker))
         silence_s = thicker.proven_from_s - thin.last_heard_s
-        if silence_s > 0 and thicker_m**2 - thin_m**2 <= FASTEST_GROWTH_M2_S * silence_s:
+        if silence_s > 0 and thicker_m <= grown_thickness_m(
+            thin_m, freezing_degree_days(HARD_FROST_C, silence_s)
+        ):
             self._populations.remove(thin)
 
 

@@ -90,13 +90,13 @@ def test_the_thinner_of_two_populations_decides():
 
 
 def test_growth_from_3_to_30_cm_is_followed_among_false_events():
-    streams, end_s = Streams(0), 8 * DAY
+    streams, end_s, air = Streams(0), 8 * DAY, {"air_temp_c": -15.0}  # the frost that such growth takes
 
     def truth_m(time_s):  # Stefan's law
         return np.sqrt(np.interp(time_s, [0, end_s], [0.03**2, 0.30**2]))
 
-    cracks = [streams.lake([time_s], truth_m(time_s))[0] for time_s in streams.times(25, end_s)]
-    states = play(new_assessor(), cracks, streams.strays(streams.times(3, end_s)))
+    cracks = [streams.lake([time_s], truth_m(time_s), **air)[0] for time_s in streams.times(25, end_s)]
+    states = play(new_assessor(**air), cracks, streams.strays(streams.times(3, end_s)))
     ratios = [state.thickness_m / truth_m(state.time_s) for state in states if state.time_s > DAY]
     assert min(ratios) > 0.9
     assert max(ratios) < 1.05
