@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from icemon.config.fields import NAME_ALLOWS, Name, Number, Section, Topic, number
 from icemon.physics.air import AIR_TEMP_RANGE_C
@@ -12,11 +12,9 @@ _SWITCH_WORDS = {"true": True, "yes": True, "on": True, "1": True}
 _SWITCH_WORDS |= {"false": False, "no": False, "off": False, "0": False}
 
 
-def _switch_or_sensor_id(value: bool | str) -> bool | str:
-    if isinstance(value, bool):
-        return value
-    text = value.strip().lower()
-    if text in _SWITCH_WORDS:  # as a variable gives it
+def _switch_or_sensor_id(value: object) -> bool | str:
+    text = str(value).strip().lower()
+    if text in _SWITCH_WORDS:
         return _SWITCH_WORDS[text]
     if not re.fullmatch(r"28-[0-9a-f]{12}", text):
         raise ValueError
@@ -29,7 +27,7 @@ def _unit_letter(value: object) -> object:
 
 class AirSettings(Section):
     temp_c: Number | None = number(*AIR_TEMP_RANGE_C, "°C")
-    ds18b20: Annotated[bool | str, AfterValidator(_switch_or_sensor_id)] = Field(
+    ds18b20: Annotated[bool | str, BeforeValidator(_switch_or_sensor_id)] = Field(
         False, description="true, false, or a sensor's id such as 28-0316a2794bff"
     )
     mqtt_topic: Topic | None = Field(None, description="one MQTT topic, with no + or #")

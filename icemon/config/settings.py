@@ -8,7 +8,7 @@ from pydantic import Field, SecretStr, model_validator
 
 from icemon.assessment.assessor import Assessor
 from icemon.assessment.requirements import TABLES_M, Policy
-from icemon.assessment.site import MODULUS_RANGES_PA, Site
+from icemon.assessment.site import Site
 from icemon.config.air import AirSettings
 from icemon.config.fields import (
     NAME_ALLOWS,
@@ -27,7 +27,6 @@ from icemon.config.fields import (
 )
 from icemon.config.ice import IceSettings
 from icemon.config.notify import NotifySettings
-from icemon.physics import materials
 
 ENV_PREFIX = "ICEMON_"
 ENV_DELIMITER = "__"
@@ -130,13 +129,9 @@ class Settings(Section):
         return self
 
     def site(self) -> Site:
-        ice = self.ice.material()
-        # A typed-in modulus is no surer than the preset's, so it keeps the same relative doubt.
-        scale = ice.youngs_modulus_pa / materials.PRESETS[self.ice.preset].youngs_modulus_pa
-        softest_pa, stiffest_pa = MODULUS_RANGES_PA[self.ice.preset]
         return Site(
-            ice=ice,
-            modulus_range_pa=(softest_pa * scale, stiffest_pa * scale),
+            ice=self.ice.material(),
+            modulus_range_pa=self.ice.modulus_range_pa(),
             water_depth_m=self.ice.water_depth_m or math.inf,
             near_shore=self.safety.near_shore,
         )

@@ -46,7 +46,7 @@ class Ds18b20(Thermometer):
         found = sorted(folder.name for folder in self._devices.glob("28-*"))
         if not found:
             raise BadReadingError(
-                "no DS18B20 is found; check its wires, and that /boot/firmware/config.txt has dtoverlay=w1-gpio"
+                "no DS18B20 is found; check its wires, and turn on 1-Wire with `sudo raspi-config`"
             )
         if len(found) > 1:
             raise BadReadingError(f"set air.ds18b20 to the sensor in the air, one of {', '.join(found)}")

@@ -1,0 +1,74 @@
+import json
+from contextlib import suppress
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from icemon.config.air import AirSettings
+from icemon.thermometer.payload import read_payload
+from icemon.thermometer.readings import BadReadingError
+
+
+def read(text, field=None, unit="C"):
+    return read_payload(text.encode(), AirSettings(mqtt_topic="air", mqtt_field=field, mqtt_unit=unit))
+
+
+@pytest.mark.parametrize(
+    ("text", "field", "unit"),
+    [
+        ("-5", None, "C"),
+        (" -5,0\r\n", None, "C"),
+        ('"-5.0"', None, "C"),
+        ("\N{MINUS SIGN}5 °C", None, "F"),
+        ("23", None, "°f"),
+        ("23F", None, "C"),
+        ('{"temperature": -5.0, "humidity": 80}', "temperature", "C"),
+        ('{"outTemp_F": "23.0"}', "outTemp_F", "F"),
+        ('{"DS18B20": {"Temperature": -5}}', "DS18B20.Temperature", "C"),
+        ('{"air.temp": -5}', "air.temp", "C"),
+    ],
+)
+def test_five_below_as_devices_write_it(text, field, unit):
+    assert read(text, field, unit).temp_c == pytest.approx(-5)
+
+
+@pytest.mark.parametrize(
+    "text", ["", "unavailable", "NaN", "1e999", "true", "null", "[1]", "-5 -6", "[" * 9999]
+)
+def test_what_is_not_a_temperature_is_dropped(text):
+    with pytest.raises(BadReadingError, match="no temperature"):
+        read(text)
+
+
+@pytest.mark.parametrize(("text", "field"), [('{"t": 1}', None), ('{"t": 1}', "temp"), ("1", "t")])
+def test_a_wrong_field_names_the_setting(text, field):
+    with pytest.raises(BadReadingError, match=r"air\.mqtt_field"):
+        read(text, field)
+
+
+def test_a_huge_message_is_dropped():
+    with pytest.raises(BadReadingError, match="64 kB"):
+        read("1" + " " * 64_000)
+
+
+@pytest.mark.parametrize(
+    ("date", "unix_s"),
+    [
+        (1.8e9, 1.8e9),
+        (1_800_000_000_000, 1.8e9),
+        ("2027-01-15T09:00:00+01:00", 1.8e9),
+        ("2027-01-15T08:00:00", None),
+    ],
+)
+def test_only_a_date_beyond_doubt_is_taken(date, unix_s):
+    assert read(json.dumps({"t": 1, "time": date}), "t").unix_s == unix_s
+
+
+VALUES = st.none() | st.booleans() | st.integers() | st.floats() | st.text() | st.lists(st.integers())
+
+
+@given(VALUES, VALUES)
+def test_any_message_gives_a_number_or_a_reason(value, date):
+    with suppress(BadReadingError):
+        assert abs(read(json.dumps({"t": value, "time": date}), "t").temp_c) < 1e10
