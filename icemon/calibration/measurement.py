@@ -39,7 +39,7 @@ class Measurement:
         return self.drilled_m is not None
 
     def repeats(self, other: "Measurement") -> bool:
-        """Whether this is the same thing entered again. Two equal holes of one day cannot be told from that."""
+        """Whether this was entered before. Two equal holes of one day cannot be told from that."""
         if (self.method, self.ice_key) != (other.method, other.ice_key):
             return False
         if self.drilled_m is not None and other.drilled_m is not None:

@@ -1,7 +1,6 @@
 """Which moduli real ice can have, and the likely mistake behind one that it cannot."""
 
 from icemon.assessment.site import MODULUS_RANGES_PA, NEAR_SHORE_FACTOR, THICKNESS_POWER, Site
-from icemon.errors import IcemonError
 from icemon.physics.materials import PRESETS
 
 # Wider than the ranges of real ice, because a hole that is 10 % off moves the modulus by 30 %.
@@ -18,23 +17,14 @@ _UNIT_MISTAKES = {
 _ALIKE = 1.22  # a mistake explains a hole if it brings it this near to the estimate
 
 
-class ImplausibleError(IcemonError):
-    """No ice of the configured kind is so soft or so stiff."""
-
-
-def plausible_range_pa(preset: str, site: Site) -> tuple[float, float]:
-    """The preset's limits, widened if the user has described other ice."""
-    (least_pa, most_pa), (softest_pa, stiffest_pa) = PLAUSIBLE_PA[preset], site.modulus_range_pa
-    return min(least_pa, softest_pa), max(most_pa, stiffest_pa)
-
-
-def require_plausible(modulus_pa: float, preset: str, site: Site, cause: str) -> None:
-    least_pa, most_pa = plausible_range_pa(preset, site)
-    if not least_pa <= modulus_pa <= most_pa:
-        raise ImplausibleError(
-            f"a modulus of {modulus_pa / 1e9:.3g} GPa, and {preset} ice has "
-            f"{least_pa / 1e9:.2g} to {most_pa / 1e9:.2g}. {cause}"
-        )
+def why_implausible(modulus_pa: float, preset: str, site: Site) -> str | None:
+    """Part of a sentence. The preset's limits are widened if the user has described other ice."""
+    least_pa = min(PLAUSIBLE_PA[preset][0], site.modulus_range_pa[0])
+    most_pa = max(PLAUSIBLE_PA[preset][1], site.modulus_range_pa[1])
+    if least_pa <= modulus_pa <= most_pa:
+        return None
+    limits = f"{least_pa / 1e9:.2g} to {most_pa / 1e9:.2g} GPa"
+    return f"a modulus of {modulus_pa / 1e9:,.1f} GPa, and {preset} ice can have only {limits}"
 
 
 def preset_mistake(modulus_pa: float, preset: str) -> str | None:

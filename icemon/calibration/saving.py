@@ -5,7 +5,7 @@ import time
 
 from icemon.assessment.site import THICKNESS_POWER
 from icemon.calibration.measurement import Measurement, ice_key
-from icemon.calibration.plausibility import ImplausibleError, preset_mistake, require_plausible
+from icemon.calibration.plausibility import preset_mistake, why_implausible
 from icemon.calibration.watch import current_site
 from icemon.config import Settings
 from icemon.errors import IcemonError
@@ -29,11 +29,9 @@ def save_measured_modulus(
     site, preset, now_s = settings.site(), settings.ice.preset, time.time()
     if not 0 < low_pa <= modulus_pa <= high_pa < math.inf:
         raise IcemonError("the modulus was not saved: it has no finite interval around it")
-    try:
+    if problem := why_implausible(modulus_pa, preset, site):
         cause = preset_mistake(modulus_pa, preset) or "Check the offsets, and any thickness that you gave."
-        require_plausible(modulus_pa, preset, site, cause)
-    except ImplausibleError as error:
-        raise ImplausibleError(f"not saved: the survey gives {error}") from None
+        raise IcemonError(f"the modulus was not saved: the survey gives {problem}. {cause}")
     if high_pa > MAX_RANGE_FACTOR * low_pa:
         raise IcemonError(
             f"the modulus was not saved: {low_pa / 1e9:.2g} to {high_pa / 1e9:.2g} GPa is too vague to "

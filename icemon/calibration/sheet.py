@@ -1,0 +1,198 @@
+"""Drillings from a CSV file. Columns are found by what they hold, so the headings may be in any language."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from icemon.calibration.dates import DateOrder, looks_like_date, order_shown_by, parse_clock, parse_when
+from icemon.calibration.holes import Hole
+from icemon.calibration.lengths import drilled_m, parse_length, plain, unit_in_heading
+from icemon.errors import IcemonError
+from icemon.printable import printable
+
+MAX_BYTES = 200_000
+MAX_HOLES = 500
+MAX_COLUMNS = 100
+
+_THICKNESS = re.compile(
+    "thick|drilled|tjock|tykk|paksu|dicke|stärke|dikte|paisseur|spessore|espesor|grubo|толщин|厚|두께"
+)
+_ICE = re.compile(r"\b(ice|is|eis|ijs|jää|glace)\b")
+_NOT_ICE = re.compile("snow|slush|water|snö|snø|schnee|lumi|lumen|neige|śnieg|снег|雪")
+_TIME = re.compile(r"\b(time|tid|klo|kl|kello|aika|kellonaika|zeit|uhrzeit|heure|klockan|klokken)\b")
+_NO_VALUE = re.compile(r"|-+|\u2013|\?|n/?a|nan|null|none|#.*")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column].strip() if column < len(self.cells) else ""
+
+    @property
+    def is_drilling(self) -> bool:
+        dates = [cell for cell in self.cells if looks_like_date(cell)]
+        return bool(dates) and any(parse_length(cell) for cell in self.cells if cell not in dates)
+
+
+@dataclass
+class Sheet:
+    holes: list[Hole] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # one for each row that was left out
+
+
+def read_sheet(
+    path: Path,
+    now_s: float,
+    *,
+    unit_m: float | None = None,
+    order: DateOrder | None = None,
+    column: str | None = None,
+) -> Sheet:
+    """A row that may be a drilling but cannot be read refuses the whole file."""
+    try:
+        return _Table(_rows(_text(path)), column).sheet(now_s, unit_m, order)
+    except IcemonError as error:
+        raise IcemonError(f"{printable(path)}: {error}") from None
+
+
+def _text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise IcemonError(f"it cannot be read ({error.strerror})") from None
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise IcemonError("this is a workbook. Save it as CSV")
+    if len(data) > MAX_BYTES:
+        raise IcemonError(f"it is over {MAX_BYTES // 1000} kB. Give a file of drillings alone")
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", errors="replace")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        # Digits and separators are the same in every code page, and no other text is kept.
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+
+
+def _rows(text: str) -> list[Row]:
+    """Split by the separator that gives the most drillings."""
+    tables = [_split(text, separator) for separator in "\t;,|" if separator in text]
+    rows = max(tables, key=lambda rows: sum(row.is_drilling for row in rows[:MAX_HOLES]), default=[])
+    if not any(row.is_drilling for row in rows[:MAX_HOLES]):
+        raise IcemonError("no row has both a date and a thickness. Write rows like 2026-01-31 14:30,12.5 cm")
+    return rows
+
+
+def _split(text: str, separator: str) -> list[Row]:
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    try:
+        return [Row(reader.line_num, cells[:MAX_COLUMNS]) for cells in reader if "".join(cells).strip()]
+    except csv.Error as error:
+        raise IcemonError(f"line {reader.line_num} is not CSV ({error})") from None
+
+
+class _Table:
+    def __init__(self, rows: list[Row], thickness_heading: str | None) -> None:
+        first = next(index for index, row in enumerate(rows) if row.is_drilling)
+        if len(rows) - first > MAX_HOLES:
+            raise IcemonError(f"it has over {MAX_HOLES} rows. Give the latest ones")
+        self._drillings = [row for row in rows[first:] if row.is_drilling]
+        self._columns = range(max(len(row.cells) for row in self._drillings))
+        dates = self._columns_of(looks_like_date)
+        # The first rows may have a date and no thickness.
+        while first and any(looks_like_date(rows[first - 1].cell(column)) for column in dates):
+            first -= 1
+        self._rows = rows[first:]
+        self._heading_rows = _heading_rows(rows[:first])
+
+        if len(dates) != 1:
+            raise IcemonError("it needs exactly one column of dates. Remove the others")
+        self._date = dates[0]
+        self._clock = self._find_clock()
+        self._thickness = self._find_thickness(thickness_heading)
+
+    def sheet(self, now_s: float, unit_m: float | None, order: DateOrder | None) -> Sheet:
+        heading_unit_m = unit_in_heading(self._heading(self._thickness))
+        if unit_m and heading_unit_m and unit_m != heading_unit_m:
+            raise IcemonError("its heading gives another unit than --unit. Correct one of them")
+        order = order or order_shown_by(row.cell(self._date) for row in self._rows)
+        sheet = Sheet()
+        for row in self._rows:
+            if not re.search(r"\d", row.cell(self._date)):
+                sheet.notes.append(f"Line {row.line} has no date, and is left out.")
+            elif _NO_VALUE.fullmatch(plain(row.cell(self._thickness))):
+                sheet.notes.append(f"Line {row.line} has no thickness, and is left out.")
+            else:
+                try:
+                    sheet.holes.append(self._hole(row, now_s, unit_m or heading_unit_m, order))
+                except IcemonError as error:
+                    raise IcemonError(f"line {row.line}: {error}") from None
+        return sheet
+
+    def _hole(self, row: Row, now_s: float, unit_m: float | None, order: DateOrder | None) -> Hole:
+        named_columns = max((len(heading.cells) for heading in self._heading_rows), default=MAX_COLUMNS)
+        if any(cell.strip().isdigit() for cell in row.cells[named_columns:]):
+            raise IcemonError("it has more cells than headings. Put a number with a decimal comma in quotes")
+        if any("\n" in cell and re.search(r"\n\d+[-./]\d+[-./]\d+", cell) for cell in row.cells):
+            raise IcemonError("a quotation mark has joined it to the rows above. Close or remove the mark")
+        when = parse_when(row.cell(self._date), order)
+        if self._clock is not None and (text := row.cell(self._clock)):
+            when = when._replace(clock=parse_clock(text))
+            if when.clock is None:
+                raise IcemonError(f"'{printable(text[:40])}' is not a time. Write it like 14:30")
+        return Hole(when.unix_s(now_s), drilled_m(row.cell(self._thickness), unit_m), row.line)
+
+    def _find_clock(self) -> int | None:
+        """14.30 is a time only under a heading that says so."""
+        with_colons = self._columns_of(lambda cell: ":" in cell and parse_clock(cell))
+        named = [column for column in self._columns_of(parse_clock) if _TIME.search(self._heading(column))]
+        return next(iter(named + with_colons), None)
+
+    def _find_thickness(self, wanted: str | None) -> int:
+        others = [column for column in self._columns if column not in (self._date, self._clock)]
+        numbers = [column for column in self._columns_of(parse_length) if column in others]
+        if wanted is not None:
+            found = [column for column in others if self._is_called(column, wanted)]
+        else:
+            of_ice = [column for column in others if not _NOT_ICE.search(self._heading(column))]
+            found = (
+                [column for column in of_ice if _THICKNESS.search(self._heading(column))]
+                or [column for column in of_ice if _ICE.search(self._heading(column)) and column in numbers]
+                or [column for column in of_ice if column in numbers]
+            )
+        if len(found) != 1:
+            choices = ", ".join(f"{each + 1} ({printable(self._heading(each)[:40])})" for each in numbers)
+            raise IcemonError(f"which column is the ice's thickness? Give --column and one of: {choices}")
+        return found[0]
+
+    def _is_called(self, column: int, name: str) -> bool:
+        return plain(name) in (str(column + 1), *(plain(row.cell(column)) for row in self._heading_rows))
+
+    def _heading(self, column: int) -> str:
+        return plain(" ".join(row.cell(column) for row in self._heading_rows).replace("_", " "))
+
+    def _columns_of(self, is_one: Callable[[str], object]) -> list[int]:
+        """The columns in which most of the filled cells are of one kind."""
+        found = []
+        for column in self._columns:
+            cells = [cell for row in self._drillings if (cell := row.cell(column))]
+            if 2 * sum(bool(is_one(cell)) for cell in cells) > len(cells):
+                found.append(column)
+        return found
+
+
+def _heading_rows(above: list[Row]) -> list[Row]:
+    """The row of names, and a row of units if there is one under it."""
+    if not above:
+        return []
+    has_units_row = all(len(cell.split()) <= 1 and len(cell) <= 10 for cell in above[-1].cells) and any(
+        parse_length("1" + cell.strip(" ()[]")) for cell in above[-1].cells if cell.strip()
+    )
+    return above[-2:] if has_units_row else above[-1:]
