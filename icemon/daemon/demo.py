@@ -6,7 +6,7 @@ from pathlib import Path
 
 from icemon.audio.playback import Playback
 from icemon.config import Settings
-from icemon.config.settings import AirSettings
+from icemon.config.air import AirSettings
 from icemon.records import Samples, Source
 from icemon.simulation.scenes import Lake, simulate_scene
 
@@ -16,18 +16,21 @@ SCENE_S = 12.0  # short enough to make between two blocks without seeming to sta
 
 
 def demo_settings(own: Settings, scratch: Path) -> Settings:
-    """The defaults, with only the address taken from the user's own settings.
+    """The defaults, with only the address and the units taken from the user's own settings.
 
     So no broker, data folder or any other output of a real station can receive simulated ice.
     """
     # Unlike the constructor, this does not read the environment.
     return Settings.model_construct(
-        station="demo", data_dir=scratch, http=own.http, air=AirSettings(temp_c=AIR_TEMP_C)
+        station="demo", data_dir=scratch, http=own.http, units=own.units, air=AirSettings(temp_c=AIR_TEMP_C)
     )
 
 
-def simulated_lake(thickness_m: float, speed: float) -> Playback:
-    lake = Lake(thickness_m=thickness_m, air_temp_c=AIR_TEMP_C, cracks_per_minute=30)
+def demo_lake(thickness_m: float) -> Lake:
+    return Lake(thickness_m=thickness_m, air_temp_c=AIR_TEMP_C, cracks_per_minute=30)
+
+
+def sound_of(lake: Lake, speed: float) -> Playback:
     return Playback(sound=_endless(lake), sample_rate_hz=SAMPLE_RATE_HZ, kind=Source.SIMULATION, speed=speed)
 
 

@@ -1,11 +1,12 @@
-"""The read-only routes. Each answers from a snapshot, and none touches the pipeline."""
+"""The read-only routes. None touches the pipeline."""
 
 from collections.abc import Callable
 
 from prometheus_client.exposition import choose_encoder
 from starlette.applications import Starlette
+from starlette.middleware import Middleware
 from starlette.requests import Request
-from starlette.responses import HTMLResponse, JSONResponse, Response
+from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.routing import Route
 
 from icemon.audio.recent import RecentAudio
@@ -13,45 +14,50 @@ from icemon.config import Settings
 from icemon.outputs.messages import current_state_fields
 from icemon.outputs.metrics import metrics_registry
 from icemon.outputs.snapshot import Snapshot
-from icemon.web.page import render_page
-
-HEADERS = {
-    "Cache-Control": "no-store",  # a cached level is old news
-    "X-Content-Type-Options": "nosniff",
-    "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:",
-}
+from icemon.store.database import StoreError
+from icemon.store.history import History
+from icemon.web.dashboard import dashboard_routes
+from icemon.web.guard import Guard
 
 
 def build_app(
     snapshot: Callable[[], Snapshot],
     *,
     settings: Settings | None = None,
-    history: object = None,
+    history: History | None = None,
     recent_audio: RecentAudio | None = None,
 ) -> Starlette:
+    settings = settings or Settings()
+    history = history or History(settings.data_dir)
+    recent_audio = recent_audio or RecentAudio()
     registry = metrics_registry(snapshot)
-
-    async def page(_: Request) -> Response:
-        return HTMLResponse(render_page(snapshot()), headers=HEADERS)
 
     async def state(_: Request) -> Response:
         now = snapshot()
-        return JSONResponse({**current_state_fields(now), "station": now.station}, headers=HEADERS)
+        return JSONResponse({**current_state_fields(now), "station": now.station})
 
     async def health(_: Request) -> Response:
         now = snapshot()
         body = {"ok": now.is_listening, "problems": now.problems}
-        return JSONResponse(body, status_code=200 if now.is_listening else 503, headers=HEADERS)
+        return JSONResponse(body, status_code=200 if now.is_listening else 503)
 
     async def metrics(request: Request) -> Response:
         encode, content_type = choose_encoder(request.headers.get("Accept", ""))
-        return Response(encode(registry), headers={**HEADERS, "Content-Type": content_type})
+        return Response(encode(registry), headers={"Content-Type": content_type})
 
-    return Starlette(
+    app = Starlette(
         routes=[
-            Route("/", page),
             Route("/api/state", state),
             Route("/healthz", health),
             Route("/metrics", metrics),
-        ]
+            *dashboard_routes(snapshot, settings, history, recent_audio),
+        ],
+        middleware=[Middleware(Guard)],
+        exception_handlers={StoreError: _store_is_unreadable},
     )
+    app.router.redirect_slashes = False  # its redirect would leave a proxy's prefix behind
+    return app
+
+
+async def _store_is_unreadable(_: Request, __: Exception) -> Response:
+    return PlainTextResponse("The store cannot be read just now.", 503)

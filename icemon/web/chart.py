@@ -1,0 +1,123 @@
+"""The past as the page draws it: stretches of time, with a gap wherever nothing was known."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from icemon.assessment.outlook import growth_outlook
+from icemon.config import Settings
+from icemon.outputs.snapshot import Snapshot
+from icemon.physics.growth import DAY_S
+from icemon.store.history import History
+from icemon.store.rows import STATE_INTERVAL_S, StoredAir, StoredState
+
+SPANS_S = {"day": DAY_S, "week": 7 * DAY_S, "season": 270 * DAY_S}
+
+MAX_STATES = 500
+MAX_CRACKS = 500
+MAX_AIR_READINGS = 400
+
+_SUMMER_S = 45 * DAY_S  # so long without a thickness ends a season
+_AIR_HOLDS_S = 3 * 3600.0
+_OUTLOOK_SHARE = 0.3  # of the span, at most
+
+Point = dict[str, object]
+
+
+def chart_of(span: str, snapshot: Snapshot, settings: Settings, history: History) -> dict[str, object]:
+    until_s = snapshot.now.unix_s
+    since_s = _season_start_s(history, until_s) if span == "season" else until_s - SPANS_S[span]
+    states = _states(history, snapshot, since_s)
+    cracks = history.event_series(since_s, until_s, MAX_CRACKS)
+    air = _air(history, snapshot, since_s)
+    return {
+        "since_s": since_s,
+        "until_s": until_s,
+        "states": list(_state_stretches(states, since_s, until_s, settings.policy().max_evidence_age_s)),
+        "cracks": [
+            {"unix_s": round(each.unix_s), "thickness_m": round(each.thickness_m, 4)} for each in cracks
+        ],
+        "air": list(_air_stretches(air, since_s, until_s, is_fixed=settings.air.temp_c is not None)),
+        "outlook": _outlook(history, snapshot, settings, _OUTLOOK_SHARE * (until_s - since_s)),
+        "sources": sorted({row.source for row in (*states, *cracks)}),
+    }
+
+
+def _season_start_s(history: History, now_s: float) -> float:
+    """Shortly before this winter's first thickness, and at least a week ago."""
+    states = history.state_series(now_s - SPANS_S["season"], now_s, MAX_STATES)
+    start_s = now_s
+    for state in reversed(states):
+        if state.thickness_m is not None and start_s - state.unix_s < _SUMMER_S:
+            start_s = state.unix_s
+    return min(start_s - DAY_S, now_s - SPANS_S["week"])
+
+
+def _states(history: History, snapshot: Snapshot, since_s: float) -> list[StoredState]:
+    """The last is the present one, so that a store that lags or fails cannot prolong old news."""
+    began_s = min(snapshot.now.unix_s_at(snapshot.state.time_s), snapshot.now.unix_s)
+    before = history.state_before(min(since_s, began_s))
+    stored = history.state_series(since_s, began_s, MAX_STATES)
+    return [*([before] if before else []), *stored, StoredState.of(snapshot.state, began_s, snapshot.source)]
+
+
+def _state_stretches(
+    states: Sequence[StoredState], since_s: float, until_s: float, max_evidence_age_s: float
+) -> Iterator[Point]:
+    """A state holds until the next, but not beyond its evidence: the station may have been switched off."""
+    thinning_s = STATE_INTERVAL_S + _sampling_s(since_s, until_s, MAX_STATES // 2)
+    ends_s = [*(state.unix_s for state in states[1:]), until_s]
+    for state, next_s in zip(states, ends_s, strict=True):
+        lapses_s = state.unix_s - (state.evidence_age_s or 0.0) + max_evidence_age_s + thinning_s
+        end_s = next_s if state is states[-1] else min(next_s, lapses_s)
+        if end_s > since_s:
+            yield {
+                **_stretch(max(state.unix_s, since_s), end_s),
+                "level": state.level,
+                "thickness_m": state.thickness_m,
+                "low_m": state.thickness_low_m,
+                "high_m": state.thickness_high_m,
+                "required_m": state.required_m,
+            }
+
+
+def _air(history: History, snapshot: Snapshot, since_s: float) -> list[StoredAir]:
+    now_s = snapshot.now.unix_s
+    present = StoredAir(unix_s=now_s, source=snapshot.source, air_temp_c=snapshot.state.air_temp_c)
+    return [*history.air_series(since_s - _AIR_HOLDS_S, now_s, MAX_AIR_READINGS), present]
+
+
+def _air_stretches(
+    air: Sequence[StoredAir], since_s: float, until_s: float, *, is_fixed: bool
+) -> Iterator[Point]:
+    holds_s = math.inf if is_fixed else _AIR_HOLDS_S + _sampling_s(since_s, until_s, MAX_AIR_READINGS)
+    for reading, following in pairwise(air):
+        end_s = min(following.unix_s, reading.unix_s + holds_s)
+        if reading.air_temp_c is not None and end_s > since_s:
+            yield {**_stretch(max(reading.unix_s, since_s), end_s), "temp_c": round(reading.air_temp_c, 1)}
+
+
+def _outlook(history: History, snapshot: Snapshot, settings: Settings, ahead_s: float) -> list[Point]:
+    now_s = snapshot.now.unix_s
+    air = _air(history, snapshot, now_s - DAY_S)
+    points = growth_outlook(
+        snapshot.state.thickness_m,
+        [(reading.unix_s, reading.air_temp_c) for reading in air if reading.air_temp_c is not None],
+        now_s,
+        snow_covered=settings.ice.snow_covered,
+        sea=settings.ice.preset == "sea",
+    )
+    return [
+        {"unix_s": point.time_s, "thickness_m": point.thickness_m}
+        for point in points
+        if point.time_s <= now_s + ahead_s
+    ]
+
+
+def _sampling_s(since_s: float, until_s: float, slices: int) -> float:
+    """How far apart neighbours can lie when one row is taken from each slice of the span."""
+    return 2 * (until_s - since_s) / slices
+
+
+def _stretch(since_s: float, until_s: float) -> Point:
+    return {"since_s": round(since_s), "until_s": round(until_s)}

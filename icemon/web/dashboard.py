@@ -1,0 +1,68 @@
+"""The routes behind the page. Those under /page serve its scripts alone, and may change in any release."""
+
+from collections.abc import Callable
+
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import FileResponse, JSONResponse, Response
+from starlette.routing import Route
+
+from icemon.audio.recent import RecentAudio
+from icemon.config import Settings
+from icemon.outputs.snapshot import Snapshot
+from icemon.store.history import History
+from icemon.web.assets import asset
+from icemon.web.chart import SPANS_S, chart_of
+from icemon.web.cracks import latest_cracks, picture_of_clip
+from icemon.web.shared_answers import SharedAnswers
+from icemon.web.spectrograms import live_picture
+from icemon.web.status import page_status
+
+
+def dashboard_routes(
+    snapshot: Callable[[], Snapshot], settings: Settings, history: History, recent_audio: RecentAudio
+) -> list[Route]:
+    # The level is part of the key, so that a page that sees it change never gets the chart from before.
+    charts = SharedAnswers[tuple[str, str]](
+        lambda key: chart_of(key[0], snapshot(), settings, history), max_age_s=10
+    )
+    crack_lists = SharedAnswers[None](lambda _: latest_cracks(history, snapshot().now.unix_s), max_age_s=1)
+    clip_pictures = SharedAnswers[str](lambda event_id: picture_of_clip(history, event_id), max_age_s=600)
+    live_pictures = SharedAnswers[None](
+        lambda _: live_picture(recent_audio, snapshot().now.time_s), max_age_s=0.4
+    )
+
+    async def status(_: Request) -> Response:
+        return JSONResponse(page_status(snapshot(), settings))
+
+    async def chart(request: Request) -> Response:
+        span = request.path_params["span"]
+        if span not in SPANS_S:
+            raise HTTPException(404, f"The span must be one of {', '.join(SPANS_S)}.")
+        return await charts.respond((span, snapshot().state.level))
+
+    async def cracks(_: Request) -> Response:
+        return await crack_lists.respond(None)
+
+    async def clip_picture(request: Request) -> Response:
+        return await clip_pictures.respond(request.path_params["event_id"])
+
+    async def live_sound(_: Request) -> Response:
+        return await live_pictures.respond(None)
+
+    def clip(request: Request) -> Response:  # not async, so that a slow disk blocks only a spare thread
+        path = history.clip_path(request.path_params["event_id"])
+        if path is None:
+            raise HTTPException(404, "There is no such clip.")
+        return FileResponse(path, media_type="audio/wav")
+
+    return [
+        Route("/", asset),
+        Route("/static/{name}", asset),
+        Route("/clips/{event_id}.wav", clip),
+        Route("/page/status", status),
+        Route("/page/history/{span}", chart),
+        Route("/page/cracks", cracks),
+        Route("/page/clips/{event_id}", clip_picture),
+        Route("/page/sound", live_sound),
+    ]

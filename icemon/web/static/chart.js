@@ -1,0 +1,177 @@
+// The history as a drawing: thickness above, the level as a strip below it, and then the air.
+
+import { capitalised, svg } from "./dom.js";
+import { linear, timeTicks, valueTicks } from "./scales.js";
+import { withMinus } from "./units.js";
+
+const LEFT = 30;
+const ICE_TOP = 22;
+const BELOW_ICE = 118;
+const AIR_HEIGHT = 52;
+const BELOW_AIR = 22;
+const LABEL_HEIGHT = 13;
+const TICK_SPACING = 62;
+const STRIP_HEIGHTS = { unsafe: 13, marginal: 8, adequate: 3 }; // so that the strip reads without colour
+
+/** `history` is the answer of page/history. `activities` give the thresholds. */
+export class Chart {
+  constructor(history, activities, units, width, height) {
+    Object.assign(this, { history, activities, units, width, height });
+    this.endS = history.outlook.at(-1)?.unix_s ?? history.until_s;
+    this.iceBottom = height - BELOW_ICE;
+    this.airBottom = height - BELOW_AIR;
+    this.topM = topOfScale(history, activities);
+    this.x = linear([history.since_s, this.endS], [LEFT, width - 2]);
+    this.y = linear([0, this.topM], [this.iceBottom, ICE_TOP]);
+    this.timeAt = linear([LEFT, width - 2], [history.since_s, this.endS]);
+    this.cursor = path("cursor", "");
+  }
+
+  draw() {
+    const plot = { x: 0, y: ICE_TOP, width: this.width, height: this.iceBottom - ICE_TOP };
+    return svg(
+      "svg",
+      { role: "img", "aria-label": "Thickness, level and air temperature over time" },
+      ...this.#axes(),
+      // A nested svg clips whatever is off the scale.
+      svg("svg", { ...plot, viewBox: Object.values(plot).join(" ") }, ...this.#ice(), ...this.#thresholds()),
+      ...this.#thresholdLabels(),
+      ...this.#levelStrip(),
+      ...this.#air(),
+      this.cursor,
+    );
+  }
+
+  pointAt(unixS) {
+    this.cursor.setAttribute("d", unixS === null ? "" : `M${this.x(unixS)},${ICE_TOP}V${this.airBottom}`);
+  }
+
+  #axes() {
+    const { history, units, width, x } = this;
+    const parts = [text("", 0, 10, `Ice, ${units.name}`)];
+    if (history.outlook.length) {
+      parts.push(path("future", `M${x(history.until_s)},${ICE_TOP}H${width}V${this.airBottom}H${x(history.until_s)}`));
+      parts.push(text("x-label", x(history.until_s), ICE_TOP - 6, "Now"));
+    }
+    for (const value of valueTicks(this.topM * units.perMetre, 6)) {
+      const y = this.y(value / units.perMetre);
+      parts.push(path("grid", `M${LEFT},${y}H${width}`), text("y-label", LEFT - 6, y + 4, value));
+    }
+    for (const { unixS, label } of timeTicks(history.since_s, this.endS, (width - LEFT) / TICK_SPACING)) {
+      parts.push(path("grid", `M${x(unixS)},${this.airBottom}v6`));
+      if (x(unixS) < width - 20) parts.push(text("x-label", x(unixS), this.height - 3, label));
+    }
+    return parts;
+  }
+
+  #ice() {
+    const { history, x, y } = this;
+    const runs = unbroken(history.states.filter((state) => state.thickness_m !== null));
+    const band = (run) => `M${this.#trace(run, "high_m")} ${this.#trace(run, "low_m").reverse()}Z`;
+    const dot = (crack) => `M${x(crack.unix_s)},${y(crack.thickness_m)}h0`;
+    const outlook = history.outlook.map((point) => `${x(point.unix_s)},${y(point.thickness_m)}`);
+    const middle = [(LEFT + this.width) / 2, (ICE_TOP + this.iceBottom) / 2];
+    return [
+      path("range", runs.map(band).join("")),
+      path("cracks-heard", history.cracks.map(dot).join("")),
+      path("estimate", runs.map((run) => `M${this.#trace(run, "thickness_m")}`).join("")),
+      outlook.length ? path("outlook", `M${outlook}`) : "",
+      runs.length ? "" : text("empty on-plot", ...middle, "No thickness in this time"),
+    ];
+  }
+
+  #trace(run, field) {
+    return trace(run, this.x, (state) => this.y(state[field]));
+  }
+
+  /** A thaw doubles every requirement, so each follows the steps that the configured one took. */
+  #thresholds() {
+    const configured = this.activities.find((activity) => activity.is_configured);
+    if (!configured) return [];
+    return this.activities.map((activity) => {
+      const y = (requiredM) => this.y((requiredM * activity.required_m) / configured.required_m);
+      const steps = this.history.states.map((state) => `H${this.x(state.since_s)}V${y(state.required_m)}`);
+      const firstM = this.history.states[0]?.required_m ?? configured.required_m;
+      const now = `H${this.x(this.history.until_s)}V${y(configured.required_m)}H${this.width}`;
+      return path(`needed ${emphasis(activity)}`, `M${LEFT},${y(firstM)}${steps.join("")}${now}`);
+    });
+  }
+
+  /** Where two would overlap, the configured activity's wins, and then the lighter one's. */
+  #thresholdLabels() {
+    const labelled = [];
+    for (const activity of [...this.activities].sort((one, other) => other.is_configured - one.is_configured)) {
+      const y = this.y(activity.required_m);
+      const isClear = labelled.every((other) => Math.abs(this.y(other.required_m) - y) >= LABEL_HEIGHT);
+      if (y >= ICE_TOP && isClear) labelled.push(activity);
+    }
+    return labelled.map((activity) => {
+      const y = this.y(activity.required_m) - 4;
+      return text(`at-end on-plot ${emphasis(activity)}`, this.width - 4, y, capitalised(activity.name));
+    });
+  }
+
+  #levelStrip() {
+    const top = this.iceBottom + 4;
+    return Object.entries(STRIP_HEIGHTS).map(([level, height]) => {
+      const runs = unbroken(this.history.states.filter((state) => state.level === level));
+      const boxes = runs.map((run) => `M${this.x(run[0].since_s)},${top}v${height}H${this.x(run.at(-1).until_s)}V${top}Z`);
+      return svg("path", { class: "level", "data-level": level, d: boxes.join("") });
+    });
+  }
+
+  #air() {
+    const { history, units, x } = this;
+    const top = this.airBottom - AIR_HEIGHT;
+    const title = text("", 0, top - 12, `Air, ${units.temperatureName}`);
+    if (!history.air.length) return [title, text("empty", (LEFT + this.width) / 2, top + 26, "No air temperature")];
+
+    const temperaturesC = history.air.map((reading) => reading.temp_c);
+    const [coldestC, warmestC] = [Math.min(-5, ...temperaturesC), Math.max(2, ...temperaturesC)];
+    const y = linear([coldestC, warmestC], [this.airBottom, top]);
+    const line = (run, floorC) => trace(run, x, (reading) => y(Math.max(reading.temp_c, floorC)));
+    const aboveFreezing = (run) => `M${x(run[0].since_s)},${y(0)} ${line(run, 0)}V${y(0)}Z`;
+    const label = (tempC) => text("y-label", LEFT - 6, y(tempC) + 4, withMinus(Math.round(units.fromCelsius(tempC))));
+    const runs = unbroken(history.air);
+    const extremesC = [coldestC, warmestC].filter((tempC) => Math.abs(y(tempC) - y(0)) >= LABEL_HEIGHT);
+    return [
+      title,
+      path("grid", `M${LEFT},${y(0)}H${this.width}`),
+      ...[0, ...extremesC].map(label),
+      path("thaw", runs.map(aboveFreezing).join("")),
+      path("air", runs.map((run) => `M${line(run, -Infinity)}`).join("")),
+    ];
+  }
+}
+
+/** Room for the ice and what is asked of it. Stray cracks may fall off the scale. */
+function topOfScale(history, activities) {
+  const configuredM = activities.find((activity) => activity.is_configured)?.required_m ?? 0.1;
+  const highestM = Math.max(
+    1.5 * configuredM,
+    ...history.states.flatMap((state) => [state.high_m ?? 0, state.required_m]),
+    ...history.outlook.map((point) => point.thickness_m),
+  );
+  const next = activities.find(({ required_m }) => required_m >= highestM && required_m < 1.3 * highestM);
+  return 1.1 * (next?.required_m ?? highestM);
+}
+
+/** Stretches of time, grouped so that no line is drawn across a gap between them. */
+function unbroken(stretches) {
+  const runs = [];
+  for (const stretch of stretches) {
+    if (runs.at(-1)?.at(-1).until_s >= stretch.since_s) runs.at(-1).push(stretch);
+    else runs.push([stretch]);
+  }
+  return runs;
+}
+
+/** A point where each stretch of a run begins, and one where the last ends. */
+function trace(run, x, yOf) {
+  const starts = run.map((stretch) => `${x(stretch.since_s)},${yOf(stretch)}`);
+  return [...starts, `${x(run.at(-1).until_s)},${yOf(run.at(-1))}`];
+}
+
+const emphasis = (activity) => (activity.is_configured ? "configured" : "");
+const path = (name, d) => svg("path", { class: name, d });
+const text = (name, x, y, words) => svg("text", { class: name, x, y }, words);

@@ -1,0 +1,27 @@
+// The station's health, and the level of its input.
+
+import { byId, html, icon, percent, setText } from "./dom.js";
+import { withMinus } from "./units.js";
+
+const QUIETEST_DB = -80;
+
+export function showHealth({ health, input_rms, state }, units) {
+  const air = state.air_temp_c === null ? "Not known" : units.temperature(state.air_temp_c);
+  const rows = [...health, { name: "Air", text: air, is_fault: false }];
+  byId("health").replaceChildren(...rows.map(row));
+  showInputLevel(input_rms);
+}
+
+const row = ({ name, text, is_fault }) =>
+  html(
+    "div",
+    is_fault ? { class: "fault" } : {},
+    html("dt", {}, name),
+    html("dd", {}, is_fault ? icon("unsafe") : "", text),
+  );
+
+function showInputLevel(rms) {
+  const decibels = rms ? 20 * Math.log10(rms) : QUIETEST_DB;
+  byId("input-bar").style.width = percent(1 - decibels / QUIETEST_DB);
+  setText("input-level", rms ? `${withMinus(Math.round(decibels))} dBFS` : "No sound");
+}

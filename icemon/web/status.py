@@ -1,0 +1,83 @@
+"""The present, as the page shows it."""
+
+from typing import NamedTuple
+
+from icemon.assessment.activities import activity_verdicts
+from icemon.config import Settings
+from icemon.outputs.messages import current_state_fields
+from icemon.outputs.snapshot import OutputHealth, Snapshot
+from icemon.records import Source
+
+_ACTIVITY_NAMES = {"side_by_side": "side-by-side"}
+_OUTPUT_NAMES = {"mqtt": "MQTT", "notify": "Notifications"}
+_SOUNDS = {
+    Source.MICROPHONE: "The microphone is heard",
+    Source.RECORDING: "From a recording",
+    Source.SIMULATION: "From a simulation",
+}
+
+
+class HealthRow(NamedTuple):
+    name: str
+    text: str
+    is_fault: bool = False
+
+
+def page_status(snapshot: Snapshot, settings: Settings) -> dict[str, object]:
+    policy = settings.policy()
+    activities = [
+        {
+            "name": _ACTIVITY_NAMES.get(verdict.activity, verdict.activity.replace("_", " ")),
+            "required_m": verdict.required_m,
+            "level": verdict.level,
+            "is_configured": verdict.activity == policy.activity,
+        }
+        for verdict in activity_verdicts(snapshot.state, policy)
+    ]
+    return {
+        "station": snapshot.station,
+        "units": settings.units,
+        "unix_s": snapshot.now.unix_s,
+        "state": current_state_fields(snapshot),
+        "activity_words": policy.activity_words,
+        "activities": activities,
+        "health": [row._asdict() for row in _health(snapshot)],
+        "input_rms": snapshot.input_rms,
+    }
+
+
+def _health(snapshot: Snapshot) -> list[HealthRow]:
+    counts = snapshot.counts
+    rows = [
+        _sound(snapshot),
+        HealthRow("Evidence", f"{_counted(snapshot.state.events_used, 'crack')} behind the thickness"),
+        HealthRow(
+            "Since start",
+            f"{_counted(counts.events_accepted, 'crack')}, {_counted(counts.events_rejected, 'other sound')}",
+        ),
+        *(_output(name, health) for name, health in snapshot.outputs if name != "console" or health.problem),
+    ]
+    if counts.overruns:
+        rows.append(HealthRow("Lost sound", _counted(counts.overruns, "time")))
+    if restarted := [f"{name} {_counted(count, 'time')}" for name, count in snapshot.restarts if count]:
+        rows.append(HealthRow("Restarted", ", ".join(restarted)))
+    return rows
+
+
+def _sound(snapshot: Snapshot) -> HealthRow:
+    if snapshot.stalled:
+        return HealthRow("Sound", "Its analysis has stopped", is_fault=True)
+    if snapshot.microphone_fault:
+        return HealthRow("Sound", f"The microphone is not heard: {snapshot.microphone_fault}", is_fault=True)
+    return HealthRow("Sound", _SOUNDS[snapshot.source])
+
+
+def _output(name: str, health: OutputHealth) -> HealthRow:
+    text = health.problem or "Working"
+    if health.problem and health.waiting:
+        text += f" ({health.waiting} waiting)"
+    return HealthRow(_OUTPUT_NAMES.get(name, name.capitalize()), text, is_fault=health.problem is not None)
+
+
+def _counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"

@@ -1,0 +1,100 @@
+"""The real web server in front of a station that the test controls."""
+
+import asyncio
+import threading
+import time
+from dataclasses import replace
+
+import soundfile
+from starlette.applications import Starlette
+from starlette.routing import Mount
+
+from icemon.audio.recent import RecentAudio
+from icemon.config import Settings
+from icemon.outputs.snapshot import Moment
+from icemon.records import Source
+from icemon.simulation.scenes import Lake, simulate_scene
+from icemon.store.clip_files import CLIP_LEAD_S, clip_file
+from icemon.store.filling import Filler
+from icemon.store.history import History
+from icemon.store.rows import StoredEvent
+from icemon.web.app import build_app
+from icemon.web.server import WebServer
+from tests.support.daemon import Site
+from tests.support.snapshots import NOW, a_snapshot, an_event
+
+AWKWARD_NAME = '<b>Å/#+ "x"</b>'
+RATE_HZ = 8000
+
+
+class Dashboard:
+    """A context manager. While `hangs` is set, requests are taken and not answered."""
+
+    def __init__(self, data_dir, prefix="", **settings):
+        self.data_dir = data_dir
+        self.recent_audio = RecentAudio()
+        self.hangs = False
+        self.show()
+        app = build_app(
+            self.snapshot,
+            settings=Settings(data_dir=data_dir, **settings),
+            history=History(data_dir),
+            recent_audio=self.recent_audio,
+        )
+        self._app = Starlette(routes=[Mount(prefix, app)]) if prefix else app
+        self._prefix = prefix
+        self._port = 0
+
+    def __enter__(self):
+        return self.start()
+
+    def __exit__(self, *_):
+        self.stop()
+
+    def start(self):
+        self._server = WebServer(self._answer, "127.0.0.1", self._port)
+        self._thread = threading.Thread(target=self._server.run)
+        self._thread.start()
+        self.site = Site(self._server.url)
+        self._port = self.site.port
+        self.url = f"{self._server.url.rstrip('/')}{self._prefix}/"
+        return self
+
+    def stop(self):
+        self.hangs = False
+        self._server.stop()
+        self._thread.join()
+        self._server.close()
+
+    def show(self, **changes):
+        self._shown = a_snapshot(**changes)
+
+    def snapshot(self):
+        return replace(self._shown, now=Moment(time_s=NOW.time_s, unix_s=time.time()))
+
+    def fill(self, source=Source.MICROPHONE):
+        return Filler(self.data_dir, source)
+
+    def add_crack_with_clip(self, lake=None):
+        """A simulated crack, stored as the daemon stores one. Returns its row."""
+        lake = lake or Lake(thickness_m=0.14, cracks_per_minute=5)
+        scene = simulate_scene(lake, duration_s=12, sample_rate_hz=RATE_HZ, seed=1)
+        crack = scene.cracks[0]
+        row = StoredEvent.of(an_event(frequency_hz=crack.frequency_hz), time.time() - 5, Source.MICROPHONE)
+        with self.fill() as filler:
+            filler.add_row(row)
+        path = clip_file(self.data_dir, row.id)
+        path.parent.mkdir(exist_ok=True)
+        start = round((crack.air_wave_s - CLIP_LEAD_S) * RATE_HZ)
+        soundfile.write(path, scene.samples[start : start + 3 * RATE_HZ], RATE_HZ)
+        return row
+
+    def hear(self, samples, sample_rate_hz=RATE_HZ):
+        """Sound that ends now."""
+        self.recent_audio.start(NOW.time_s - len(samples) / sample_rate_hz, sample_rate_hz)
+        self.recent_audio.append(samples)
+
+    async def _answer(self, scope, receive, send):
+        while self.hangs:
+            await asyncio.sleep(0.05)
+        await self._app(scope, receive, send)
