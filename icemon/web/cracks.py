@@ -11,8 +11,8 @@ LISTED = 5
 MAX_CLIP_S = 10
 
 _TONE_S = 0.25  # the end of the tone, where its pitch has settled
-_SHOWN_BEFORE_S = 1.0
-_SHOWN_AFTER_S = 0.4
+_SHOWN_BEFORE_S = 0.8
+_SHOWN_AFTER_S = 0.3
 
 
 def latest_cracks(history: History, now_unix_s: float) -> dict[str, object]:

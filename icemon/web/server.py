@@ -10,7 +10,7 @@ from starlette.types import ASGIApp
 
 from icemon.errors import IcemonError
 
-MAX_CONNECTIONS = 200
+MAX_CONNECTIONS = 400  # a browser opens up to six while it loads the page
 
 
 class _QuietServer(uvicorn.Server):
@@ -33,6 +33,7 @@ class WebServer:
     def run(self) -> None:
         config = uvicorn.Config(
             self._app,
+            interface="asgi3",
             http="h11",
             ws="none",
             loop="asyncio",

@@ -47,10 +47,10 @@ def page_status(snapshot: Snapshot, settings: Settings) -> dict[str, object]:
 
 
 def _health(snapshot: Snapshot) -> list[HealthRow]:
-    counts = snapshot.counts
+    counts, used = snapshot.counts, snapshot.state.events_used
     rows = [
         _sound(snapshot),
-        HealthRow("Evidence", f"{_counted(snapshot.state.events_used, 'crack')} behind the thickness"),
+        HealthRow("Evidence", f"{used} cracks that agree" if used else "None"),
         HealthRow(
             "Since start",
             f"{_counted(counts.events_accepted, 'crack')}, {_counted(counts.events_rejected, 'other sound')}",
@@ -73,7 +73,7 @@ def _sound(snapshot: Snapshot) -> HealthRow:
 
 
 def _output(name: str, health: OutputHealth) -> HealthRow:
-    text = health.problem or "Working"
+    text = health.problem[:1].upper() + health.problem[1:] if health.problem else "Working"
     if health.problem and health.waiting:
         text += f" ({health.waiting} waiting)"
     return HealthRow(_OUTPUT_NAMES.get(name, name.capitalize()), text, is_fault=health.problem is not None)

@@ -10,8 +10,9 @@ const BELOW_ICE = 118;
 const AIR_HEIGHT = 52;
 const BELOW_AIR = 22;
 const LABEL_HEIGHT = 13;
-const TICK_SPACING = 62;
-const STRIP_HEIGHTS = { unsafe: 13, marginal: 8, adequate: 3 }; // so that the strip reads without colour
+const LABEL_WIDTH = 90;
+const TICK_SPACING = 56;
+const STRIP_HEIGHTS = { unsafe: 10, marginal: 6, adequate: 2 }; // so that the strip reads without colour
 
 /** `history` is the answer of page/history. `activities` give the thresholds. */
 export class Chart {
@@ -57,7 +58,7 @@ export class Chart {
       const y = this.y(value / units.perMetre);
       parts.push(path("grid", `M${LEFT},${y}H${width}`), text("y-label", LEFT - 6, y + 4, value));
     }
-    for (const { unixS, label } of timeTicks(history.since_s, this.endS, (width - LEFT) / TICK_SPACING)) {
+    for (const { unixS, label } of timeTicks(history.since_s, this.endS, Math.min(10, (width - LEFT) / TICK_SPACING))) {
       parts.push(path("grid", `M${x(unixS)},${this.airBottom}v6`));
       if (x(unixS) < width - 20) parts.push(text("x-label", x(unixS), this.height - 3, label));
     }
@@ -97,8 +98,12 @@ export class Chart {
     });
   }
 
-  /** Where two would overlap, the configured activity's wins, and then the lighter one's. */
+  /** Far from the newest ice. Of two that overlap, the configured activity's wins, and then the lighter one's. */
   #thresholdLabels() {
+    const presentM = this.activities.find((activity) => activity.is_configured)?.required_m;
+    const first = this.history.states.findIndex((state) => state.required_m === presentM);
+    const x = first > 0 ? this.x(this.history.states[first].since_s) : LEFT;
+    const [place, labelX] = x < this.width - LABEL_WIDTH ? ["", x + 4] : ["at-end", this.width - 4];
     const labelled = [];
     for (const activity of [...this.activities].sort((one, other) => other.is_configured - one.is_configured)) {
       const y = this.y(activity.required_m);
@@ -107,7 +112,7 @@ export class Chart {
     }
     return labelled.map((activity) => {
       const y = this.y(activity.required_m) - 4;
-      return text(`at-end on-plot ${emphasis(activity)}`, this.width - 4, y, capitalised(activity.name));
+      return text(`${place} on-plot ${emphasis(activity)}`, labelX, y, capitalised(activity.name));
     });
   }
 

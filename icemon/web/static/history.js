@@ -106,7 +106,7 @@ function notesOn(history, source) {
   const otherSources = history.sources.filter((each) => each !== "microphone" && each !== source);
   const notes = otherSources.map((each) => `Some of this history comes from a ${each}.`);
   if (history.outlook.length) {
-    notes.push("The projection is the growth to expect if the recent cold holds. It is no measurement, and never raises a level.");
+    notes.push("The projection assumes that the last day's frost goes on. It never raises a level.");
   }
   return notes;
 }

@@ -20,7 +20,7 @@ export function showVerdict(status, units) {
   setText("reason", state.reason);
   setText("activity", status.activity_words ? `for ${status.activity_words}` : "");
   setText("thickness", hasEstimate ? units.down(state.thickness_m) : "");
-  setText("thickness-unit", hasEstimate ? units.name : "No thickness");
+  setText("thickness-unit", hasEstimate ? units.name : "Treat the ice as unsafe");
   setText("range", hasEstimate ? units.range(state.thickness_low_m, state.thickness_high_m) : "–");
   setText("needed", state.required_m === null ? "–" : units.needed(state.required_m));
   setText("evidence", state.evidence_age_s === null ? "–" : `${duration(state.evidence_age_s)} ago`);
