@@ -15,7 +15,7 @@ def command(config: ConfigOption = None) -> None:
     if not settings.notify.urls:
         raise IcemonError(
             "there is nowhere to send to. Set notify.urls to a list of Apprise URLs, "
-            'such as ["ntfys://ntfy.sh/YOUR-TOPIC"], and name the settings file with --config'
+            'such as ["ntfys://my-topic"], and name the settings file with --config'
         )
     notice = trial_notice(settings)
     attempts = [(each.label, Attempt(each, notice)) for each in destinations(settings.notify.urls)]

@@ -17,9 +17,6 @@ Entity = dict[str, object]
 EXPIRE_AFTER_S = 90  # three missed states
 _PER_METRE = {"cm": 100.0, "in": 100 / 2.54}
 
-# What the state's reason says of a lost microphone, and of a stalled pipeline.
-_FAULT_WORDS = "microphone is not heard|stopped analysing sound"
-
 
 def birth_topic(settings: Settings) -> str:
     """Where Home Assistant says `online` when it wants the discovery message and the state again."""
@@ -37,7 +34,7 @@ def discovery(settings: Settings, *, state_topic: str, availability_topic: str) 
         "availability_topic": availability_topic,
         "components": {
             key: {**entity, "unique_id": f"{id_}_{key}", "expire_after": EXPIRE_AFTER_S}
-            for key, entity in _entities(settings.units).items()
+            for key, entity in _entities(settings.units, state_topic).items()
         },
     }
     return f"{settings.mqtt.discovery_prefix}/device/{id_}/config", json.dumps(payload)
@@ -49,10 +46,10 @@ def device_id(station: str) -> str:
     return "_".join(["icemon", *words, hashlib.sha256(station.encode()).hexdigest()[:8]])
 
 
-def _entities(units: str) -> dict[str, Entity]:
+def _entities(units: str, state_topic: str) -> dict[str, Entity]:
     known_levels = [level.value for level in Level if level is not Level.UNKNOWN]
     return {
-        "level": _choice("Ice level", "level", known_levels),
+        "level": {**_choice("Ice level", "level", known_levels), **_attribute("reason", state_topic)},
         # A recording must not switch anything in a real house.
         "unsafe": _alarm(
             "Ice unsafe", "safety", off_if="field('level') == 'adequate' and field('source') == 'microphone'"
@@ -61,11 +58,10 @@ def _entities(units: str) -> dict[str, Entity]:
         "thickness_low": _length("Ice thickness lower bound", "thickness_low_m", units),
         "required": _length("Required thickness", "required_m", units),
         "evidence_age": _measurement("Evidence age", "evidence_age_s", "duration", "min", 1 / 60, digits=0),
-        "problem": _alarm(
-            "Station problem",
-            "problem",
-            off_if=f"field('reason') is string and field('reason') is not search('{_FAULT_WORDS}')",
-        ),
+        "problem": {
+            **_alarm("Station problem", "problem", off_if="field('problems') == []"),
+            **_attribute("problems", state_topic),
+        },
         "source": _choice("Source", "source", [source.value for source in Source]),
     }
 
@@ -74,6 +70,11 @@ def _template(expression: str) -> str:
     """In `expression`, `field(name)` is the state's field or None. Home Assistant shows None as unknown."""
     message = "value_json if value_json is defined and value_json is mapping else {}"
     return "{% set field = (" + message + ").get %}{{ " + expression + " }}"
+
+
+def _attribute(field: str, state_topic: str) -> Entity:
+    template = _template(f"dict({field}=field('{field}')) | to_json")
+    return {"json_attributes_topic": state_topic, "json_attributes_template": template}
 
 
 def _choice(name: str, field: str, options: list[str]) -> Entity:

@@ -62,12 +62,7 @@ class Destination:
 
 
 def destinations(urls: Iterable[SecretStr]) -> list[Destination]:
-    """One for each URL. A URL that is listed twice counts once."""
-    found: dict[SecretStr, Destination] = {}
-    for number, url in enumerate(urls, start=1):
-        if url not in found:
-            found[url] = Destination(url, number)
-    return list(found.values())
+    return [Destination(url, number) for number, url in enumerate(urls, start=1)]
 
 
 def _silence_libraries() -> None:

@@ -59,6 +59,9 @@ class NotifyOutput:
         """Alerts show turns too brief for a snapshot. Snapshots show a stall, which raises no alert."""
         alerts = self._alerts(wait_s)
         snapshot = self._snapshot()
+        while later := self._alerts(0):  # a snapshot can wait for the disk, and be overtaken meanwhile
+            alerts += later
+            snapshot = self._snapshot()
         heard = [_news_in(alert, state, snapshot) for alert, state in alerts]
         # Until the input has either worked or failed, the state says nothing about the microphone.
         if snapshot.counts.audio_s > 0 or not snapshot.is_listening:

@@ -1,0 +1,72 @@
+"""The real Apprise against a local server."""
+
+import html
+import io
+import logging
+import re
+
+import pytest
+from markdown_it import MarkdownIt
+from pydantic import SecretStr
+
+from icemon.config import Settings
+from icemon.errors import IcemonError
+from icemon.outputs.notify.destination import DeliveryError, Destination
+from icemon.outputs.notify.wording import trial_notice
+from tests.support.programs import free_port
+from tests.support.webhook import HOSTILE_STATION, SECRET
+
+
+@pytest.fixture
+def log(caplog):
+    """All that reaches the root logger, as in the daemon. `caplog` would listen to muted loggers too."""
+    caplog.set_level(logging.DEBUG)
+    handler = logging.StreamHandler(io.StringIO())
+    logging.root.addHandler(handler)
+    yield handler.stream
+    logging.root.removeHandler(handler)
+
+
+def send(url, station="lake"):
+    Destination(SecretStr(url), 1).send(trial_notice(Settings(station=station)))
+
+
+def text_in(page):
+    """What a reader sees of HTML, which must hold no markup but for line breaks and quoting."""
+    bare = re.sub(r"</?(p|br|code) ?/?>", "", page)
+    assert "<" not in bare
+    return html.unescape(bare).replace("\N{NO-BREAK SPACE}", " ")
+
+
+@pytest.mark.parametrize("station", [HOSTILE_STATION, "# *a* _b_ [c](d) <i>"])
+def test_a_name_stays_text_in_every_format(webhook, station):
+    for form in ("text", "html", "markdown"):
+        send(f"{webhook.apprise_url}&format={form}", station)
+    send(f"mmost://{webhook.address}/{SECRET}", station)  # takes "text", and renders it as Markdown
+
+    as_text, as_html, as_markdown, in_a_chat = webhook.taken
+    assert station in as_text["message"]
+    assert station in text_in(as_html["message"])
+    assert station in text_in(MarkdownIt().render(as_markdown["message"]))
+    assert station in text_in(MarkdownIt().render(in_a_chat["text"]))
+
+
+@pytest.mark.parametrize(("status", "words"), [(401, "status 401; check"), (503, "status 503; it may be")])
+def test_a_refusal_gives_its_status_and_no_secret(webhook, log, status, words):
+    webhook.status = status
+    with pytest.raises(DeliveryError, match=words) as refusal:
+        send(webhook.apprise_url + "&retry=3&optional=yes")
+    assert len(webhook.tried) == 1
+    assert SECRET not in str(refusal.value) + log.getvalue()
+
+
+def test_a_closed_port_is_named_as_such():
+    with pytest.raises(DeliveryError, match="cannot be reached"):
+        send(f"json://127.0.0.1:{free_port()}/")
+
+
+@pytest.mark.parametrize("url", [f"nosuch://{SECRET}", f"tgram://{SECRET}", f"json://[{SECRET}"])
+def test_a_bad_url_is_refused_by_its_number(url, log):
+    with pytest.raises(IcemonError, match="URL number 3") as refusal:
+        Destination(SecretStr(url), 3)
+    assert SECRET not in str(refusal.value) + log.getvalue()

@@ -1,0 +1,134 @@
+"""The output on its own thread, with the real Apprise and store."""
+
+import threading
+from contextlib import contextmanager
+from dataclasses import replace
+
+import pytest
+
+from icemon.config import Settings
+from icemon.outputs.messages import AlertKind, alert_message
+from icemon.outputs.notify import NotifyOutput, attempt, ledger, output
+from icemon.outputs.snapshot import Counts
+from icemon.records import Level, Source
+from icemon.store.notes import Notes
+from tests.support.snapshots import NOW, a_snapshot, a_state, an_unknown_state
+from tests.support.waiting import wait_for
+from tests.support.webhook import SECRET, Webhook
+
+
+def heard(level, **changes):
+    state = an_unknown_state() if level is Level.UNKNOWN else a_state(level=level)
+    return a_snapshot(state=state, counts=Counts(audio_s=1.0), **changes)
+
+
+class Station:
+    def __init__(self, data_dir):
+        self.data_dir = data_dir
+        self.snapshot = heard(Level.UNKNOWN)
+
+    @contextmanager
+    def notifying(self, *webhooks):
+        settings = Settings(notify={"urls": [webhook.apprise_url for webhook in webhooks]})
+        notify = NotifyOutput(settings, lambda: self.snapshot, Notes(self.data_dir))
+        thread = threading.Thread(target=notify.run)
+        thread.start()
+        try:
+            yield notify
+        finally:
+            notify.inbox.close()
+            thread.join()
+
+
+@pytest.fixture
+def station(tmp_path, monkeypatch):
+    monkeypatch.setattr(ledger, "SETTLE_S", 0)
+    monkeypatch.setattr(ledger, "FIRST_RETRY_S", 0.05)
+    monkeypatch.setattr(output, "IDLE_S", 0.02)
+    monkeypatch.setattr(output, "FINISH_S", 30)
+    return Station(tmp_path)
+
+
+def test_stale_evidence_a_stall_and_thin_ice_are_each_told(station, webhook):
+    turns = [
+        heard(Level.ADEQUATE),
+        heard(Level.UNKNOWN),
+        heard(Level.UNKNOWN, stalled=True),
+        heard(Level.UNSAFE),
+    ]
+    with station.notifying(webhook):
+        for number, station.snapshot in enumerate(turns, start=1):
+            webhook.wait_for_post(number)
+    assert [post["type"] for post in webhook.taken] == ["info", "warning", "warning", "failure"]
+    assert webhook.titles[1:3] == ["Ice UNKNOWN", "Ice UNKNOWN, microphone not heard"]
+
+
+def test_a_turn_too_brief_for_a_snapshot_is_told(station, webhook):
+    lost = alert_message(AlertKind.MICROPHONE_LOST, an_unknown_state(), Level.UNKNOWN, Source.MICROPHONE, NOW)
+    with station.notifying(webhook) as notify:
+        notify.inbox.put(lost)
+        webhook.wait_for_post(2)
+    assert webhook.titles == ["Ice was UNKNOWN, microphone not heard", "Ice UNKNOWN, microphone heard again"]
+
+
+def test_failing_destinations_neither_delay_nor_repeat_a_working_one(station, webhook):
+    station.snapshot = heard(Level.UNSAFE)
+    with Webhook() as hanging, Webhook() as refusing:
+        hanging.answering.clear()
+        refusing.status = 500
+        with station.notifying(hanging, refusing, webhook) as notify:
+            webhook.wait_for_post()
+            wait_for(lambda: len(refusing.tried) >= 3 and notify.health().waiting == 2, "retries")
+            assert "URL 2 (JSON): the service answers with status 500" in notify.health().problem
+            assert SECRET not in notify.health().problem
+            refusing.status = 200
+            hanging.answering.set()
+            wait_for(lambda: notify.health().waiting == 0, "both to recover")
+            assert notify.health().problem is None
+    assert hanging.titles == refusing.titles == webhook.titles == ["Ice UNSAFE: 15.0 cm"]
+
+
+def test_a_service_that_never_answers_is_given_up_on_and_tried_again(station, webhook, monkeypatch):
+    monkeypatch.setattr(attempt, "GIVE_UP_S", 0.2)
+    station.snapshot = heard(Level.UNSAFE)
+    webhook.answering.clear()
+    with station.notifying(webhook) as notify:
+        wait_for(lambda: len(webhook.tried) >= 2, "a second try")
+        assert "does not answer" in notify.health().problem
+        monkeypatch.setattr(output, "FINISH_S", 0)
+
+
+def test_a_restart_repeats_nothing_and_loses_nothing(station, webhook):
+    station.snapshot = heard(Level.UNSAFE)
+    with Webhook() as down:
+        down.status = 503
+        with station.notifying(webhook, down):
+            webhook.wait_for_post()
+        down.status = 200
+        with station.notifying(down, webhook):
+            down.wait_for_post()
+    assert webhook.titles == down.titles == ["Ice UNSAFE: 15.0 cm"]
+
+
+def test_a_station_that_has_heard_nothing_yet_says_nothing(station, webhook):
+    station.snapshot = replace(heard(Level.ADEQUATE), counts=Counts())
+    with station.notifying(webhook):
+        pass
+    assert webhook.tried == []
+
+
+def test_a_recording_does_not_use_up_a_real_warning(station, webhook):
+    for source in (Source.RECORDING, Source.MICROPHONE):
+        station.snapshot = heard(Level.UNSAFE, source=source)
+        with station.notifying(webhook):
+            pass
+    assert webhook.titles == ["RECORDING - Ice UNSAFE: 15.0 cm", "Ice UNSAFE: 15.0 cm"]
+
+
+def test_warnings_flow_without_a_disk(station, webhook):
+    station.data_dir /= "a file"
+    station.data_dir.touch()
+    station.snapshot = heard(Level.UNSAFE)
+    with station.notifying(webhook):
+        pass
+    assert len(webhook.taken) == 1

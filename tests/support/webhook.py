@@ -1,0 +1,59 @@
+"""A server on loopback that takes JSON posts, as a notification service would."""
+
+import json
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+from tests.support.waiting import wait_for
+
+HOSTILE_STATION = '<b>Å/#+ "x"</b>'
+SECRET = "s3cret-t0ken"
+
+
+class Webhook:
+    """It answers with `status`, and only while `answering` is set."""
+
+    def __init__(self):
+        self.status = 200
+        self.answering = threading.Event()
+        self.answering.set()
+        self.tried = []
+        self.taken = []
+        self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
+        self._server.webhook = self
+        self.address = f"127.0.0.1:{self._server.server_port}"
+        self.apprise_url = f"json://user:{SECRET}@{self.address}/{SECRET}?rto=60"
+
+    def __enter__(self):
+        threading.Thread(target=self._server.serve_forever, args=(0.02,), daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self.answering.set()
+        self._server.shutdown()
+        self._server.server_close()
+
+    @property
+    def titles(self):
+        return [post["title"] for post in self.taken]
+
+    def wait_for_post(self, number=1):
+        wait_for(lambda: len(self.taken) >= number, lambda: f"post {number}, after {self.tried}")
+        return self.taken[number - 1]
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_POST(self):
+        webhook = self.server.webhook
+        post = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+        status = webhook.status
+        webhook.tried.append(post)
+        webhook.answering.wait()
+        if status == 200:
+            webhook.taken.append(post)
+        self.send_response(status)
+        self.end_headers()
+        self.wfile.write(self.path.encode())  # as real services do, it quotes the token back
+
+    def log_message(self, *_):
+        pass
