@@ -1,16 +1,13 @@
 """`icemon replay`: the thickness of the ice in recordings."""
 
-import os
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from icemon.cli.options import ActivityOption, AirTempOption, ConfigOption, IceOption, JsonOption
+from icemon.cli.piping import printing
 from icemon.errors import IcemonError
-
-_CLOSED_PIPE_STATUS = 141  # what a shell reports for any program cut off by `| head`
 
 
 def command(
@@ -23,6 +20,9 @@ def command(
     activity: ActivityOption = None,
     continuous: Annotated[
         bool, typer.Option("--continuous", help="Treat the files as one station's timeline.")
+    ] = False,
+    store: Annotated[
+        bool, typer.Option("--store", help="With --continuous, add dated files to the station's history.")
     ] = False,
     channel: Annotated[
         int | None, typer.Option(metavar="N", help="The channel to hear, from 1. Default: a live one.")
@@ -51,14 +51,10 @@ def command(
         config,
         {"ice.preset": ice, "air.temp_c": air_temp, "safety.activity": activity, "audio.channel": channel},
     )
-    outputs = Outputs(as_json=as_json, show_rejected=rejected, csv=csv, plot=plot)
-    try:
+    if store and not continuous:
+        raise IcemonError("--store needs --continuous, since the store holds one station's timeline")
+    outputs = Outputs(as_json=as_json, show_rejected=rejected, csv=csv, plot=plot, store=store)
+    with printing("replay"):
         all_read = run_replay(paths, settings, outputs, continuous=continuous, jobs=jobs, config=config)
-    except OSError as error:
-        # Python would otherwise try the unwritten output again as it exits, and complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if isinstance(error, BrokenPipeError):
-            raise typer.Exit(_CLOSED_PIPE_STATUS) from None
-        raise IcemonError(f"the replay stopped: {error}") from error
     if not all_read:
         raise typer.Exit(1)

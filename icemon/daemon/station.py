@@ -1,35 +1,27 @@
-"""Wires a source, the pipeline and the outputs together, and watches over them."""
+"""Runs a station's parts, and watches over them."""
 
 import logging
 import queue
 import threading
 import time
-from dataclasses import replace
+from collections.abc import Callable
 
 from icemon.assessment.assessor import Assessor
 from icemon.audio.source import AudioSource
 from icemon.config import Settings
-from icemon.daemon.listener import Listener
-from icemon.daemon.timeline import Timeline, steady_clock_s
-from icemon.daemon.worker import Worker
+from icemon.daemon.clocks import read_clocks
+from icemon.daemon.parts import Parts
+from icemon.daemon.systemd import Systemd
 from icemon.errors import IcemonError
-from icemon.outputs.console import ConsoleOutput
-from icemon.outputs.messages import Message
-from icemon.outputs.mqtt import MqttOutput
-from icemon.outputs.outbox import MemoryOutbox
-from icemon.outputs.output import Output
-from icemon.outputs.snapshot import Snapshot
-from icemon.pipeline import Pipeline
-from icemon.records import Level, Source, State
-from icemon.web.app import build_app
-from icemon.web.server import WebServer
+from icemon.store.ages import Clocks
+from icemon.store.journal import Journal
+from icemon.verdict import verdict
 
 log = logging.getLogger(__name__)
 
 WATCH_S = 1.0
-STALLED_S = 5.0
 HUNG_S = 15.0
-STOP_S = 3.0  # for the listener, and again for the outputs
+STOP_S = 3.0  # for the listener, again for the outputs, and again for the store
 
 
 class HungError(IcemonError):
@@ -37,40 +29,26 @@ class HungError(IcemonError):
 
 
 class Station:
-    """Making one claims the port and checks the settings' files. Nothing runs before `run`."""
+    """Making one claims the data folder and the port, and rebuilds the state. Nothing runs before `run`."""
 
-    def __init__(self, settings: Settings, source: AudioSource, assessor: Assessor) -> None:
-        self._name = settings.station
-        self._source = source.kind
-        is_live = source.kind is Source.MICROPHONE
-        self._listener = Listener(source, Pipeline(assessor), Timeline(real_time=is_live), self._send)
-        # A winter of events in the system log would wear the SD card.
-        self._outputs: list[Output] = [ConsoleOutput(show_events=not is_live)]
-        if settings.mqtt.host is not None:
-            self._outputs.append(MqttOutput(settings.mqtt, settings.station, self.snapshot, MemoryOutbox()))
-        self._workers = [Worker(output.name, output.run) for output in self._outputs]
-        self.web = WebServer(build_app(self.snapshot), settings.http.host, settings.http.port)
-        self._workers.append(Worker("http", self.web.run))
-        self._stopping = threading.Event()
+    def __init__(
+        self,
+        settings: Settings,
+        source: AudioSource,
+        assessor: Assessor,
+        read_clocks: Callable[[], Clocks] = read_clocks,
+    ) -> None:
+        self._journal = Journal(settings.data_dir, read_clocks().boot_id)
+        try:
+            self._parts = Parts(settings, source, assessor, self._journal, read_clocks)
+        except BaseException:
+            self._journal.release()
+            raise
+        self.web = self._parts.web
+        self.snapshot = self._parts.snapshot
+        self._systemd = Systemd()
         # Unlike an Event, a SimpleQueue is safe to use from a signal handler.
         self._endings: queue.SimpleQueue[Exception | None] = queue.SimpleQueue()
-
-    def snapshot(self) -> Snapshot:
-        """The present, for any thread. A stalled listener's last word is never passed off as current."""
-        report, now = self._listener.report, self._listener.timeline.now()
-        stalled = steady_clock_s() - report.clock_s > STALLED_S
-        return Snapshot(
-            station=self._name,
-            source=self._source,
-            now=now,
-            state=_stalled(report.state) if stalled else report.state,
-            microphone_fault=report.microphone_fault,
-            stalled=stalled,
-            input_rms=self._listener.recent_audio.rms(now.time_s - 1, now.time_s),
-            counts=report.counts,
-            outputs=tuple((output.name, output.health()) for output in self._outputs),
-            restarts=tuple((worker.name, worker.restarts) for worker in self._workers),
-        )
 
     def stop(self) -> None:
         """Make `run` return. Safe from any thread, and from a signal handler."""
@@ -81,9 +59,12 @@ class Station:
         listening = threading.Thread(target=self._listen, name="listener", daemon=True)
         listening.start()
         try:
+            self._keep_workers_running()
+            self._systemd.ready()
             self._watch()
         finally:
-            self._stopping.set()
+            self._systemd.stopping()
+            self._parts.stopping.set()
             listening.join(STOP_S)
             self._stop_workers()
         if listening.is_alive():
@@ -91,52 +72,48 @@ class Station:
 
     def _listen(self) -> None:
         try:
-            self._listener.run(self._stopping)
+            self._parts.listener.run(self._parts.stopping)
         except Exception as error:
             self._endings.put(error)
 
     def _watch(self) -> None:
         # Counting rounds, not seconds, keeps a suspended machine from looking like a hang.
-        report, idle_rounds = None, 0
+        report, idle_rounds = self._parts.listener.report, 0
         while idle_rounds * WATCH_S < HUNG_S:
-            for worker in self._workers:
-                worker.keep_running()
             try:
                 error = self._endings.get(timeout=WATCH_S)
             except queue.Empty:
-                idle_rounds = idle_rounds + 1 if self._listener.report is report else 0
-                report = self._listener.report
+                previous, report = report, self._parts.listener.report
+                idle_rounds = idle_rounds + 1 if report is previous else 0
+                self._tell_systemd(is_alive=idle_rounds == 0)
+                self._keep_workers_running()
                 continue
             if error is not None:
                 raise error
             return
         raise HungError(f"the sound input has been stuck for {HUNG_S:g} s, so its driver seems to have hung")
 
+    def _tell_systemd(self, *, is_alive: bool) -> None:
+        if is_alive:
+            self._systemd.alive()
+        snapshot = self.snapshot()
+        self._systemd.status("; ".join([verdict(snapshot.state), *snapshot.problems]))
+
+    def _keep_workers_running(self) -> None:
+        for worker in (self._parts.store_worker, *self._parts.workers):
+            worker.keep_running()
+
     def _stop_workers(self) -> None:
-        self.web.stop()
-        for output in self._outputs:
+        parts = self._parts
+        parts.web.stop()
+        for output in parts.outputs:
             output.inbox.close()
         deadline_s = time.monotonic() + STOP_S
-        for worker in self._workers:
+        for worker in parts.workers:
             worker.join(max(0.0, deadline_s - time.monotonic()))
-        self.web.close()
-        for output in self._outputs:
-            if waiting := output.health().waiting:
-                log.warning("%s: %d messages were not delivered", output.name, waiting)
-
-    def _send(self, message: Message) -> None:
-        for output in self._outputs:
-            output.inbox.put(message)
-
-
-def _stalled(state: State) -> State:
-    return replace(
-        state,
-        level=Level.UNKNOWN,
-        reason="The station has stopped analysing sound.",
-        thickness_m=None,
-        thickness_low_m=None,
-        thickness_high_m=None,
-        events_used=0,
-        evidence_time_s=None,
-    )
+        parts.web.close()
+        self._journal.close()  # last, so that it hears of every letter delivered
+        parts.store_worker.join(STOP_S)
+        for name, health in self.snapshot().outputs:
+            if health.waiting:
+                log.warning("%s: %d messages were still waiting", name, health.waiting)

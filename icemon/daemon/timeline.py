@@ -35,6 +35,13 @@ class Timeline:
         """Safe from any thread."""
         return Moment(time_s=self._clock_s() + self._offset_s, unix_s=time.time())
 
+    def clock_s_at(self, time_s: float) -> float:
+        """What the steady clock read at that time."""
+        return time_s - self._offset_s
+
+    def time_s_at(self, clock_s: float) -> float:
+        return clock_s + self._offset_s
+
     def pass_in_silence(self) -> float:
         """Catch up with the clock and return the time. The next sound must follow a gap."""
         self._reached_s = max(self._reached_s, self.now().time_s)

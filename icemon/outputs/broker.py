@@ -92,9 +92,21 @@ class Connection:
         if self._client.loop(timeout_s) != MQTTErrorCode.MQTT_ERR_SUCCESS:
             raise BrokerError("the connection was lost")
 
+    def topic(self, level: str) -> str:
+        """One of the station's own topics."""
+        return self._prefix + level
+
+    def subscribe(self, topic: str, hear: Callable[[bytes], None]) -> None:
+        """`hear` is called from `tend`, with each payload."""
+        self._client.message_callback_add(topic, lambda _client, _data, heard: hear(bytes(heard.payload)))
+        self._client.subscribe(topic)
+
     def publish(self, level: str, payload: str, *, qos: int, retain: bool = False) -> None:
+        self.publish_to(self.topic(level), payload, qos=qos, retain=retain)
+
+    def publish_to(self, topic: str, payload: str, *, qos: int, retain: bool = False) -> None:
         """Return once the message is written, and with QoS 1 acknowledged."""
-        sent = self._client.publish(self._prefix + level, payload, qos, retain)
+        sent = self._client.publish(topic, payload, qos, retain)
         if sent.rc != MQTTErrorCode.MQTT_ERR_SUCCESS:
             raise BrokerError("the connection was lost")
         self._tend_until(sent.is_published)

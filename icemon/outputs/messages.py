@@ -41,7 +41,8 @@ def alert_message(kind: AlertKind, state: State, previous: Level, source: Source
 
 def current_state_fields(snapshot: Snapshot) -> dict[str, object]:
     """The state, dated now: it still holds, however long ago it last changed."""
-    return _state_fields(snapshot.state, snapshot.source, snapshot.now, snapshot.now.time_s)
+    fields = _state_fields(snapshot.state, snapshot.source, snapshot.now, snapshot.now.time_s)
+    return {**fields, "problems": snapshot.problems}
 
 
 def current_state_message(snapshot: Snapshot) -> Message:

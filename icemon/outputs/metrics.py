@@ -71,6 +71,7 @@ def _health(snapshot: Snapshot) -> Iterator[Metric]:
     yield info
     yield from _single("pipeline_up", "1 unless the pipeline has stalled.", not snapshot.stalled)
     yield from _single("microphone_up", "1 unless the input has a fault.", snapshot.microphone_fault is None)
+    yield from _single("problems", "Things that someone should look into.", len(snapshot.problems))
     yield from _single("input_rms_ratio", "The last second's level, against full scale.", snapshot.input_rms)
     yield from _single("audio_seconds_total", "Sound analysed.", counts.audio_s)
     yield from _single("audio_overruns_total", "Times that sound was lost in capture.", counts.overruns)

@@ -1,8 +1,11 @@
 """Everything that the station knows at one moment. Any thread may hold one."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
-from icemon.records import Source, State
+from icemon.assessment.site import Site
+from icemon.records import Event, Source, State
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -25,6 +28,14 @@ class Counts:
     events_accepted: int = 0
     events_rejected: int = 0
 
+    def after(self, events: Sequence[Event]) -> Self:
+        accepted = sum(event.accepted for event in events)
+        return replace(
+            self,
+            events_accepted=self.events_accepted + accepted,
+            events_rejected=self.events_rejected + len(events) - accepted,
+        )
+
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class OutputHealth:
@@ -45,6 +56,9 @@ class Snapshot:
     counts: Counts
     outputs: tuple[tuple[str, OutputHealth], ...]
     restarts: tuple[tuple[str, int], ...]
+    site: Site | None = None  # the ice as it is read now, with any calibration
+    thermometer_problem: str | None = None
+    clock_problem: str | None = None
 
     @property
     def is_listening(self) -> bool:
@@ -61,6 +75,8 @@ class Snapshot:
         found = [
             self.state.reason if self.stalled else None,
             self.microphone_fault and f"microphone: {self.microphone_fault}",
+            self.thermometer_problem and f"thermometer: {self.thermometer_problem}",
+            self.clock_problem and f"clock: {self.clock_problem}",
             *(health.problem and f"{name}: {health.problem}" for name, health in self.outputs),
         ]
         return [problem for problem in found if problem]

@@ -13,6 +13,7 @@ from icemon.audio.recording import RecordingError
 from icemon.config import Settings
 from icemon.errors import IcemonError
 from icemon.printable import printable
+from icemon.records import Source
 from icemon.replay.destinations import require_writable, writing
 from icemon.replay.entries import Entry, Notice, Summary
 from icemon.replay.folders import find_recordings
@@ -21,7 +22,9 @@ from icemon.replay.stream import replay
 from icemon.replay.writers.json_lines import JsonLinesWriter
 from icemon.replay.writers.plot import PlotWriter, require_plottable
 from icemon.replay.writers.spreadsheet import CsvWriter
+from icemon.replay.writers.store import StoreWriter
 from icemon.replay.writers.table import TableWriter
+from icemon.store.filling import Filler
 
 _STANDARD_OUTPUT = Path("-")
 _MOST_JOBS_UNASKED = 4  # each takes memory, and a Pi has four cores
@@ -35,6 +38,7 @@ class Outputs:
     show_rejected: bool
     csv: Path | None
     plot: Path | None
+    store: bool = False
 
 
 class _NothingJudgedError(Exception):
@@ -50,7 +54,7 @@ def run_replay(
     jobs: int | None,
     config: Path | None,
 ) -> bool:
-    """Whether every file could be read."""
+    """Whether every file could be read and, if that was asked for, stored."""
     files, folder_errors = find_recordings(paths)
     _check(outputs, inputs=[*files, config] if config else files)
     bar = ProgressBar()
@@ -63,8 +67,12 @@ def run_replay(
         on_progress=bar.show,
     )
     all_read, judged_any, shares_terminal = True, False, sys.stdout.isatty()
+    store = None
     with suppress(_NothingJudgedError), ExitStack() as stack:
         writers = stack.enter_context(_writers(outputs, several_plots=len(files) > 1 and not continuous))
+        if outputs.store:
+            store = StoreWriter(stack.enter_context(Filler(settings.data_dir, Source.RECORDING)))
+            writers.append(store.write)
         stack.callback(bar.hide)
         for entry in chain(folder_errors, stack.enter_context(closing(entries))):
             if shares_terminal or isinstance(entry, RecordingError | Notice):
@@ -79,7 +87,9 @@ def run_replay(
                 write(entry)
         if not judged_any:
             raise _NothingJudgedError
-    return all_read
+    if store is not None:
+        print(f"icemon: {store.summary()}", file=sys.stderr)
+    return all_read and not (store and store.left_out_any)
 
 
 def _check(outputs: Outputs, inputs: Sequence[Path]) -> None:

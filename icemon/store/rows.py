@@ -1,12 +1,13 @@
 """What the store holds: records with a date and a source. Each field is a column of the same name."""
 
+import json
 import sqlite3
 import uuid
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from functools import cache
+from dataclasses import dataclass
 from typing import Any, ClassVar, Self, TypeVar
 
+from icemon.assessment.activities import AssessedState
 from icemon.records import Event, Level, Source, State
 
 STATE_INTERVAL_S = 300.0
@@ -69,6 +70,7 @@ class StoredState(_StateRow):
     table = "states"
 
     is_turn: bool = True  # its level is not that of the state before
+    activity_levels: str = "{}"  # JSON: the level of every activity
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -98,19 +100,28 @@ class StateThinner:
     def __init__(self) -> None:
         self._kept: State | None = None
 
-    def row(self, state: State, unix_s: float, source: Source) -> StoredState | None:
+    def row(self, state: State, unix_s: float, source: Source, *, always: bool = False) -> StoredState | None:
         last = self._kept
         is_turn = last is None or state.level is not last.level
-        if last and not is_turn and state.reason == last.reason:  # noqa: SIM102
-            if state.time_s - last.time_s < STATE_INTERVAL_S:
-                return None
+        is_repeat = last and _gist(state) == _gist(last) and state.time_s - last.time_s < STATE_INTERVAL_S
+        if is_repeat and not always:
+            return None
         self._kept = state
-        return StoredState.of(state, unix_s, source, is_turn=is_turn)
+        levels = json.dumps(levels_by_activity(state))
+        return StoredState.of(state, unix_s, source, is_turn=is_turn, activity_levels=levels)
 
 
-@cache
-def columns(kind: type[Row]) -> tuple[str, ...]:
-    return tuple(field.name for field in fields(kind) if field.name != "has_clip")
+def levels_by_activity(state: State) -> dict[str, Level]:
+    others = state.activity_levels if isinstance(state, AssessedState) else {}
+    return {**others, state.activity: state.level}
+
+
+def _gist(state: State) -> object:
+    return state.reason, levels_by_activity(state)
+
+
+def columns(kind: type[Row]) -> list[str]:
+    return [name for name in kind.__dataclass_fields__ if name != "has_clip"]
 
 
 def insert(
@@ -131,4 +142,5 @@ def from_columns(kind: type[AnyRow], values: Mapping[str, Any] | sqlite3.Row, **
 
 
 def _shared_fields(kind: type[Row], record: Event | State) -> dict[str, Any]:
-    return {name: getattr(record, name) for name in columns(kind) if hasattr(record, name)}
+    shared = Event if isinstance(record, Event) else State
+    return {name: getattr(record, name) for name in columns(kind) if name in shared.__dataclass_fields__}

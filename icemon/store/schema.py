@@ -5,7 +5,7 @@ A released step is never edited: a change is one more entry in `migrations`.
 
 APPLICATION_ID = 0x4963654D  # "IceM", in the file's header
 
-# Only a daemon fills these. The wall clock can be wrong, but the seconds since a boot cannot.
+# Only a daemon fills `boot` and `boot_s`. The date can be wrong, but the seconds since a boot cannot.
 _WHEN = """
     unix_s REAL NOT NULL,
     source TEXT NOT NULL,
@@ -46,7 +46,8 @@ CREATE INDEX events_by_date ON events (unix_s);
 CREATE INDEX events_by_boot ON events (boot, boot_s) WHERE boot IS NOT NULL;
 CREATE TABLE states (
     number INTEGER PRIMARY KEY,{_WHEN},{_STATE},
-    is_turn INTEGER NOT NULL
+    is_turn INTEGER NOT NULL,
+    activity_levels TEXT NOT NULL
 );
 CREATE INDEX states_by_date ON states (unix_s);
 CREATE INDEX states_by_boot ON states (boot, boot_s) WHERE boot IS NOT NULL;
@@ -80,9 +81,6 @@ CREATE TABLE notes (
 
 def migrations() -> list[str]:
     """The SQL at index N takes a store from version N to N + 1. An empty file is version 0."""
-    try:
-        from icemon.store import calibrations  # late, since it opens the database itself
-    except ImportError:
-        return [_VERSION_1]
+    from icemon.store import calibrations  # late, since it opens the database itself
 
     return [_VERSION_1 + calibrations.TABLES]

@@ -6,10 +6,13 @@ import pytest
 
 from icemon.audio.source import Block, Fault
 from icemon.config import Settings
+from icemon.daemon.judge import Judge
 from icemon.daemon.listener import Listener
+from icemon.daemon.memory import Restored
+from icemon.daemon.surroundings import Conditions
 from icemon.daemon.timeline import Timeline
-from icemon.pipeline import Pipeline
 from icemon.records import Level, Source
+from icemon.store.recall import Past
 from tests.support.lakes import RATE_HZ, thin_lake
 from tests.support.snapshots import an_event
 
@@ -18,10 +21,14 @@ class Rig:
     def __init__(self):
         self.clock_s = 0.0
         self.sent = []
-        self.pipeline = Pipeline(Settings().assessor())
+        assessor = Settings().assessor()
+        restored = Restored(assessor=assessor, past=Past(), now_s=0.0)
+        conditions = Conditions(site=assessor.site, air_temp_c=None, restored=restored)
+        judge = Judge(lambda: conditions)
+        self.pipeline = judge.pipeline
         source = SimpleNamespace(kind=Source.MICROPHONE, overruns=0)
         timeline = Timeline(real_time=True, clock_s=lambda: self.clock_s)
-        self.listener = Listener(source, self.pipeline, timeline, self.sent.append)
+        self.listener = Listener(source, judge, timeline, record=lambda *_: None, send=self.sent.append)
 
     def play(self, samples):
         for start in range(0, len(samples), RATE_HZ // 4):
@@ -85,5 +92,5 @@ def test_an_event_that_spans_a_gap_is_discarded(rig):
 def test_rejected_events_are_counted_but_not_sent(rig, monkeypatch):
     monkeypatch.setattr(rig.pipeline, "feed", lambda _: [an_event(reason="It rings on.")])
     rig.play(np.zeros(RATE_HZ, np.float32))
-    assert rig.sent == []
+    assert rig.payloads("event") == []
     assert rig.listener.report.counts.events_rejected == 4

@@ -6,7 +6,7 @@ import pytest
 
 from icemon.audio.playback import Playback
 from icemon.config import load_settings
-from icemon.daemon import station as station_module
+from icemon.daemon import status
 from icemon.daemon.station import Station
 from icemon.errors import IcemonError
 from icemon.outputs.console import ConsoleOutput
@@ -35,7 +35,7 @@ def running(sound):
 
 
 def test_a_stalled_pipeline_shows_unknown_until_it_moves_again(monkeypatch):
-    monkeypatch.setattr(station_module, "STALLED_S", 2)
+    monkeypatch.setattr(status, "STALLED_S", 2)
     freed = threading.Event()
 
     def sound():

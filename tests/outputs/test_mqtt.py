@@ -4,12 +4,12 @@ import threading
 
 import pytest
 
-from icemon.config.settings import MqttSettings
+from icemon.config.settings import MqttSettings, Settings
 from icemon.errors import IcemonError
 from icemon.outputs import broker as broker_module
 from icemon.outputs import mqtt
 from icemon.outputs.messages import record_message
-from icemon.outputs.outbox import MemoryOutbox
+from icemon.outputs.outbox import Outbox
 from icemon.records import Level, Source
 from tests.support.snapshots import NOW, a_snapshot, a_state, an_event
 from tests.support.waiting import wait_for
@@ -24,7 +24,8 @@ class Publisher:
 
     def start(self, station="lake", **settings):
         settings = MqttSettings(host="127.0.0.1", port=self._port, **settings)
-        self.output = mqtt.MqttOutput(settings, station, lambda: a_snapshot(state=self.state), MemoryOutbox())
+        self.settings = Settings(station=station, mqtt=settings)
+        self.output = mqtt.MqttOutput(self.settings, lambda: a_snapshot(state=self.state), Outbox())
         self._thread = threading.Thread(target=self.output.run, daemon=True)
         self._thread.start()
 
@@ -157,3 +158,17 @@ def test_any_station_name_makes_one_topic_level(broker, publisher):
     publisher.start(station='<b>Å/#+ "x"</b>')
     subscriber.wait_for("availability")
     assert subscriber.messages[0].topic == 'icemon/<b>Å___ "x"<_b>/availability'
+
+
+def test_home_assistant_is_told_on_connecting_and_again_when_it_starts(broker, publisher):
+    broker.start()
+    subscriber = broker.subscribe("#")
+    publisher.start(home_assistant=True)
+    subscriber.wait_for("state")
+    [discovery] = subscriber.received("config")
+    assert discovery["state_topic"] == "icemon/lake/state"
+
+    subscriber.publish("homeassistant/status", "offline")
+    subscriber.publish("homeassistant/status", "online")
+    wait_for(lambda: len(subscriber.received("state")) == 2, "the state again", timeout_s=20)
+    assert subscriber.received("config") == [discovery] * 2

@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from icemon.outputs.outbox import Letter, MemoryOutbox
+from icemon.outputs.outbox import Letter, Outbox
 from icemon.outputs.output import Inbox
 
 
@@ -15,8 +15,9 @@ def test_a_full_inbox_keeps_the_newest_and_empties_after_closing():
 
 @given(st.lists(st.sampled_from(["event", "alert"]), max_size=20), st.integers(1, 8))
 def test_a_full_outbox_keeps_its_order_and_gives_up_events_before_alerts(types, capacity):
-    outbox = MemoryOutbox(capacity)
-    letters = [Letter(type_, str(number)) for number, type_ in enumerate(types)]
+    gone = []
+    outbox = Outbox(on_gone=gone.append, capacity=capacity)
+    letters = [Letter(type_, "{}", str(number)) for number, type_ in enumerate(types)]
     for letter in letters:
         outbox.add(letter)
     kept = []
@@ -24,6 +25,7 @@ def test_a_full_outbox_keeps_its_order_and_gives_up_events_before_alerts(types, 
         kept.append(letter)
         outbox.remove_oldest()
 
+    assert sorted(gone) == sorted(letters)
     assert kept == [letter for letter in letters if letter in kept]
     assert (len(kept), outbox.dropped) == (min(capacity, len(letters)), len(letters) - len(kept))
     assert {*[letter for letter in letters if letter.type == "alert"][-capacity:]} <= {*kept}

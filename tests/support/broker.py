@@ -62,8 +62,8 @@ class Broker(Process):
         self.spawn(program("mosquitto"), "-c", settings)
         wait_for(lambda: accepts_connections(self.open_port), lambda: f"mosquitto:\n{self.log}")
 
-    def subscribe(self):
-        self._subscribers.append(Subscriber(self.open_port, f"subscriber-{len(self._subscribers)}"))
+    def subscribe(self, topic="icemon/#"):
+        self._subscribers.append(Subscriber(self.open_port, f"subscriber-{len(self._subscribers)}", topic))
         return self._subscribers[-1]
 
     @property
@@ -72,7 +72,7 @@ class Broker(Process):
 
 
 class Subscriber:
-    def __init__(self, port, name):
+    def __init__(self, port, name, topic="icemon/#"):
         self.messages = []
         subscribed = threading.Event()
         self._client = Client(CallbackAPIVersion.VERSION2, name, clean_session=False)
@@ -80,12 +80,15 @@ class Subscriber:
         self._client.on_subscribe = lambda *_: subscribed.set()
         self._client.on_message = lambda _client, _data, message: self.messages.append(message)
         self._client.connect("127.0.0.1", port)
-        self._client.subscribe("icemon/#", qos=1)
+        self._client.subscribe(topic, qos=1)
         self._client.loop_start()
         assert subscribed.wait(30)
 
     def close(self):
         self._client.disconnect()
+
+    def publish(self, topic, payload, retain=False):
+        self._client.publish(topic, payload, qos=1, retain=retain).wait_for_publish(30)
 
     def received(self, level):
         """The payloads so far on topics that end in `level`, parsed where they are JSON."""

@@ -1,0 +1,98 @@
+"""Saves a few seconds of sound around each accepted event. No other sound ever reaches the disk."""
+
+import io
+import logging
+import math
+import wave
+
+import numpy as np
+import soxr
+
+from icemon.audio.recent import Excerpt, RecentAudio
+from icemon.config import Settings
+from icemon.outputs.messages import Message
+from icemon.outputs.output import Inbox
+from icemon.outputs.snapshot import OutputHealth
+from icemon.records import Event
+from icemon.store.clip_files import CLIP_LEAD_S
+from icemon.store.clip_folder import ClipFolder, NoRoomError
+
+log = logging.getLogger(__name__)
+
+TAIL_S = 1.0
+SAMPLE_RATE_HZ = 8000  # twice what the highest tone needs
+BURST_CLIPS = 60
+RATION_S = 120.0  # after a burst, one clip this often: a swarm would write gigabytes a day
+_MAX_WAITING_BYTES = 8_000_000
+
+
+class _ClipInbox(Inbox):
+    """Cuts the sound out as the event is put in, since the recent sound does not wait for a slow disk."""
+
+    def __init__(self, recent_audio: RecentAudio, *, is_rationed: bool) -> None:
+        super().__init__()
+        self.excerpts: dict[str, Excerpt] = {}
+        self._recent_audio = recent_audio
+        self._ration_s = RATION_S if is_rationed else 0.0
+        self._paid_until_s = -math.inf
+
+    def put(self, message: Message) -> None:
+        event = message.record
+        if (
+            not isinstance(event, Event)
+            or self._paid_until_s - event.time_s > (BURST_CLIPS - 1) * self._ration_s
+        ):
+            return
+        held_bytes = sum(each.samples.nbytes for each in list(self.excerpts.values()))
+        if held_bytes > _MAX_WAITING_BYTES:
+            self.dropped += 1
+        elif excerpt := self._recent_audio.between(event.time_s - CLIP_LEAD_S, event.time_s + TAIL_S):
+            self._paid_until_s = max(self._paid_until_s, event.time_s) + self._ration_s
+            self.excerpts[message.id] = excerpt
+            super().put(message)
+
+
+class ClipOutput:
+    name = "clips"
+
+    def __init__(self, settings: Settings, recent_audio: RecentAudio, *, is_rationed: bool) -> None:
+        self.inbox = _ClipInbox(recent_audio, is_rationed=is_rationed)
+        self._folder = ClipFolder(
+            settings.data_dir,
+            max_bytes=round(settings.clips.max_mb * 1e6),
+            min_free_bytes=round(settings.clips.min_free_mb * 1e6),
+        )
+        self._problem: str | None = None
+
+    def health(self) -> OutputHealth:
+        return OutputHealth(problem=self._problem, waiting=len(self.inbox), dropped=self.inbox.dropped)
+
+    def run(self) -> None:
+        self._folder.tidy()
+        while (message := self.inbox.get()) is not None:
+            try:
+                self._folder.save(message.id, _wav_bytes(self.inbox.excerpts.pop(message.id)))
+            except NoRoomError as error:
+                self._report(str(error))
+            except OSError as error:
+                self._report(
+                    f"cannot save them ({error.strerror}); check the disk, and the rights to data_dir"
+                )
+            else:
+                self._problem = None
+
+    def _report(self, problem: str) -> None:
+        if problem != self._problem:
+            log.warning("clips: %s", problem)
+        self._problem = problem
+
+
+def _wav_bytes(excerpt: Excerpt) -> bytes:
+    samples = soxr.resample(np.nan_to_num(excerpt.samples), excerpt.sample_rate_hz, SAMPLE_RATE_HZ)
+    file = io.BytesIO()
+    with wave.open(file, "wb") as sound:
+        sound.setnchannels(1)
+        sound.setsampwidth(2)
+        sound.setframerate(SAMPLE_RATE_HZ)
+        sound.writeframes(np.round(32767 * samples.clip(-1, 1)).astype("<i2").tobytes())
+    return file.getvalue()

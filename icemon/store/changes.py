@@ -1,0 +1,66 @@
+"""The changes that a daemon makes to its store. Each is applied inside the journal's transaction."""
+
+import sqlite3
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from icemon.outputs.outbox import Letter
+from icemon.records import Source
+from icemon.store.rows import Row, insert
+
+SAME_DATE_S = 2.0
+
+
+@dataclass(frozen=True, slots=True)
+class AddRow:
+    row: Row
+    boot_s: float | None  # seconds from this boot to the row's moment; None if it lies in no boot
+
+    def apply(self, database: sqlite3.Connection, boot: int) -> None:
+        insert(database, self.row, None if self.boot_s is None else boot, self.boot_s)
+
+
+@dataclass(frozen=True, slots=True)
+class AddLetter:
+    letter: Letter
+    source: Source
+
+    def apply(self, database: sqlite3.Connection, _boot: int) -> None:
+        database.execute(
+            "INSERT INTO outbox (type, payload, id, source) VALUES (?, ?, ?, ?)", (*self.letter, self.source)
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class RemoveLetter:
+    id: str
+
+    def apply(self, database: sqlite3.Connection, _boot: int) -> None:
+        # Letters leave from the front, so stopping at the first match does an index's work.
+        database.execute(
+            "DELETE FROM outbox WHERE number = (SELECT number FROM outbox WHERE id = ? LIMIT 1)", (self.id,)
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class DateBoot:
+    """The true date of this boot, which also mends the dates written while the clock was wrong."""
+
+    began_unix_s: float
+
+    def apply(self, database: sqlite3.Connection, boot: int) -> None:
+        values = {"boot": boot, "began": self.began_unix_s, "same": SAME_DATE_S}
+        is_news = database.execute(
+            "UPDATE boots SET began_unix_s = :began "
+            "WHERE number = :boot AND (began_unix_s IS NULL OR abs(began_unix_s - :began) > :same)",
+            values,
+        ).rowcount
+        for table in ("events", "states", "alerts", "air") if is_news else ():
+            database.execute(
+                f"UPDATE {table} SET unix_s = :began + boot_s "
+                "WHERE boot = :boot AND source = 'microphone' AND abs(:began + boot_s - unix_s) > :same",
+                values,
+            )
+
+
+Change: TypeAlias = AddRow | AddLetter | RemoveLetter | DateBoot

@@ -1,0 +1,149 @@
+"""Takes changes from any thread without waiting, and writes them on a thread of its own."""
+
+import logging
+import threading
+from collections import deque
+from collections.abc import Sequence
+from pathlib import Path
+
+from icemon.errors import IcemonError
+from icemon.outputs.snapshot import OutputHealth
+from icemon.printable import printable
+from icemon.store.changes import Change, DateBoot
+from icemon.store.database import ForeignStoreError, StoreError
+from icemon.store.keeper import Keeper
+
+log = logging.getLogger(__name__)
+
+CAPACITY = 10_000  # changes held in memory while the disk fails
+PATIENCE_S = 5.0
+RETRY_S = 10.0
+UNHURRIED_S = 30.0
+
+
+class Journal:
+    """Making one claims the data folder. One in use or of a later format is refused; a bad disk is not."""
+
+    name = "store"
+
+    def __init__(self, data_dir: Path, boot_id: str) -> None:
+        self._keeper = Keeper(data_dir, boot_id)
+        self._changed = threading.Condition()
+        self._waiting: deque[Change] = deque()
+        self._boot_date: list[DateBoot] = []  # apart, so that it outlasts a full queue and a new store
+        self._added = self._written = self._dropped = 0
+        self._problem: str | None = None
+        self._is_slow = self._is_closing = self._must_check = False
+        try:
+            self._keeper.write([])
+        except IcemonError as error:
+            if isinstance(error, ForeignStoreError) or not isinstance(error, StoreError):
+                self._keeper.close()
+                raise
+            self._report(str(error))
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether the store can be trusted to hold the latest news."""
+        return self._problem is None and not self._is_slow and self._keeper.set_aside_as is None
+
+    def add(self, changes: Sequence[Change], *, hurry: bool = True) -> None:
+        """Unhurried changes wait to share a later transaction."""
+        with self._changed:
+            self._waiting.extend(changes)
+            self._trim()
+            if hurry and changes:
+                self._added += 1
+                self._changed.notify_all()
+
+    def date_boot(self, began_unix_s: float) -> None:
+        with self._changed:
+            self._boot_date = [DateBoot(began_unix_s)]
+            self.add(self._boot_date)
+
+    def suspect_damage(self) -> None:
+        with self._changed:
+            self._must_check = True
+            self._changed.notify_all()
+
+    def wait_until_written(self) -> None:
+        """Wait for every hurried change so far, unless the disk is failing or too slow: alerts must flow."""
+        with self._changed:
+            wanted = self._added
+            if not self._changed.wait_for(
+                lambda: self._written >= wanted or self._problem or self._is_slow, PATIENCE_S
+            ):
+                self._is_slow = True
+                log.warning("store: the disk is slow, so messages go out before they are stored")
+
+    def health(self) -> OutputHealth:
+        aside = self._keeper.set_aside_as
+        problem = (
+            self._problem
+            or (self._is_slow and "the disk does not keep up")
+            or (aside and f"it was damaged, and is set aside as {printable(aside.name)}; check the disk")
+        )
+        return OutputHealth(problem=problem or None, waiting=len(self._waiting), dropped=self._dropped)
+
+    def run(self) -> None:
+        """Write until `close`."""
+        while True:
+            with self._changed:
+                if self._problem:
+                    self._changed.wait_for(lambda: self._is_closing, RETRY_S)
+                else:
+                    self._changed.wait_for(self._has_urgent_work, UNHURRIED_S)
+                is_last = self._is_closing
+            if self._waiting or self._problem or self._must_check:
+                self._write_waiting()
+            if is_last:
+                return self.release()
+
+    def close(self) -> None:
+        """Make `run` write what waits, and return."""
+        with self._changed:
+            self._is_closing = True
+            self._changed.notify_all()
+
+    def release(self) -> None:
+        """Give up the data folder. `run` does so as it ends."""
+        self._keeper.close()
+
+    def _has_urgent_work(self) -> bool:
+        return self._is_closing or self._must_check or self._written < self._added
+
+    def _write_waiting(self) -> None:
+        with self._changed:
+            batch, added, must_check = list(self._waiting), self._added, self._must_check
+            self._waiting.clear()
+            self._must_check = False
+        try:
+            if must_check:
+                self._keeper.check()
+            unfit = self._keeper.write([*batch, *self._boot_date])
+        except Exception as error:
+            with self._changed:
+                self._waiting.extendleft(reversed(batch))
+                self._trim()
+            self._report(str(error))
+            if not isinstance(error, IcemonError):
+                raise
+        else:
+            with self._changed:
+                self._written, self._is_slow = added, False
+                self._dropped += unfit
+            self._report(None)
+
+    def _trim(self) -> None:
+        while len(self._waiting) > CAPACITY:
+            self._waiting.popleft()
+            self._dropped += 1
+
+    def _report(self, problem: str | None) -> None:
+        if problem is None and self._problem is not None:
+            log.info("store: writing again")
+        elif problem != self._problem:
+            log.warning("store: %s. Records wait in memory.", problem)
+        with self._changed:
+            self._problem = problem
+            self._changed.notify_all()
