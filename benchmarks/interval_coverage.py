@@ -1,6 +1,7 @@
 """How often the interval covers the truth, on simulated cracks: `python -m benchmarks.interval_coverage`.
 
 Each trial draws a thickness, a stiffness, an air temperature and a wind, which all its cracks share.
+Each drilled hole has its own day, with its own weather and cracks.
 """
 
 import math
@@ -9,15 +10,25 @@ from statistics import median
 
 import numpy as np
 
-from icemon.assessment.site import AIR_TEMP_DOUBT_C, MODULUS_RANGES_PA, UNKNOWN_AIR_RANGE_C
-from icemon.config import Settings
+from icemon.assessment.assessor import Assessor
+from icemon.assessment.cracks import Crack
+from icemon.assessment.requirements import Policy
+from icemon.assessment.site import AIR_TEMP_DOUBT_C, MODULUS_RANGES_PA, UNKNOWN_AIR_RANGE_C, Site
+from icemon.calibration.fit import calibrated
+from icemon.calibration.holes import Hole, measure, reading_near
+from icemon.calibration.measurement import Measurement
+from icemon.calibration.plausibility import why_implausible
 from icemon.physics.air import MAX_WIND_M_S, sound_speed_in_air
+from icemon.physics.growth import DAY_S
+from icemon.physics.materials import PRESETS
 from icemon.physics.plate import tone_from_thickness
 from icemon.records import Detection
 
 TRIALS = 1000
 THICKNESS_RANGE_M = (0.03, 0.6)
 SECONDS_PER_CRACK = 5.0
+RULER_STEP_M = 0.005
+AREA_OFFSET = 0.03  # how the drilled area differs from the sound's paths
 
 
 @dataclass(frozen=True)
@@ -28,9 +39,15 @@ class Case:
     scatter: float = 0.03
     has_thermometer: bool = True
     worst: bool = False  # the stiffest ice, the coldest air and a full headwind, all at once
+    modulus_pa: float | None = None  # in place of one drawn from the preset's range
+    holes: int = 0
+    age_days: int = 1  # of the latest hole
+    hole_scatter: float = 0.05
+    hole_bias: float = 1.0
+    change: float = 0.1  # the share of the way that the modulus moves to a fresh draw, between any two days
 
 
-CASES = (
+UNCALIBRATED = (
     Case("Lake, 6 cracks", cracks=6),
     Case("Lake, 10 cracks"),
     Case("Lake, 30 cracks", cracks=30),
@@ -39,56 +56,110 @@ CASES = (
     Case("Sea, 10 cracks", preset="sea"),
     Case("Lake, 10 cracks, every doubt at its worst", worst=True),
 )
+CALIBRATED = (
+    Case("Lake, no hole"),
+    Case("Lake, 1 hole", holes=1),
+    Case("Lake, 5 holes", holes=5),
+    Case("Lake, 1 hole, no thermometer", holes=1, has_thermometer=False),
+    Case("Lake, 1 hole, 15 % scatter", holes=1, hole_scatter=0.15),
+    Case("Lake, 5 holes, all 15 % too thick", holes=5, hole_bias=1.15),
+    Case("Lake, 5 holes 60 days ago, new stiffness", holes=5, age_days=60, change=1),
+    Case("Lake at 13 GPa, no hole", modulus_pa=13e9),
+    Case("Lake at 13 GPa, 1 hole", modulus_pa=13e9, holes=1),
+    Case("Sea, no hole", preset="sea"),
+    Case("Sea, 1 hole", preset="sea", holes=1),
+    Case("Sea, 5 holes", preset="sea", holes=5),
+    Case("Sea, 5 holes 60 days ago, new stiffness", preset="sea", holes=5, age_days=60, change=1),
+    Case("Sea, 5 holes, all 15 % too thick", preset="sea", holes=5, hole_bias=1.15),
+    Case("Sea, 1 hole, new stiffness overnight", preset="sea", holes=1, change=1),
+)
 
 
-def trial(case: Case, rng: np.random.Generator) -> tuple[float, float] | None:
-    """The ends of the interval as shares of the true thickness, or None without an estimate."""
+class Trial:
+    def __init__(self, case: Case, rng: np.random.Generator) -> None:
+        self._case, self._rng = case, rng
+        self._site = Site(ice=PRESETS[case.preset], modulus_range_pa=MODULUS_RANGES_PA[case.preset])
+        self._truth_m = math.exp(rng.uniform(*np.log(THICKNESS_RANGE_M)))
+        self._modulus_pa = self._draw_modulus_pa()
+        self._area_factor = case.hole_bias * rng.lognormal(0, AREA_OFFSET)
 
-    def draw(low: float, high: float, *, worst: float) -> float:
-        return worst if case.worst else rng.uniform(low, high)
+    def interval(self) -> tuple[float, float] | None:
+        """Its ends as shares of the true thickness, or None without an estimate."""
+        drilled = (self._drill(-(self._case.age_days + day) * DAY_S) for day in range(self._case.holes))
+        site = calibrated(self._site, list(filter(None, drilled)), 0.0)
+        cracks = self._cracks(self._modulus_pa, 0.0)
+        assessor = Assessor(site, Policy(), air_temp_c=cracks[0].air_temp_c)
+        for crack in cracks:
+            assessor.observe(_detection(crack), crack.time_s)
+        low_m, high_m = assessor.state.thickness_low_m, assessor.state.thickness_high_m
+        return None if low_m is None or high_m is None else (low_m / self._truth_m, high_m / self._truth_m)
 
-    truth_m = math.exp(rng.uniform(*np.log(THICKNESS_RANGE_M)))
-    softest_pa, stiffest_pa = MODULUS_RANGES_PA[case.preset]
-    modulus_pa = draw(softest_pa, stiffest_pa, worst=stiffest_pa)
-    air_temp_c = rng.uniform(*UNKNOWN_AIR_RANGE_C)
-    thermometer_c = air_temp_c + draw(-AIR_TEMP_DOUBT_C, AIR_TEMP_DOUBT_C, worst=AIR_TEMP_DOUBT_C)
-    speed_m_s = sound_speed_in_air(air_temp_c) + draw(-MAX_WIND_M_S, MAX_WIND_M_S, worst=-MAX_WIND_M_S)
+    def _drill(self, unix_s: float) -> Measurement | None:
+        """None if the command would refuse the hole."""
+        modulus_pa = self._modulus_pa + self._case.change * (self._draw_modulus_pa() - self._modulus_pa)
+        found_m = self._truth_m * self._area_factor * self._rng.lognormal(0, self._case.hole_scatter)
+        reading = reading_near(unix_s, self._cracks(modulus_pa, unix_s), self._site)
+        if reading is None:
+            return None
+        measurement = measure(Hole(unix_s, round(found_m / RULER_STEP_M) * RULER_STEP_M), reading)
+        refused = why_implausible(measurement.modulus_pa or 0, self._case.preset, self._site)
+        return None if refused else measurement
 
-    air = {"temp_c": thermometer_c if case.has_thermometer else None}
-    assessor = Settings.model_validate({"ice": {"preset": case.preset}, "air": air}).assessor()
-    ice = replace(assessor.site.ice, youngs_modulus_pa=modulus_pa)
-    tone_hz = tone_from_thickness(truth_m, ice=ice, sound_speed_m_s=speed_m_s)
-    for time_s in np.sort(rng.uniform(0, case.cracks * SECONDS_PER_CRACK, case.cracks)):
-        assessor.observe(_crack(tone_hz * rng.lognormal(0, case.scatter), rng), float(time_s))
+    def _cracks(self, modulus_pa: float, start_s: float) -> list[Crack]:
+        case, rng = self._case, self._rng
+        air_temp_c = rng.uniform(*UNKNOWN_AIR_RANGE_C)
+        thermometer_c = air_temp_c + self._draw(-AIR_TEMP_DOUBT_C, AIR_TEMP_DOUBT_C)
+        speed_m_s = sound_speed_in_air(air_temp_c) - self._draw(-MAX_WIND_M_S, MAX_WIND_M_S)
+        ice = replace(self._site.ice, youngs_modulus_pa=modulus_pa)
+        tone_hz = tone_from_thickness(self._truth_m, ice=ice, sound_speed_m_s=speed_m_s)
+        return [
+            Crack(
+                time_s=start_s + float(offset_s),
+                frequency_hz=tone_hz * rng.lognormal(0, case.scatter),
+                air_temp_c=thermometer_c if case.has_thermometer else None,
+                duration_s=0.3 * rng.lognormal(0, 0.5),
+                snr_db=rng.normal(18, 5),
+            )
+            for offset_s in np.sort(rng.uniform(0, case.cracks * SECONDS_PER_CRACK, case.cracks))
+        ]
 
-    low_m, high_m = assessor.state.thickness_low_m, assessor.state.thickness_high_m
-    return None if low_m is None or high_m is None else (low_m / truth_m, high_m / truth_m)
+    def _draw_modulus_pa(self) -> float:
+        return self._case.modulus_pa or self._draw(*self._site.modulus_range_pa)
+
+    def _draw(self, best: float, worst: float) -> float:
+        return worst if self._case.worst else self._rng.uniform(best, worst)
 
 
-def _crack(frequency_hz: float, rng: np.random.Generator) -> Detection:
+def _detection(crack: Crack) -> Detection:
     return Detection(
         offset_s=0.0,
-        frequency_hz=frequency_hz,
-        frequency_sd_hz=frequency_hz / 100,
-        tone_duration_s=0.3 * rng.lognormal(0, 0.5),
-        snr_db=rng.normal(18, 5),
+        frequency_hz=crack.frequency_hz,
+        frequency_sd_hz=crack.frequency_hz / 100,
+        tone_duration_s=crack.duration_s,
+        snr_db=crack.snr_db,
         score=1.0,
     )
 
 
+def shares(case: Case, trials: int = TRIALS) -> dict[str, float]:
+    rng = np.random.default_rng(0)
+    intervals = [ends for _ in range(trials) if (ends := Trial(case, rng).interval())]
+    return {
+        "Has a thickness": len(intervals) / trials,
+        "Covers the truth": sum(low <= 1 <= high for low, high in intervals) / len(intervals),
+        "Lower bound above the truth": sum(low > 1 for low, _ in intervals) / len(intervals),
+        "Its median margin": median(1 - low for low, _ in intervals),
+        "Median width": median(high - low for low, high in intervals),
+    }
+
+
 def main() -> None:
-    print("| Case | Has a thickness | Covers the truth | Lower bound above the truth | Its median margin |")
-    print("|---|---|---|---|---|")
-    for case in CASES:
-        rng = np.random.default_rng(0)
-        intervals = [ends for _ in range(TRIALS) if (ends := trial(case, rng))]
-        shares = (
-            len(intervals) / TRIALS,
-            sum(low <= 1 <= high for low, high in intervals) / len(intervals),
-            sum(low > 1 for low, _ in intervals) / len(intervals),
-            median(1 - low for low, _ in intervals),
-        )
-        print(f"| {case.name} | " + " | ".join(f"{100 * share:.1f} %" for share in shares) + " |")
+    for cases in (UNCALIBRATED, CALIBRATED):
+        for case in cases:
+            row = shares(case)
+            if case is cases[0]:
+                print("\n| Case | " + " | ".join(row) + " |\n" + "|---" * (len(row) + 1) + "|")
+            print(f"| {case.name} | " + " | ".join(f"{100 * share:.1f} %" for share in row.values()) + " |")
 
 
 if __name__ == "__main__":

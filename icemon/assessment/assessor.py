@@ -1,6 +1,7 @@
 """Detections in, records out."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import fields, replace
 
 from icemon.assessment import reasons
@@ -102,10 +103,17 @@ class Assessor:
         self.site = site
         return records + self._judge()
 
+    def put_back(self, levels: Mapping[str, Level]) -> list[Record]:
+        """Lower these activities' levels as if they had just fallen, so that they rise slowly."""
+        for activity, level in levels.items():
+            self._holds[activity].fall_to(level)
+        return self._judge()
+
     def _judge(self) -> list[Record]:
         self._tracker.expire(self._now_s)
         self._next_change_s = min(self._tracker.next_expiry_s(), self._thaw_watch.next_check_s)
-        estimate = self._estimate()
+        estimate = self._tracker.estimate(self.site)
+        estimate = estimate and self._growth_limit.check(estimate, self._now_s)
         self._had_estimate |= estimate is not None
         thaw = self._thaw_watch.thaw
         for activity, hold in self._holds.items():
@@ -116,16 +124,6 @@ class Assessor:
             return []
         self.state = state
         return [state]
-
-    def _estimate(self) -> Estimate | None:
-        estimate = self._tracker.estimate(self.site)
-        if estimate is None:
-            return None
-        if estimate.cracks[-1].time_s == self._now_s:
-            # The thickest, so that a passing thin source does not put the known ice in doubt for a week.
-            self._growth_limit.remember(estimate.thickest_m, estimate.cracks[0].time_s, self._now_s)
-        limit_m = self._growth_limit.exceeded_by(estimate.thickness.best_m, self._now_s)
-        return replace(estimate, grown_at_most_m=limit_m)
 
     def _describe(self, estimate: Estimate | None, time_s: float) -> State:
         level, reason = self._level_and_reason(estimate)

@@ -14,9 +14,9 @@ def level_of(estimate: Estimate, required_m: float) -> Level:
     """The level that this estimate earns by itself, whatever came before."""
     if estimate.thickness.best_m < required_m:
         return Level.UNSAFE
-    if estimate.grown_at_most_m is not None:
-        return Level.UNSAFE if estimate.grown_at_most_m < required_m else Level.MARGINAL
-    lows_m = [estimate.thickness.low_m, estimate.confirmed_low_m or 0.0]
+    if estimate.is_beyond_growth:
+        return Level.UNSAFE if estimate.growth_limit_m < required_m else Level.MARGINAL
+    lows_m = [estimate.thickness.low_m, estimate.confirmed_low_m or 0.0, estimate.growth_limit_m]
     if estimate.warning_low_m is not None:
         lows_m.append(estimate.warning_low_m)
     return Level.ADEQUATE if min(lows_m) >= required_m else Level.MARGINAL
@@ -37,10 +37,14 @@ class LevelHold:
         earned = Level.UNSAFE if forbidden else level_of(estimate, required_m)
         falls = self.level is not Level.UNKNOWN and _RANK[earned] < _RANK[self.level]
         if falls or earned is self.level or not self._had_bad_news:
-            self._had_bad_news |= falls or earned is Level.UNSAFE
+            self._had_bad_news |= falls or earned is Level.UNSAFE or estimate.is_beyond_growth
             self.level, self._rise = earned, None
         else:
             self._try_to_rise(level_of(estimate, required_m * RISE_MARGIN), estimate.cracks[-1].time_s)
+
+    def fall_to(self, level: Level) -> None:
+        if self.level is not Level.UNKNOWN and _RANK[level] < _RANK[self.level]:
+            self.level, self._had_bad_news, self._rise = level, True, None
 
     def _try_to_rise(self, level: Level, newest_crack_s: float) -> None:
         if _RANK[level] <= _RANK[self.level]:

@@ -23,7 +23,7 @@ def microphone_reason(fault: str) -> str:
 
 def estimate_reason(level: Level, estimate: Estimate, policy: Policy, thaw: Thaw) -> str:
     sentences = [_verdict(level, estimate, policy.required_m(thaw), policy.activity_words)]
-    if estimate.grown_at_most_m is not None:
+    if estimate.is_beyond_growth:
         sentences.append(BEYOND_GROWTH)
     if estimate.thicker_ice_heard:
         sentences.append("Thicker ice was heard too, but the thinnest counts.")
@@ -41,7 +41,7 @@ def _verdict(level: Level, estimate: Estimate, required_m: float, activity: str)
         return f"Even the low estimate is thick enough for {activity}; still test the ice where you go."
     if estimate.thickness.best_m < required_m:
         return f"The ice is too thin for {activity}."
-    if estimate.grown_at_most_m is not None:
+    if estimate.is_beyond_growth:
         return f"The ice could be too thin for {activity}."
     if level is Level.UNSAFE:
         return f"The ice was unsafe for {activity}, and has not yet read clearly better for long enough."

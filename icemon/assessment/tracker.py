@@ -25,13 +25,11 @@ class Estimate:
     thickness: Thickness
     cracks: list[Crack]
     confirmed_low_m: float | None  # the lower bound of the last sustained, varied run of cracks
+    confirmed_m: float | None  # the reading of the thinnest ice that has had such a run
     warning_low_m: float | None  # the lower bound of thinner cracks that are too few for a thickness
-    thickest_m: float  # the reading of the thickest ice heard
-    grown_at_most_m: float | None = None  # set if the reading is far above this limit of possible growth
-
-    @property
-    def thicker_ice_heard(self) -> bool:
-        return self.thickest_m > self.thickness.best_m
+    thicker_ice_heard: bool
+    growth_limit_m: float = math.inf  # the most that the frost can have made of earlier readings
+    is_beyond_growth: bool = False  # the reading is far above that
 
 
 class Tracker:
@@ -90,17 +88,21 @@ class Tracker:
             candidates.append(self._suspects)
         readings = [combine(each, site) for each in candidates]
         thinnest = min(readings)
-        # Thicker ice may do the confirming: it shows that a lake is heard, and the thinnest still decides.
         confirmed = [
-            combine(each.confirmed_by, site).low_m for each in self._populations if each.confirmed_by
+            (each, reading)
+            for each, reading in zip(self._populations, readings, strict=False)
+            if each.confirmed_by
         ]
+        # Thicker ice may do the confirming: it shows that a lake is heard, and the thinnest still decides.
+        confirmed_lows_m = [combine(each.confirmed_by, site).low_m for each, _ in confirmed]
         return Estimate(
             # Thicker ice whose cracks scatter more can have the lower bound that is lowest.
             thickness=thinnest._replace(low_m=min(reading.low_m for reading in readings)),
             cracks=candidates[readings.index(thinnest)],
-            confirmed_low_m=max(confirmed, default=None),
+            confirmed_low_m=max(confirmed_lows_m, default=None),
             warning_low_m=combine(self._suspects, site).low_m if self._suspects else None,
-            thickest_m=max(readings).best_m,
+            confirmed_m=min((reading.best_m for _, reading in confirmed), default=None),
+            thicker_ice_heard=len(candidates) > 1,
         )
 
     def _population_at(self, pitch: float) -> Population | None:

@@ -69,7 +69,7 @@ def comparisons(settings: Settings, holes: Sequence[Measurement]) -> list[report
 
 def validation(settings: Settings, holes: Sequence[Measurement]) -> list[str]:
     if not holes:
-        return ["No holes have been entered for these ice settings."]
+        return ["No holes have been entered for these ice settings. --list shows every entry."]
 
     def length(metres: float) -> str:
         return length_text(metres, settings.units)

@@ -29,13 +29,14 @@ def calibrated(site: Site, measurements: Sequence[Measurement], unix_s: float) -
     if not measurements:
         return site
     modulus_pa, softest_pa, stiffest_pa = _fit(site, measurements, unix_s)
+    modulus_pa = float(np.clip(modulus_pa, *YOUNGS_MODULUS_RANGE_PA))
     holes = [each for each in measurements if each.is_hole]
     if len(holes) < len(measurements):
         # Other methods work at other frequencies and on other paths, so only holes may raise the lower bound.
         stiffest_pa = max(stiffest_pa, _fit(site, holes, unix_s)[2] if holes else site.modulus_range_pa[1])
     return replace(
         site,
-        ice=replace(site.ice, youngs_modulus_pa=float(np.clip(modulus_pa, *YOUNGS_MODULUS_RANGE_PA))),
+        ice=replace(site.ice, youngs_modulus_pa=modulus_pa),
         modulus_range_pa=(softest_pa, stiffest_pa),
         calibration=_describe(len(holes), len(measurements) - len(holes), modulus_pa),
     )

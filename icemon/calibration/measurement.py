@@ -40,7 +40,7 @@ class Measurement:
 
     def repeats(self, other: "Measurement") -> bool:
         """Whether this was entered before. Two equal holes of one day cannot be told from that."""
-        if (self.method, self.ice_key) != (other.method, other.ice_key):
+        if (self.method, self.ice_key, self.is_trial) != (other.method, other.ice_key, other.is_trial):
             return False
         if self.drilled_m is not None and other.drilled_m is not None:
             same_day = abs(self.unix_s - other.unix_s) <= SAME_WITHIN_S

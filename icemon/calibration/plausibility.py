@@ -4,7 +4,8 @@ from icemon.assessment.site import MODULUS_RANGES_PA, NEAR_SHORE_FACTOR, THICKNE
 from icemon.physics.materials import PRESETS
 
 # Wider than the ranges of real ice, because a hole that is 10 % off moves the modulus by 30 %.
-PLAUSIBLE_PA = {"lake": (3.5e9, 15e9), "sea": (1.0e9, 7.5e9)}
+# They are wider still on the stiff side: refusing a thin hole leaves the station reading too thick.
+PLAUSIBLE_PA = {"lake": (3.5e9, 20e9), "sea": (1.0e9, 7.5e9)}
 
 _UNIT_MISTAKES = {
     1 / 2.54: "inches given as centimetres",
@@ -24,7 +25,7 @@ def why_implausible(modulus_pa: float, preset: str, site: Site) -> str | None:
     if least_pa <= modulus_pa <= most_pa:
         return None
     limits = f"{least_pa / 1e9:.2g} to {most_pa / 1e9:.2g} GPa"
-    return f"a modulus of {modulus_pa / 1e9:,.1f} GPa, and {preset} ice can have only {limits}"
+    return f"a modulus of {modulus_pa / 1e9:,.1f} GPa, where {limits} is plausible for {preset} ice"
 
 
 def preset_mistake(modulus_pa: float, preset: str) -> str | None:

@@ -111,6 +111,7 @@ class _Table:
             first -= 1
         self._rows = rows[first:]
         self._heading_rows = _heading_rows(rows[:first])
+        self._named_columns = max((len(row.cells) for row in self._heading_rows), default=MAX_COLUMNS)
 
         if len(dates) != 1:
             raise IcemonError("it needs exactly one column of dates. Remove the others")
@@ -137,10 +138,9 @@ class _Table:
         return sheet
 
     def _hole(self, row: Row, now_s: float, unit_m: float | None, order: DateOrder | None) -> Hole:
-        named_columns = max((len(heading.cells) for heading in self._heading_rows), default=MAX_COLUMNS)
-        if any(cell.strip().isdigit() for cell in row.cells[named_columns:]):
+        if any(cell.strip().isdigit() for cell in row.cells[self._named_columns :]):
             raise IcemonError("it has more cells than headings. Put a number with a decimal comma in quotes")
-        if any("\n" in cell and re.search(r"\n\d+[-./]\d+[-./]\d+", cell) for cell in row.cells):
+        if any(re.search(r"\n\d+[-./]\d+[-./]\d+", cell) for cell in row.cells):
             raise IcemonError("a quotation mark has joined it to the rows above. Close or remove the mark")
         when = parse_when(row.cell(self._date), order)
         if self._clock is not None and (text := row.cell(self._clock)):
@@ -156,7 +156,8 @@ class _Table:
         return next(iter(named + with_colons), None)
 
     def _find_thickness(self, wanted: str | None) -> int:
-        others = [column for column in self._columns if column not in (self._date, self._clock)]
+        named = self._columns[: self._named_columns]
+        others = [column for column in named if column not in (self._date, self._clock)]
         numbers = [column for column in self._columns_of(parse_length) if column in others]
         if wanted is not None:
             found = [column for column in others if self._is_called(column, wanted)]

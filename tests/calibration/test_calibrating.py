@@ -1,0 +1,219 @@
+"""The command, the store and the watch together."""
+
+import csv
+import json
+import shlex
+import time
+from datetime import UTC, datetime
+
+import pytest
+from typer.testing import CliRunner
+
+from icemon.calibration.saving import READS_THICKER, save_measured_modulus
+from icemon.calibration.watch import CalibrationWatch, current_site
+from icemon.cli.main import build_app
+from icemon.config import load_settings
+from icemon.errors import IcemonError
+from icemon.records import Source
+from icemon.store import calibrations
+from icemon.store.database import database_path
+from icemon.store.filling import Filler
+from tests.support.event_streams import AIR_TEMP_C, DAY, HOUR, Streams, new_assessor, tone_hz
+
+
+class Station:
+    def __init__(self, folder):
+        self.folder = folder
+        self.now_s = time.time()
+
+    def hear(self, *thicknesses_m, ago_s=0.0, source=Source.RECORDING):
+        streams, assessor, end_s = Streams(0), new_assessor(), self.now_s - ago_s
+        runs = [streams.lake(end_s - streams.rng.uniform(0, 300, 30), each) for each in thicknesses_m]
+        with Filler(self.folder, source) as filler:
+            for time_s, heard in sorted((event for run in runs for event in run), key=lambda each: each[0]):
+                filler.add(assessor.observe(heard, float(time_s))[0])
+
+    def calibrate(self, words):
+        app = build_app(("calibrate",))
+        return CliRunner().invoke(app, ["calibrate", *shlex.split(words)], catch_exceptions=False).stdout
+
+    def site(self, later_s=0.0, **flags):
+        return current_site(self.folder, load_settings(None, flags).site(), time.time() + later_s)
+
+    def reads(self, thickness_m):
+        return self.site().thickness(tone_hz(thickness_m), AIR_TEMP_C)
+
+    def date(self, ago_s):
+        return datetime.fromtimestamp(self.now_s - ago_s, UTC).isoformat()
+
+
+@pytest.fixture
+def station(tmp_path, monkeypatch):
+    monkeypatch.setenv("ICEMON_DATA_DIR", str(tmp_path))
+    station = Station(tmp_path)
+    station.hear(0.20)
+    return station
+
+
+@pytest.mark.parametrize("words", ["21cm", "21 cm", "8.27in", "210 --unit mm"])
+def test_after_a_hole_the_same_cracks_read_as_it_did_and_the_range_is_narrower(station, words):
+    before = station.reads(0.20)
+    assert "by 1 drilled hole" in station.calibrate(words)
+    after = station.reads(0.20)
+    assert after.best_m == pytest.approx(0.21, rel=0.01)
+    assert after.high_m - after.low_m < before.high_m - before.low_m
+
+
+def test_growth_between_the_cracks_and_the_hole_is_not_taken_for_soft_ice(station):
+    station.hear(0.05, ago_s=5 * DAY + 10 * HOUR)
+    station.calibrate(f"6.1cm --at {station.date(5 * DAY)}")  # ten hours at -4 °C
+    assert station.site().ice.youngs_modulus_pa == pytest.approx(8.5e9, rel=0.05)
+
+
+def test_cracks_after_the_hole_will_do(station):
+    assert "by 1 drilled hole" in station.calibrate(f"21cm --at {station.date(6 * HOUR)}")
+
+
+def test_the_same_hole_counts_once_however_it_is_entered(station):
+    station.calibrate("21cm")
+    once = station.site()
+    (station.folder / "holes.csv").write_text(f"{station.date(HOUR)},8.25 in\n" * 2)
+    assert "counts once" in station.calibrate("21cm")
+    assert "counts once" in station.calibrate(str(station.folder / "holes.csv"))
+    assert station.site() == once
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("8cm", "inches given as centimetres"),
+        ("20in", "centimetres given as inches"),
+        ("200cm", "millimetres given as centimetres"),
+        ("31cm", 'set ice.preset = "sea"'),
+        ("20cm --ice sea", 'set ice.preset = "lake"'),
+        ("12.6cm", "near_shore.*trust it"),
+        ("20", "has no unit"),
+        ("nan", "not a thickness"),
+        ("20cm --at 2099-01-01", "in the future"),
+        ("20cm --at 2020-01-01", "no thickness within 12 hours"),
+        ("20cm --at soon", "not a date"),
+        ("missing.csv", "cannot be read"),
+        ("", "give one of"),
+        ("--list --undo", "give one of"),
+        ("--list --csv", "goes with --report"),
+        ("--undo", "nothing to undo"),
+    ],
+)
+def test_a_refusal_names_the_likely_cause_and_saves_nothing(station, words, cause):
+    with pytest.raises(IcemonError, match=cause):
+        station.calibrate(words)
+    assert calibrations.load(station.folder) == []
+
+
+def test_a_file_is_saved_whole_or_not_at_all_and_is_undone_whole(station):
+    station.hear(0.15, ago_s=9 * DAY)
+    station.calibrate("20cm")
+    first, sheet = station.site(), station.folder / "holes.csv"
+    rows = f"date,cm\n{station.date(30 * DAY)},5\n{station.date(9 * DAY)},16\n{station.date(0)},"
+    sheet.write_text(rows + "8")
+    with pytest.raises(IcemonError, match="Line 4"):
+        station.calibrate(str(sheet))
+    assert station.site() == first
+    sheet.write_text(rows + "22")
+    assert "Line 2" in station.calibrate(str(sheet))  # the station was not yet listening
+    assert "by 3 drilled holes" in station.calibrate("--list")
+    station.calibrate("--undo")
+    assert station.site() == first
+    station.calibrate("--remove 1")
+    assert station.site().calibration is None
+
+
+def test_a_hole_is_not_fitted_to_the_thinner_of_two_thicknesses(station):
+    station.hear(0.16, 0.22, ago_s=3 * DAY)
+    assert "report only" in station.calibrate(f"21cm --at {station.date(3 * DAY)}")
+    assert station.site().calibration is None
+
+
+@pytest.mark.parametrize(
+    "flags", [{"ice.preset": "sea"}, {"ice.youngs_modulus_gpa": 7}, {"ice.water_depth_m": 1}]
+)
+def test_a_calibration_is_not_applied_to_other_ice(station, flags):
+    station.calibrate("21cm")
+    assert station.site(**flags).calibration is None
+    assert station.site(**{"safety.near_shore": True}).calibration
+
+
+def test_a_trial_ends_with_the_first_real_crack(tmp_path, monkeypatch):
+    monkeypatch.setenv("ICEMON_DATA_DIR", str(tmp_path))
+    station = Station(tmp_path)
+    with pytest.raises(IcemonError, match="no cracks in"):
+        station.calibrate("21cm")
+    station.hear(0.20, source=Source.SIMULATION)
+    assert "This is a trial" in station.calibrate("21cm")
+    assert station.site().calibration
+    station.hear(0.19)
+    assert station.site().calibration is None
+    assert "by 1 drilled hole" in station.calibrate("21cm")
+
+
+def test_the_report_holds_uncalibrated_estimates_and_the_holes_that_disagree(station):
+    for words in ("22cm", "21cm", "12cm --report-only"):
+        station.calibrate(words)
+    assert "by 2 drilled holes" in station.site().calibration
+    rows = list(csv.DictReader(station.calibrate("--report --csv").splitlines()))
+    assert [float(row["drilled_m"]) for row in rows] == [0.22, 0.21, 0.12]
+    assert [float(row["estimate_m"]) for row in rows] == pytest.approx([0.20] * 3, rel=0.01)
+    summary = json.loads(station.calibrate("--report --json"))["summary"]
+    assert (summary["within_range"], summary["lower_bound_too_high"]) == (2, 1)
+    assert summary["mean_error_m"] == pytest.approx(0.05 / 3, abs=0.002)
+    assert "The lower bound was above 1 of 3" in station.calibrate("--report")
+
+
+def test_the_watch_follows_a_hole_its_ageing_and_its_expiry(station):
+    plain = load_settings(None, {}).site()
+    watch = CalibrationWatch(station.folder, plain)
+    assert watch.poll(station.now_s) is None
+    station.calibrate("21cm")
+    fresh = watch.poll(station.now_s)
+    assert watch.poll(station.now_s + HOUR) is None
+    assert watch.poll(station.now_s + 89 * DAY).modulus_range_pa[1] > fresh.modulus_range_pa[1]
+    assert watch.poll(station.now_s + 91 * DAY) == plain
+    assert watch.poll(station.now_s - 300 * DAY) is None  # a clock that has lost the date
+
+
+def test_the_watch_outlasts_a_damaged_store(station):
+    station.calibrate("21cm")
+    watch = CalibrationWatch(station.folder, load_settings(None, {}).site())
+    assert watch.poll(station.now_s).calibration
+    database_path(station.folder).write_bytes(b"not a database" * 100)
+    assert watch.poll(station.now_s + 5) is None
+    assert watch.poll(station.now_s + 91 * DAY).calibration is None
+
+
+def test_a_soft_measured_modulus_gets_a_caution_and_leaves_the_lower_bound(station):
+    before, settings = station.reads(0.2), load_settings(None, {})
+    assert READS_THICKER in save_measured_modulus(settings, 5.5e9, 5.4e9, 5.6e9, "two-shot")
+    assert "counts once" in save_measured_modulus(settings, 5.5e9, 5.4e9, 5.6e9, "two-shot")
+    assert station.reads(0.2).best_m > 1.15 * before.best_m
+    assert station.reads(0.2).low_m == before.low_m
+
+
+def test_a_stiff_measured_modulus_lowers_the_lower_bound(station):
+    before = station.reads(0.2)
+    assert READS_THICKER not in save_measured_modulus(load_settings(None, {}), 11e9, 10e9, 12e9, "dispersion")
+    assert station.reads(0.2).low_m < 0.95 * before.low_m
+
+
+@pytest.mark.parametrize(
+    ("moduli_gpa", "cause"),
+    [
+        ((2.5, 2, 3), "sea ice"),
+        ((50, 40, 60), "offsets"),
+        ((8, 2, 14), "vague"),
+        ((8, 7, float("inf")), "finite"),
+    ],
+)
+def test_an_implausible_measured_modulus_is_refused(station, moduli_gpa, cause):
+    with pytest.raises(IcemonError, match=cause):
+        save_measured_modulus(load_settings(None, {}), *(each * 1e9 for each in moduli_gpa), "two-shot")
+    assert station.site().calibration is None
