@@ -3,6 +3,7 @@
 import json
 import time
 
+import numpy as np
 import pytest
 
 from tests.support.lakes import AIR_TEMP_C, THIN_M, thin_lake
@@ -17,7 +18,8 @@ STATION = {"ICEMON_STATION": HOSTILE_STATION, "ICEMON_AIR__TEMP_C": str(AIR_TEMP
 
 @pytest.fixture
 def play(tmp_path):
-    return "run", "--file", save(tmp_path / "thin.wav", thin_lake().samples), "--speed", 100
+    """Long enough that the sound still flows when Prometheus looks, even on a busy machine."""
+    return "run", "--file", save(tmp_path / "thin.wav", np.tile(thin_lake().samples, 10)), "--speed", 10
 
 
 def test_thin_ice_is_told_through_apprise_once_and_no_url_leaks(play, daemon):

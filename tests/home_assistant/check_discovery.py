@@ -16,6 +16,7 @@ from tests.support.lakes import THIN_M, thin_lake
 from tests.support.programs import Process, free_port
 from tests.support.recordings import save
 from tests.support.snapshots import a_snapshot, a_state, an_unknown_state
+from tests.support.virtual_microphone import VirtualMicrophone
 from tests.support.waiting import wait_for
 from tests.support.webhook import HOSTILE_STATION
 

@@ -16,6 +16,7 @@ from homeassistant.setup import async_setup_component
 
 async def start(folder, broker_port, http_port):
     network.async_get_source_ip = lambda _target: "127.0.0.1"  # or it would look for a route to the internet
+    (folder / "configuration.yaml").touch()
     hass = core.HomeAssistant(str(folder))
     hass.config.skip_pip = True
     loader.async_setup(hass)
