@@ -33,14 +33,20 @@ def load_settings(config_file: Path | None = None, overrides: Mapping[str, objec
     Without `config_file`, the file is the one that ICEMON_CONFIG names, if any.
     """
     layers = {"the command line": _from_flags(overrides or {}), ENVIRONMENT: _from_environment()}
-    if path := config_file or os.environ.get(CONFIG_VARIABLE):
-        layers[str(path)] = read_toml(Path(path))
+    if path := settings_file(config_file):
+        layers[str(path)] = read_toml(path)
     try:
         return Settings.model_validate(reduce(_laid_over, layers.values()))
     except ValidationError as error:
         problems = [each for each in error.errors() if each["type"] != "default_factory_not_called"]
         lines = [explain(problem, layers) for problem in problems[:_MAX_PROBLEMS_SHOWN]]
         raise SettingsError("\n".join(lines)) from None
+
+
+def settings_file(config_file: Path | None) -> Path | None:
+    """The file that `load_settings` reads, if any."""
+    named = config_file or os.environ.get(CONFIG_VARIABLE)
+    return Path(named) if named else None
 
 
 def _from_flags(overrides: Mapping[str, object]) -> dict[str, Any]:

@@ -46,7 +46,7 @@ class Thermometer(ABC):
         if (problem := self._problem) or self.reading_c() is not None:
             return problem
         if self._latest is None:
-            return "no reading has arrived yet"
+            return "no reading has arrived yet; if that lasts, check the sensor and the [air] settings"
         return f"no reading for over {self._settings.max_age_min:g} min; check the sensor and air.max_age_min"
 
     def _accept(self, temp_c: float, age_s: float = 0.0) -> None:

@@ -1,0 +1,1 @@
+"""The checks behind `icemon doctor`. None changes anything, or disturbs a running daemon."""
