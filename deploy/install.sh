@@ -1,0 +1,197 @@
+#!/bin/sh
+# Installs, upgrades or removes the icemon service. docs/install.md describes the result.
+#
+# Each version is built in a folder of its own, and one link says which is in use. So the running version
+# is never touched, and going back to it is one rename.
+set -eu
+umask 022
+
+usage() {
+    cat <<'END'
+Usage: sudo deploy/install.sh [install | upgrade | uninstall] [--wheel FILE] [--root FOLDER]
+
+  install, upgrade  The same, and the default: bring the station to this checkout's version
+  uninstall         Remove the program and the service. Settings and data stay
+  --wheel FILE      Install this wheel in place of the checkout's code
+  --root FOLDER     Put everything under this folder, and leave the running system alone
+END
+}
+
+PACKAGES='libportaudio2 python3-pip python3-venv'
+SETTLE_S=5
+
+say() { echo "icemon: $*"; }
+
+fail() {
+    say "$*" >&2
+    exit 1
+}
+
+read_arguments() {
+    action=install root='' wheel=''
+    while [ $# -gt 0 ]; do
+        case "$1" in
+            install | upgrade | uninstall) action=$1 ;;
+            --wheel) [ -f "${2:-}" ] || fail "--wheel needs a wheel's file"; wheel=$(realpath "$2"); shift ;;
+            --root) [ -d "${2:-}" ] || fail "--root needs a folder"; root=$(realpath "$2"); shift ;;
+            -h | --help) usage; exit ;;
+            *) usage >&2; fail "unknown argument: $1" ;;
+        esac
+        shift
+    done
+    root=${root%/}
+    # The path goes unquoted into a unit file and through sed.
+    case "$root" in *[!A-Za-z0-9/._-]*) fail "--root may hold only letters, digits and / . _ -" ;; esac
+    [ "$(id -u)" -eq 0 ] || fail "this needs root. Run it with sudo"
+
+    checkout=$(realpath "$(dirname "$0")/..")
+    python=${PYTHON:-/usr/bin/python3}
+    home=$root/opt/icemon
+    settings=$root/etc/icemon/icemon.toml
+    data=$root/var/lib/icemon
+    unit=$root/etc/systemd/system/icemon.service
+    command=$root/usr/local/bin/icemon
+}
+
+# One run at a time. The lock ends with the process, however that ends.
+lock() {
+    mkdir -p "$home"
+    exec 9<"$home"
+    flock --nonblock 9 || fail "another install is running. Wait for it to finish"
+}
+
+systemd_runs() { [ -d "$root/run/systemd/system" ]; }
+
+# Under --root this is that root's own systemctl, never the machine's.
+manager() { "$root/bin/systemctl" "$@" 9<&-; }
+
+check_machine() {
+    command -v systemd-sysusers >/dev/null || fail "the service needs a system with systemd"
+    "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11) or sys.maxsize < 2**32)' ||
+        fail "a 64-bit Python 3.11 or newer is needed, as in 64-bit Raspberry Pi OS Bookworm or later"
+    # shellcheck disable=SC2086  # one word for each package
+    [ -n "$root" ] || sh "$checkout/scripts/install-system-packages" $PACKAGES
+}
+
+id_in() { awk -F : -v name="$2" '$1 == name { print $3 }' "$root/etc/$1"; }
+
+create_user_and_folders() {
+    mkdir -p "$(dirname "$settings")" "$(dirname "$unit")" "$(dirname "$command")" "$data"
+    systemd-sysusers ${root:+"--root=$root"} --inline "u icemon - icemon $data" 'm icemon audio'
+    uid=$(id_in passwd icemon) gid=$(id_in group icemon)
+    chown -R -h "$uid:$gid" "$data"
+    chmod 750 "$data"
+    if [ ! -e "$settings" ]; then
+        fill_in "$checkout/deploy/icemon.example.toml" >"$settings.new"
+        mv "$settings.new" "$settings"
+    fi
+    chown "0:$gid" "$settings"
+    chmod 640 "$settings" # it holds passwords
+}
+
+fill_in() {
+    sed -e "s#\([=\"]\)\(/opt\|/etc\|/var/lib\)/icemon#\1$root\2/icemon#" \
+        -e "s#@RELEASE@#$release#; s#@SETTINGS@#$settings#; s#@DATA@#$data#" \
+        -e "s#@UID@#$uid#; s#@GID@#$gid#; s#@AUDIO_GID@#$(id_in group audio)#" "$1"
+}
+
+# Changes with whatever goes into a release, so that a second run of the same version builds nothing.
+fingerprint() (
+    cd "$checkout"
+    {
+        "$python" -c 'import sys; print(sys.version_info[:2])'
+        cat systemd/icemon.service deploy/station-command.sh "${wheel:-pyproject.toml}"
+        [ -n "$wheel" ] || find icemon -type f ! -name '*.pyc' -exec sha256sum {} + | LC_ALL=C sort
+    } | sha256sum | cut -c 1-12
+)
+
+build_release() {
+    say "building the new version, which may take some minutes"
+    rm -rf "$release"
+    "$python" -m venv --without-pip "$release"
+    # Wheels only: compiling NumPy would take a Pi hours.
+    "$python" -m pip --python "$release/bin/python" install --quiet --disable-pip-version-check \
+        --no-cache-dir --root-user-action=ignore --only-binary=:all: "${wheel:-$checkout}[plot]" ||
+        fail "the build failed. Check the network, the date and the free space, and run this again"
+    fill_in "$checkout/systemd/icemon.service" >"$release/icemon.service"
+    fill_in "$checkout/deploy/station-command.sh" >"$release/station-command"
+    chmod 755 "$release/station-command"
+}
+
+try_release() {
+    ICEMON_CONFIG=$settings "$release/station-command" thickness 200 >/dev/null ||
+        fail "this version does not run with $settings. Mend what it names above, and run this again"
+}
+
+switch_to() {
+    sync --file-system "$1" # a power cut must not leave the link pointing at half-written files
+    ln -sfn "$1" "$home/next"
+    mv -T "$home/next" "$home/current"
+    ln -sfn "$home/current/station-command" "$command"
+    cp "$1/icemon.service" "$unit.new"
+    mv "$unit.new" "$unit"
+    systemctl --root="${root:-/}" --quiet enable icemon.service
+    ! systemd_runs || manager daemon-reload
+}
+
+# A restart returns once the daemon says that it is ready. It must then stay up.
+start_service() {
+    manager restart icemon.service || return 1
+    process=$(manager show --value --property=MainPID icemon.service)
+    sleep "$SETTLE_S"
+    [ "$process" != 0 ] && [ "$process" = "$(manager show --value --property=MainPID icemon.service)" ]
+}
+
+# Runs on any failure or interruption of an install.
+undo() {
+    trap '' HUP INT TERM PIPE
+    set +e # after a dropped SSH session, even echo fails
+    in_use=$(readlink "$home/current")
+    if [ -n "$previous" ] && [ "$in_use" != "$previous" ]; then
+        switch_to "$previous"
+        in_use=$previous
+        ! systemd_runs || manager restart icemon.service || say "the old version does not start either" >&2
+    fi
+    [ "$in_use" = "$release" ] || rm -rf "$release"
+    [ -z "$previous" ] || say "the version from before is still installed" >&2
+    exit 1
+}
+
+install() {
+    check_machine
+    lock
+    previous=$(readlink "$home/current" || true)
+    release=$home/releases/$(fingerprint)
+    trap undo EXIT
+    trap 'exit 1' HUP INT TERM PIPE
+
+    create_user_and_folders
+    [ "$release" = "$previous" ] && [ -x "$release/station-command" ] || build_release
+    try_release
+    switch_to "$release"
+    if ! systemd_runs; then
+        say "systemd is not running here, so the service starts at the next boot"
+    elif [ "$release" != "$previous" ] || ! manager --quiet is-active icemon.service; then
+        start_service || fail "the service does not stay up. \`journalctl -u icemon\` says why"
+    fi
+    trap - EXIT
+
+    find "$home/releases" -mindepth 1 -maxdepth 1 ! -path "$release" -exec rm -rf {} +
+    say "installed. The settings are in $settings. Next, run: icemon doctor"
+}
+
+uninstall() {
+    lock
+    if [ -e "$unit" ]; then
+        ! systemd_runs || manager stop icemon.service
+        systemctl --root="${root:-/}" --quiet disable icemon.service
+        rm "$unit"
+        ! systemd_runs || manager daemon-reload
+    fi
+    [ "$(readlink "$command")" != "$home/current/station-command" ] || rm "$command"
+    rm -rf "$home"
+    say "removed. $settings, $data and the user icemon are kept"
+}
+
+read_arguments "$@"
+if [ "$action" = uninstall ]; then uninstall; else install; fi
