@@ -1,0 +1,144 @@
+"""Thickness from the spectral peak of cracks heard under the ice (Chernets 1995, chapter 3)."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import soxr
+from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
+
+from icemon.errors import require_between
+from icemon.physics.flexural import Floats
+from icemon.physics.rupture import RUPTURE_SPEED_M_S, RUPTURE_SPEED_RANGE_M_S, thickness_from_peak
+from icemon.survey.capon import capon_psd
+from icemon.survey.estimate import Estimate, median_and_mad, median_sd
+from icemon.survey.traces import SurveyError
+
+WORKING_RATE_HZ = 22_050  # the thesis's, so that its 25 taps span the same time
+LONGEST_RECORDING_S = 1200.0
+FREQUENCIES_HZ = np.arange(100.0, 10_000.0, 10.0)
+
+_START = round(0.003 * WORKING_RATE_HZ)
+_TAPS = 25
+_PEAK_RANGE_HZ = (667.0, 5000.0)  # from two cycles in the 3 ms
+_LEAST_RISE = 1.5  # in power, from the valley below a peak
+_LEAST_FALL = 4.0  # and to the valley above it
+_TRIGGER_RATIO = 6.0  # of power over a millisecond to the background's
+_QUIET_BETWEEN_S = 0.02
+_LONGEST_EVENT_S = 0.06
+_FEWEST_EVENTS = 10
+_AGREEMENT = 0.2
+_LEAST_SHARE_AGREEING = 0.5
+_SINGLE_JUMP_FACTOR = 1.35  # how far too high the peak lies if a crack opens in one jump: see RunningCrack
+
+
+class CrackEvent(NamedTuple):
+    offset_s: float
+    peak_hz: float | None  # None where its start has no clear peak
+    spectrum: Floats  # at FREQUENCIES_HZ, and 1 at its highest
+
+
+@dataclass(frozen=True, kw_only=True)
+class HydrophoneResult:
+    thickness_m: Estimate  # the median; its range covers the rupture speed and the source model too
+    mad_m: float
+    peak_hz: float
+    events: list[CrackEvent]
+    thicknesses_m: Floats  # one for each event with a peak
+
+    def histogram(self) -> tuple[NDArray[np.intp], Floats]:
+        """The counts, and the edges of their bins in metres."""
+        width_m = 0.1 if self.thickness_m.best > 1.2 else 0.05
+        first, last = self.thicknesses_m.min() // width_m, self.thicknesses_m.max() // width_m
+        edges_m = np.arange(first, last + 2) * width_m
+        return np.histogram(self.thicknesses_m, edges_m)[0], edges_m
+
+
+def survey_hydrophone(
+    samples: NDArray[np.floating[Any]], *, sample_rate_hz: float, rupture_speed_m_s: float = RUPTURE_SPEED_M_S
+) -> HydrophoneResult:
+    """The thickness on which most of a recording's cracks agree. It can read about 0.55 to 4 m."""
+    require_between("the rupture speed", rupture_speed_m_s, 500, 2000, "m/s")
+    events = find_crack_events(samples, sample_rate_hz=sample_rate_hz)
+    peaks_hz = np.array([event.peak_hz for event in events if event.peak_hz])
+    if len(events) < _FEWEST_EVENTS:
+        raise SurveyError(
+            f"{len(events)} short events stand out of the noise, and {_FEWEST_EVENTS} are needed; "
+            "record for longer, or while the ice is cracking"
+        )
+    agreeing = (
+        int(np.sum(np.abs(np.log(peaks_hz / np.median(peaks_hz))) <= _AGREEMENT)) if len(peaks_hz) else 0
+    )
+    if agreeing < max(_FEWEST_EVENTS, _LEAST_SHARE_AGREEING * len(events)):
+        raise SurveyError(
+            f"only {agreeing} of {len(events)} short events share a spectral peak: "
+            "they are not cracks through the whole sheet, they are too faint, "
+            "or the ice is outside this method's 0.55 to 4 m"
+        )
+    thicknesses_m = np.array(
+        [thickness_from_peak(hz, rupture_speed_m_s=rupture_speed_m_s) for hz in peaks_hz]
+    )
+    median_m, mad_m = median_and_mad(thicknesses_m)
+    measured_m = Estimate.from_doubts(median_m, median_sd(thicknesses_m) / median_m)
+    slowest, fastest = (speed_m_s / RUPTURE_SPEED_M_S for speed_m_s in RUPTURE_SPEED_RANGE_M_S)
+    return HydrophoneResult(
+        thickness_m=Estimate(
+            median_m, measured_m.low * slowest, measured_m.high * fastest * _SINGLE_JUMP_FACTOR
+        ),
+        mad_m=mad_m,
+        peak_hz=float(np.median(peaks_hz)),
+        events=events,
+        thicknesses_m=thicknesses_m,
+    )
+
+
+def find_crack_events(samples: NDArray[np.floating[Any]], *, sample_rate_hz: float) -> list[CrackEvent]:
+    """Every short, sharp sound, with the Capon spectrum of its first 3 ms."""
+    require_between("a hydrophone's sample rate", sample_rate_hz, 8000, 384_000, "Hz")
+    require_between("the recording's length", len(samples) / sample_rate_hz, 0.1, LONGEST_RECORDING_S, "s")
+    if not np.isfinite(samples).all() or samples.min() == samples.max():
+        raise SurveyError("the trace is dead (flat, or not numbers); check the cable and the channel")
+    scaled = (samples / np.abs(samples).max()).astype(np.float32)
+    # A long crack's pressure is a ramp with a ripple on it. Differentiating leaves the ripple.
+    slope = np.diff(soxr.resample(scaled, sample_rate_hz, WORKING_RATE_HZ))
+    # Near the recorder's own limit, its filter would put a peak into any click.
+    highest_hz = min(_PEAK_RANGE_HZ[1], 0.3 * sample_rate_hz)
+    events = []
+    for onset in _onsets(slope):
+        start = slope[onset : onset + _START].astype(float)
+        spectrum = capon_psd(start - start.mean(), WORKING_RATE_HZ, frequencies_hz=FREQUENCIES_HZ, taps=_TAPS)
+        spectrum /= spectrum.max()
+        events.append(CrackEvent(onset / WORKING_RATE_HZ, _clear_peak_hz(spectrum, highest_hz), spectrum))
+    return events
+
+
+def _onsets(slope: NDArray[np.float32]) -> list[int]:
+    millisecond = WORKING_RATE_HZ // 1000
+    slope = uniform_filter1d(slope, 3)  # differentiating raised the hiss above any peak that is sought
+    power = uniform_filter1d(slope**2, millisecond)
+    # The background is judged a second at a time, as wind and ice make it come and go.
+    seconds = np.array_split(power, math.ceil(len(power) / WORKING_RATE_HZ))
+    floor = 1e-6 * power.max()  # for a recording that is digitally silent between events
+    is_loud = np.concatenate([part > _TRIGGER_RATIO * max(np.median(part), floor) for part in seconds])
+    loud = np.flatnonzero(is_loud)
+    onsets = []
+    for event in np.split(loud, np.flatnonzero(np.diff(loud) > _QUIET_BETWEEN_S * WORKING_RATE_HZ) + 1):
+        if len(event) and event[-1] - event[0] <= _LONGEST_EVENT_S * WORKING_RATE_HZ:
+            rise = np.abs(slope[event[0] : event[0] + _START])
+            onset = int(event[0] + np.argmax(rise >= 0.3 * rise.max()))
+            if onset + _START <= len(slope):
+                onsets.append(onset)
+    return onsets
+
+
+def _clear_peak_hz(spectrum: Floats, highest_hz: float) -> float | None:
+    """A muffled click has a highest point too, but a broad one."""
+    # The crack's length shapes what lies below the range, and may make it the highest part of all.
+    peak = np.argmax(spectrum * (_PEAK_RANGE_HZ[0] < FREQUENCIES_HZ))
+    ratios = FREQUENCIES_HZ / FREQUENCIES_HZ[peak]
+    below = spectrum[(ratios >= 0.5) & (ratios <= 1)].min()
+    above = spectrum[(ratios >= 1) & (ratios <= 1.5)].min()
+    is_clear = spectrum[peak] >= max(_LEAST_RISE * below, _LEAST_FALL * above)
+    return float(FREQUENCIES_HZ[peak]) if is_clear and FREQUENCIES_HZ[peak] <= highest_hz else None

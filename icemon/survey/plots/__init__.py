@@ -1,0 +1,1 @@
+"""A picture of each method's result. Importing any of these modules needs Matplotlib."""
