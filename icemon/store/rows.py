@@ -121,7 +121,7 @@ def _gist(state: State) -> object:
 
 
 def columns(kind: type[Row]) -> list[str]:
-    return [name for name in kind.__dataclass_fields__ if name != "has_clip"]
+    return [name for name in kind.__dataclass_fields__ if name not in ("table", "has_clip")]
 
 
 def insert(
