@@ -44,7 +44,7 @@ class GrowthLimit:
     def check(self, estimate: Estimate, time_s: float) -> Estimate:
         """The estimate with its limit of growth. A fresh one is remembered."""
         self._marks = [mark for mark in self._marks if time_s - mark.time_s < mark.memory_s]
-        if estimate.cracks[-1].time_s == time_s:
+        if estimate.is_proven and estimate.cracks[-1].time_s == time_s:
             self._remember(estimate, time_s)
         total = self._degree_days(time_s)
         grown_m = (grown_thickness_m(mark.thickness_m, total - mark.degree_days) for mark in self._marks)

@@ -28,6 +28,7 @@ class Estimate:
     confirmed_m: float | None  # the reading of the thinnest ice that has had such a run
     warning_low_m: float | None  # the lower bound of thinner cracks that are too few for a thickness
     thicker_ice_heard: bool
+    is_proven: bool  # False for a few thin cracks that are believed before chance is ruled out
     growth_limit_m: float = math.inf  # the most that the frost can have made of earlier readings
     is_beyond_growth: bool = False  # the reading is far above that
 
@@ -88,6 +89,7 @@ class Tracker:
             candidates.append(self._suspects)
         readings = [combine(each, site) for each in candidates]
         thinnest = min(readings)
+        cracks = candidates[readings.index(thinnest)]
         confirmed = [
             (each, reading)
             for each, reading in zip(self._populations, readings, strict=False)
@@ -98,11 +100,12 @@ class Tracker:
         return Estimate(
             # Thicker ice whose cracks scatter more can have the lower bound that is lowest.
             thickness=thinnest._replace(low_m=min(reading.low_m for reading in readings)),
-            cracks=candidates[readings.index(thinnest)],
+            cracks=cracks,
             confirmed_low_m=max(confirmed_lows_m, default=None),
             warning_low_m=combine(self._suspects, site).low_m if self._suspects else None,
             confirmed_m=min((reading.best_m for _, reading in confirmed), default=None),
             thicker_ice_heard=len(candidates) > 1,
+            is_proven=cracks is not self._suspects,
         )
 
     def _population_at(self, pitch: float) -> Population | None:
@@ -176,4 +179,10 @@ def _warning(latest: list[Crack], thinner: list[Crack]) -> list[Crack]:
     """A few thin cracks in a row, which are enough to withdraw good news."""
     run = latest[-WARNING_CRACKS:]
     agreeing = [crack for crack in near(run, middle_pitch(run)) if crack in thinner]
-    return run if len(agreeing) == WARNING_CRACKS and is_varied(run) else []
+    if len(agreeing) == WARNING_CRACKS and is_varied(run):
+        return run
+    if len(thinner) == FALL_AMONG_LAST and is_varied(thinner):
+        # So long a run need not agree. Its thickest speak for it, since false events are often very thin.
+        thickest = sorted(thinner, key=attrgetter("pitch"))[:WARNING_CRACKS]
+        return [crack for crack in thinner if crack in thickest]
+    return []

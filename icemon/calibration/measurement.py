@@ -7,7 +7,7 @@ from icemon.assessment.site import Site
 from icemon.physics.growth import DAY_S
 
 DRILL = "drill"
-# An age needs no hemisphere. Three months after a season's last hole, the next season's ice has not formed.
+# An age needs no hemisphere, and nearly all seasonal ice is gone for longer than this.
 LIFE_S = 90 * DAY_S
 CLOCK_SLACK_S = DAY_S
 SAME_WITHIN_S = DAY_S / 2  # a date alone means noon, so this joins it to any time of that day

@@ -64,6 +64,15 @@ def test_three_thin_cracks_withdraw_good_news_and_one_does_not():
     assert assessor.state.level is Level.MARGINAL
 
 
+def test_seven_thin_cracks_withdraw_good_news_even_if_none_agree():
+    streams = Streams(0)
+    assessor = assessor_on_good_ice(streams)
+    for index, thickness_m in enumerate([0.09, 0.02, 0.06, 0.03, 0.10, 0.045, 0.025]):
+        assert assessor.state.level is Level.ADEQUATE
+        play(assessor, streams.lake([HOUR + 100 * index], thickness_m))
+    assert assessor.state.level is Level.MARGINAL
+
+
 @pytest.mark.parametrize("thinner_m", [0.105, 0.10, 0.09])
 @pytest.mark.parametrize("seed", range(5))
 def test_a_small_fall_withdraws_good_news_within_ten_events(seed, thinner_m):

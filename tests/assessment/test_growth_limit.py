@@ -51,6 +51,12 @@ def test_a_few_thin_cracks_do_not_put_confirmed_ice_in_doubt_for_days():
     assert level_changes(play(new_assessor(), *runs))[-3:] == [Level.UNKNOWN, Level.MARGINAL, Level.ADEQUATE]
 
 
+def test_thin_cracks_that_may_be_chance_set_no_limit():
+    runs = an_hour_of(0.30, 0, cracks=20), an_hour_of(0.04, 2 * HOUR, cracks=5), an_hour_of(0.30, 30 * HOUR)
+    levels = level_changes(play(new_assessor(), *runs))
+    assert (levels[1], levels[-1]) == (Level.UNSAFE, Level.ADEQUATE)
+
+
 @pytest.mark.parametrize(("first_cracks", "memory_s"), [(15, 2 * DAY), (70, 7 * DAY)])
 def test_an_earlier_reading_is_forgotten_in_time(first_cracks, memory_s):
     assert BEYOND_GROWTH in after(0.04, memory_s - 3 * HOUR, 0.5, first_cracks=first_cracks)[-1].reason

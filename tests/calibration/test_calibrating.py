@@ -28,7 +28,10 @@ class Station:
 
     def hear(self, *thicknesses_m, ago_s=0.0, source=Source.RECORDING):
         streams, assessor, end_s = Streams(0), new_assessor(), self.now_s - ago_s
-        runs = [streams.lake(end_s - streams.rng.uniform(0, 300, 30), each) for each in thicknesses_m]
+        runs = [
+            streams.lake(end_s - streams.rng.uniform(0, 300, 30), each, scatter=0.012)
+            for each in thicknesses_m
+        ]
         with Filler(self.folder, source) as filler:
             for time_s, heard in sorted((event for run in runs for event in run), key=lambda each: each[0]):
                 filler.add(assessor.observe(heard, float(time_s))[0])
