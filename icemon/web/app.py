@@ -21,15 +21,8 @@ from icemon.web.guard import Guard
 
 
 def build_app(
-    snapshot: Callable[[], Snapshot],
-    *,
-    settings: Settings | None = None,
-    history: History | None = None,
-    recent_audio: RecentAudio | None = None,
+    snapshot: Callable[[], Snapshot], *, settings: Settings, history: History, recent_audio: RecentAudio
 ) -> Starlette:
-    settings = settings or Settings()
-    history = history or History(settings.data_dir)
-    recent_audio = recent_audio or RecentAudio()
     registry = metrics_registry(snapshot)
 
     async def state(_: Request) -> Response:

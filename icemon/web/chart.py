@@ -1,8 +1,8 @@
 """The past as the page draws it: stretches of time, with a gap wherever nothing was known."""
 
-import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from operator import attrgetter
 
 from icemon.assessment.outlook import growth_outlook
 from icemon.config import Settings
@@ -37,7 +37,7 @@ def chart_of(span: str, snapshot: Snapshot, settings: Settings, history: History
         "cracks": [
             {"unix_s": round(each.unix_s), "thickness_m": round(each.thickness_m, 4)} for each in cracks
         ],
-        "air": list(_air_stretches(air, since_s, until_s, is_fixed=settings.air.temp_c is not None)),
+        "air": list(_air_stretches(air, since_s, until_s)),
         "outlook": _outlook(history, snapshot, settings, _OUTLOOK_SHARE * (until_s - since_s)),
         "sources": sorted({row.source for row in (*states, *cracks)}),
     }
@@ -54,11 +54,12 @@ def _season_start_s(history: History, now_s: float) -> float:
 
 
 def _states(history: History, snapshot: Snapshot, since_s: float) -> list[StoredState]:
-    """The last is the present one, so that a store that lags or fails cannot prolong old news."""
-    began_s = min(snapshot.now.unix_s_at(snapshot.state.time_s), snapshot.now.unix_s)
-    before = history.state_before(min(since_s, began_s))
-    stored = history.state_series(since_s, began_s, MAX_STATES)
-    return [*([before] if before else []), *stored, StoredState.of(snapshot.state, began_s, snapshot.source)]
+    """With the present one from when it began, so that a store that lags or fails cannot prolong old news."""
+    now_s = snapshot.now.unix_s
+    began_s = min(snapshot.now.unix_s_at(snapshot.state.time_s), now_s)
+    present = [StoredState.of(snapshot.state, unix_s, snapshot.source) for unix_s in (began_s, now_s)]
+    states = [history.state_before(since_s), *history.state_series(since_s, now_s, MAX_STATES), *present]
+    return sorted(filter(None, states), key=attrgetter("unix_s"))
 
 
 def _state_stretches(
@@ -69,7 +70,7 @@ def _state_stretches(
     ends_s = [*(state.unix_s for state in states[1:]), until_s]
     for state, next_s in zip(states, ends_s, strict=True):
         lapses_s = state.unix_s - (state.evidence_age_s or 0.0) + max_evidence_age_s + thinning_s
-        end_s = next_s if state is states[-1] else min(next_s, lapses_s)
+        end_s = min(next_s, lapses_s)
         if end_s > since_s:
             yield {
                 **_stretch(max(state.unix_s, since_s), end_s),
@@ -87,10 +88,8 @@ def _air(history: History, snapshot: Snapshot, since_s: float) -> list[StoredAir
     return [*history.air_series(since_s - _AIR_HOLDS_S, now_s, MAX_AIR_READINGS), present]
 
 
-def _air_stretches(
-    air: Sequence[StoredAir], since_s: float, until_s: float, *, is_fixed: bool
-) -> Iterator[Point]:
-    holds_s = math.inf if is_fixed else _AIR_HOLDS_S + _sampling_s(since_s, until_s, MAX_AIR_READINGS)
+def _air_stretches(air: Sequence[StoredAir], since_s: float, until_s: float) -> Iterator[Point]:
+    holds_s = _AIR_HOLDS_S + _sampling_s(since_s, until_s, MAX_AIR_READINGS)
     for reading, following in pairwise(air):
         end_s = min(following.unix_s, reading.unix_s + holds_s)
         if reading.air_temp_c is not None and end_s > since_s:

@@ -5,11 +5,14 @@ from starlette.exceptions import HTTPException
 
 from icemon.store.clip_files import CLIP_LEAD_S
 from icemon.store.history import History
+from icemon.store.rows import StoredEvent
 from icemon.web.spectrograms import clip_picture
 
 LISTED = 5
 MAX_CLIP_S = 10
 
+_ALWAYS_LISTED = 2
+_CONSIDERED = 100
 _TONE_S = 0.25  # the end of the tone, where its pitch has settled
 _SHOWN_BEFORE_S = 0.8
 _SHOWN_AFTER_S = 0.3
@@ -25,7 +28,7 @@ def latest_cracks(history: History, now_unix_s: float) -> dict[str, object]:
             "thickness_m": event.thickness_m,
             "has_clip": event.has_clip,
         }
-        for event in history.latest_events(LISTED)
+        for event in _worth_listing(history.latest_events(_CONSIDERED))
     ]
     return {"unix_s": now_unix_s, "cracks": cracks}
 
@@ -40,8 +43,22 @@ def picture_of_clip(history: History, event_id: str) -> dict[str, object]:
             samples = clip.read(MAX_CLIP_S * rate_hz, dtype="float32", always_2d=True)[:, 0]
     except (soundfile.SoundFileError, OSError) as error:
         raise HTTPException(404, "That clip cannot be read.") from error
-    start_s = CLIP_LEAD_S - _SHOWN_BEFORE_S
-    shown = samples[round(start_s * rate_hz) : round((CLIP_LEAD_S + _SHOWN_AFTER_S) * rate_hz)]
+    air_wave_s = _air_wave_s(history, event_id)
+    start_s = max(0.0, air_wave_s - _SHOWN_BEFORE_S)
+    shown = samples[round(start_s * rate_hz) : round((air_wave_s + _SHOWN_AFTER_S) * rate_hz)]
     if not len(shown):
         raise HTTPException(404, "That clip is too short to draw.")
-    return clip_picture(shown, rate_hz, tone_s=(_SHOWN_BEFORE_S - _TONE_S, _SHOWN_BEFORE_S))
+    return clip_picture(shown, rate_hz, tone_s=(air_wave_s - start_s - _TONE_S, air_wave_s - start_s))
+
+
+def _worth_listing(newest_first: list[StoredEvent]) -> list[StoredEvent]:
+    """The very latest, and then those with a clip before those without: in a swarm, few get one."""
+    earlier = sorted(newest_first[_ALWAYS_LISTED:], key=lambda event: not event.has_clip)
+    listed = [*newest_first[:_ALWAYS_LISTED], *earlier][:LISTED]
+    return sorted(listed, key=lambda event: -event.unix_s)
+
+
+def _air_wave_s(history: History, event_id: str) -> float:
+    """From the clip's start. It is early in a clip from the first moments of sound."""
+    offsets_s = [event.offset_s for event in history.latest_events(_CONSIDERED) if event.id == event_id]
+    return min([CLIP_LEAD_S, *offsets_s])

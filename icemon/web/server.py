@@ -11,6 +11,7 @@ from starlette.types import ASGIApp
 from icemon.errors import IcemonError
 
 MAX_CONNECTIONS = 400  # a browser opens up to six while it loads the page
+MAX_HEAD_BYTES = 16_384
 
 
 class _QuietServer(uvicorn.Server):
@@ -35,6 +36,7 @@ class WebServer:
             self._app,
             interface="asgi3",
             http="h11",
+            h11_max_incomplete_event_size=MAX_HEAD_BYTES,
             ws="none",
             loop="asyncio",
             lifespan="off",

@@ -57,6 +57,10 @@ def _health(snapshot: Snapshot) -> list[HealthRow]:
         ),
         *(_output(name, health) for name, health in snapshot.outputs if name != "console" or health.problem),
     ]
+    problems = {"Thermometer": snapshot.thermometer_problem, "Clock": snapshot.clock_problem}
+    rows += [HealthRow(name, _sentence(text), is_fault=True) for name, text in problems.items() if text]
+    if snapshot.site:
+        rows.append(HealthRow("Calibration", snapshot.site.calibration or "None"))
     if counts.overruns:
         rows.append(HealthRow("Lost sound", _counted(counts.overruns, "time")))
     if restarted := [f"{name} {_counted(count, 'time')}" for name, count in snapshot.restarts if count]:
@@ -73,10 +77,14 @@ def _sound(snapshot: Snapshot) -> HealthRow:
 
 
 def _output(name: str, health: OutputHealth) -> HealthRow:
-    text = health.problem[:1].upper() + health.problem[1:] if health.problem else "Working"
+    text = _sentence(health.problem or "working")
     if health.problem and health.waiting:
         text += f" ({health.waiting} waiting)"
     return HealthRow(_OUTPUT_NAMES.get(name, name.capitalize()), text, is_fault=health.problem is not None)
+
+
+def _sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def _counted(count: int, thing: str) -> str:

@@ -80,7 +80,8 @@ class Dashboard:
         lake = lake or Lake(thickness_m=0.14, cracks_per_minute=5)
         scene = simulate_scene(lake, duration_s=12, sample_rate_hz=RATE_HZ, seed=1)
         crack = scene.cracks[0]
-        row = StoredEvent.of(an_event(frequency_hz=crack.frequency_hz), time.time() - 5, Source.MICROPHONE)
+        event = an_event(frequency_hz=crack.frequency_hz, offset_s=crack.air_wave_s)
+        row = StoredEvent.of(event, time.time() - 5, Source.MICROPHONE)
         with self.fill() as filler:
             filler.add_row(row)
         path = clip_file(self.data_dir, row.id)

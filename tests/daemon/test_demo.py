@@ -1,0 +1,52 @@
+import json
+import time
+from itertools import groupby
+
+import pytest
+
+from icemon.config import Settings
+from icemon.daemon.demo import demo_lake, demo_settings
+from icemon.daemon.demo_history import fill_with_a_season
+from icemon.records import Level, Source
+from icemon.store.history import History
+from tests.support.daemon import Daemon
+from tests.support.snapshots import NOW
+
+
+def season_states(folder, thickness_m):
+    fill_with_a_season(demo_settings(Settings(), folder), demo_lake(thickness_m), NOW.unix_s)
+    return History(folder).state_series(0, NOW.unix_s + 1, 100_000)
+
+
+def test_the_season_has_a_freeze_a_gap_a_thaw_and_a_recovery(tmp_path):
+    states = season_states(tmp_path, 0.14)
+    levels = [level for level, _ in groupby(state.level for state in states if state.level != "marginal")]
+    assert levels == ["unknown", "unsafe", "unknown", "adequate", "unsafe", "adequate"]
+    assert any(state.required_m == 0.2 and state.air_temp_c > 0 for state in states)
+    assert {state.source for state in states} == {Source.SIMULATION}
+
+
+@pytest.mark.parametrize(("thickness_m", "level"), [(0.02, Level.UNSAFE), (0.6, Level.ADEQUATE)])
+def test_the_season_ends_at_the_thickness_asked_for(tmp_path, thickness_m, level):
+    last = season_states(tmp_path, thickness_m)[-1]
+    assert (last.level, last.thickness_m) == (level, pytest.approx(thickness_m, rel=0.06))
+
+
+def test_the_demo_opens_on_its_season_and_then_hears_cracks(tmp_path):
+    started_s = time.time()
+    with Daemon(tmp_path) as daemon:
+        site = daemon.start("demo", environment={"TMPDIR": str(tmp_path)})
+        assert (site.state()["level"], site.state()["source"]) == ("adequate", "simulation")
+        season = json.loads(site.text("/page/history/season"))
+        assert season["until_s"] - season["since_s"] > 20 * 86_400
+        assert season["outlook"]
+
+        def clip_of_a_new_crack():
+            cracks = json.loads(site.text("/page/cracks"))["cracks"]
+            return next(
+                (each["id"] for each in cracks if each["has_clip"] and each["unix_s"] > started_s), None
+            )
+
+        event_id = daemon.wait_for(clip_of_a_new_crack, "a live crack")
+        assert json.loads(site.text(f"/page/clips/{event_id}"))["spectrum"]
+        assert json.loads(site.text("/page/sound"))["strengths"]

@@ -1,0 +1,93 @@
+from dataclasses import replace
+
+import pytest
+
+from icemon.config import Settings
+from icemon.records import Level, Source
+from icemon.store.filling import Filler
+from icemon.store.history import History
+from icemon.store.rows import StoredState
+from icemon.web.chart import MAX_STATES, chart_of
+from tests.support.event_streams import DAY, HOUR
+from tests.support.snapshots import NOW, a_snapshot, a_state, an_unknown_state
+
+NOT_KNOWN = replace(an_unknown_state(), time_s=NOW.time_s)
+
+
+def chart(folder, span="week", *, states=(), air=(), present=NOT_KNOWN, source=Source.MICROPHONE, **settings):
+    """`states` and `air` are (age in seconds, value)."""
+    with Filler(folder, source) as filler:
+        for age_s, state in states:
+            is_turn = state.level is not Level.ADEQUATE
+            filler.add_row(StoredState.of(state, NOW.unix_s - age_s, source, is_turn=is_turn))
+        for age_s, temp_c in air:
+            filler.add_air(NOW.unix_s - age_s, temp_c)
+    return chart_of(span, a_snapshot(state=present), Settings(**settings), History(folder))
+
+
+def at(stretches, age_s):
+    return next((each for each in stretches if each["since_s"] <= NOW.unix_s - age_s < each["until_s"]), None)
+
+
+def test_a_state_holds_until_its_evidence_lapses_and_leaves_a_gap(tmp_path):
+    states = chart(tmp_path, states=[(5 * DAY, a_state()), (DAY, a_state())])["states"]
+    assert at(states, 4.1 * DAY)["level"] == "adequate"
+    assert at(states, 3.9 * DAY) is None
+    assert at(states, 0.5 * DAY)["level"] == "adequate"
+
+
+def test_a_state_from_before_the_span_still_opens_it(tmp_path):
+    drawn = chart(tmp_path, "day", states=[(30 * HOUR, a_state())])
+    assert (drawn["states"][0]["since_s"], drawn["states"][0]["level"]) == (drawn["since_s"], "adequate")
+
+
+def test_bad_news_that_the_store_missed_ends_the_good_news(tmp_path):
+    present = a_state(level=Level.UNSAFE, time_s=NOW.time_s - HOUR)
+    states = chart(tmp_path, "day", states=[(2 * HOUR, a_state())], present=present)["states"]
+    assert [at(states, age_h * HOUR)["level"] for age_h in (1.5, 0.5)] == ["adequate", "unsafe"]
+
+
+def test_a_busy_week_is_thinned_with_no_false_gap_and_keeps_its_one_bad_moment(tmp_path):
+    good = a_state()
+    states = [(age_s, good) for age_s in range(300, round(7 * DAY), 300)]
+    states.append((3 * DAY + 100, a_state(level=Level.UNSAFE)))
+    drawn = chart(tmp_path, states=states, safety={"max_evidence_age_h": 0.1})["states"]
+    assert len(drawn) <= MAX_STATES + 3
+    assert "unsafe" in {state["level"] for state in drawn}
+    assert all(at(drawn, age_h * HOUR) for age_h in range(1, 167))
+
+
+@pytest.mark.parametrize(("ages_days", "shown_days"), [([], 7), ([2], 7), ([250, 240, 60, 30, 1], 61)])
+def test_the_season_starts_with_this_winters_ice(tmp_path, ages_days, shown_days):
+    drawn = chart(tmp_path, "season", states=[(age * DAY, a_state()) for age in ages_days])
+    assert drawn["until_s"] - drawn["since_s"] == shown_days * DAY
+
+
+def test_the_air_has_a_gap_where_it_was_not_known(tmp_path):
+    air = chart(tmp_path, "day", air=[(20 * HOUR, -3.0), (10 * HOUR, 2.0), (9 * HOUR, None)])["air"]
+    found = [at(air, age_h * HOUR) for age_h in (19, 12, 9.5, 8.5)]
+    assert [each and each["temp_c"] for each in found] == [-3.0, None, 2.0, None]
+
+
+def test_the_outlook_grows_from_the_present_by_stefans_law_and_slower_under_snow(tmp_path):
+    present = a_state(air_temp_c=-10.0)
+    bare = chart(tmp_path, present=present)["outlook"]
+    assert bare[0] == {"unix_s": NOW.unix_s, "thickness_m": 0.15}
+    assert bare[-1]["unix_s"] == NOW.unix_s + 2 * DAY
+    assert bare[-1]["thickness_m"] == pytest.approx((0.15**2 + 0.027**2 * 20) ** 0.5)
+    snowy = chart(tmp_path, present=present, ice={"snow_covered": True})["outlook"]
+    assert 0.15 < snowy[-1]["thickness_m"] < bare[-1]["thickness_m"]
+
+
+@pytest.mark.parametrize(
+    "present",
+    [replace(NOT_KNOWN, air_temp_c=-10.0), a_state(), a_state(air_temp_c=3.0)],
+    ids=["ice", "air", "frost"],
+)
+def test_there_is_no_outlook_without(tmp_path, present):
+    assert chart(tmp_path, present=present)["outlook"] == []
+
+
+def test_history_that_was_not_heard_live_says_so(tmp_path):
+    drawn = chart(tmp_path, states=[(DAY, a_state())], source=Source.RECORDING)
+    assert drawn["sources"] == ["microphone", "recording"]
