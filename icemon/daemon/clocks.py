@@ -12,6 +12,7 @@ from icemon.store.ages import Clocks
 
 _BOOT_ID = Path("/proc/sys/kernel/random/boot_id")
 _TIMESYNCD_FLAG = Path("/run/systemd/timesync/synchronized")
+_LONGEST_POLL_S = 2400  # it asks at least every 2048 s
 _MAX_ERROR_US = 16_000_000  # the kernel's value for a clock that was never synchronised, or was set by hand
 
 
@@ -42,7 +43,15 @@ def clock_is_synchronised() -> bool:
     timex = _Timex()  # with no modes, the call only reads
     if _libc().adjtimex(ctypes.byref(timex)) >= 0:
         return bool(timex.maxerror < _MAX_ERROR_US)
-    return _TIMESYNCD_FLAG.exists()  # a sandbox, such as systemd's ProtectClock, refuses the call
+    return timesyncd_has_just_set_it()  # a sandbox, such as systemd's ProtectClock, refuses the call
+
+
+def timesyncd_has_just_set_it(flag: Path = _TIMESYNCD_FLAG) -> bool:
+    """timesyncd touches the flag at every answer, so a date set by hand since then lies far from it."""
+    try:
+        return -1 <= time.time() - flag.stat().st_mtime <= _LONGEST_POLL_S
+    except OSError:
+        return False
 
 
 @cache

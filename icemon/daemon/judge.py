@@ -11,7 +11,6 @@ from icemon.records import Event, Level, Record, State
 from icemon.store.rows import levels_by_activity
 
 _EVENTS_DURING_A_REBUILD = 200
-_SAME_EVENT_S = 0.02
 
 
 class Judge:
@@ -67,8 +66,9 @@ class Judge:
     def _take_over(self, restored: Restored, wanted: Conditions) -> list[Record]:
         assessor, now_s = restored.assessor, max(restored.now_s, self.state.time_s)
         self._hold_down(levels_by_activity(self.state), now_s)
+        known = {(each.value.offset_s, each.value.frequency_hz) for each in restored.past.events}
         for event in self._latest_events:
-            if event.time_s > restored.last_event_s + _SAME_EVENT_S:
+            if (event.offset_s, event.frequency_hz) not in known:
                 assessor.observe(event, event.time_s)
         assessor.set_air_temp(wanted.air_temp_c, now_s)
         assessor.set_site(wanted.site, now_s)

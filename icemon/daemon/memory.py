@@ -2,7 +2,6 @@
 
 import copy
 import logging
-import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -24,7 +23,6 @@ class Restored:
     assessor: Assessor
     past: Past
     now_s: float  # on the timeline, when the past's ages were zero
-    last_event_s: float = -math.inf
 
 
 class Memory:
@@ -44,8 +42,8 @@ class Memory:
         now_s = self._timeline.time_s_at(clocks.boot_s)
         try:
             past, assessor = self._recall(clocks), self._assessor(site)
-            last_event_s = rebuild(assessor, past, now_s)
-            return Restored(assessor=assessor, past=past, now_s=now_s, last_event_s=last_event_s)
+            rebuild(assessor, past, now_s)
+            return Restored(assessor=assessor, past=past, now_s=now_s)
         except DamagedStoreError:
             self._journal.suspect_damage()
         except StoreError as error:

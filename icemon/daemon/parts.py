@@ -45,6 +45,7 @@ class Parts:
         source: AudioSource,
         assessor: Assessor,
         journal: Journal,
+        timeline: Timeline,
         read_clocks: Callable[[], Clocks],
     ) -> None:
         self._settings = settings
@@ -54,8 +55,7 @@ class Parts:
         self._thermometer = open_thermometer(settings)
         self.stopping = threading.Event()
 
-        timeline = Timeline(real_time=self._is_live)
-        self._surroundings = Surroundings(
+        self.surroundings = Surroundings(
             settings,
             assessor,
             thermometer=self._thermometer,
@@ -79,7 +79,7 @@ class Parts:
             outputs=(*healths, (self._journal.name, self._journal.health())),
             restarts=tuple((worker.name, worker.restarts) for worker in (*self.workers, self.store_worker)),
             thermometer_problem=self._thermometer.problem() if self._thermometer else None,
-            clock_problem=self._surroundings.clock_problem,
+            clock_problem=self.surroundings.clock_problem,
         )
 
     def _stored_snapshot(self) -> Snapshot:
@@ -93,13 +93,13 @@ class Parts:
             output.inbox.put(message)
 
     def _make_listener(self, source: AudioSource, timeline: Timeline) -> Listener:
-        restored = self._surroundings.conditions.restored
+        restored = self.surroundings.conditions.restored
         last_state = restored.past.last_state
         recorder = Recorder(self._journal, source.kind, timeline, has_broker=bool(self._settings.mqtt.host))
         recorder.note_downtime(restored)
         return Listener(
             source,
-            Judge(lambda: self._surroundings.conditions),
+            Judge(lambda: self.surroundings.conditions),
             timeline,
             record=recorder.record,
             send=self._send,
@@ -137,5 +137,5 @@ class Parts:
         workers = [Worker("http", self.web.run)]
         if self._thermometer is not None:
             workers.append(Worker("thermometer", partial(self._thermometer.run, self.stopping)))
-        workers.append(Worker("surroundings", partial(self._surroundings.run, self.stopping)))
+        workers.append(Worker("surroundings", partial(self.surroundings.run, self.stopping)))
         return workers + [Worker(output.name, output.run) for output in self.outputs]

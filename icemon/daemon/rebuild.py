@@ -11,15 +11,14 @@ from icemon.store.rows import STATE_INTERVAL_S, StoredEvent
 _AIR_HOLDS_S = 3 * STATE_INTERVAL_S  # a longer gap between readings means that the station was off
 
 
-def rebuild(assessor: Assessor, past: Past, now_s: float) -> float:
-    """Feed it the past, and return the time of the last event. `now_s` is the time at which ages are zero.
+def rebuild(assessor: Assessor, past: Past, now_s: float) -> None:
+    """`now_s` is the time on the timeline at which the past's ages are zero.
 
     Tones are read again with the assessor's own ice, so a change of settings applies to them too.
     """
     steps: list[tuple[float, StoredEvent | float | None]] = [*_air_changes(past, now_s)]
     steps += [(now_s - event.age_s, event.value) for event in reversed(past.events)]
     air_temp_c: float | None = math.nan  # unlike any, so that the first is always set
-    last_event_s = -math.inf
     for time_s, step in sorted(steps, key=lambda each: each[0]):
         wanted_c = step.air_temp_c if isinstance(step, StoredEvent) else step
         if wanted_c != air_temp_c:
@@ -27,8 +26,6 @@ def rebuild(assessor: Assessor, past: Past, now_s: float) -> float:
             air_temp_c = wanted_c
         if isinstance(step, StoredEvent):
             assessor.observe(_detection(step), time_s)
-            last_event_s = time_s
-    return last_event_s
 
 
 def _air_changes(past: Past, now_s: float) -> Iterator[tuple[float, float | None]]:

@@ -4,7 +4,6 @@ import logging
 import queue
 import threading
 import time
-from collections.abc import Callable
 
 from icemon.assessment.assessor import Assessor
 from icemon.audio.source import AudioSource
@@ -12,8 +11,9 @@ from icemon.config import Settings
 from icemon.daemon.clocks import read_clocks
 from icemon.daemon.parts import Parts
 from icemon.daemon.systemd import Systemd
+from icemon.daemon.timeline import Timeline
 from icemon.errors import IcemonError
-from icemon.store.ages import Clocks
+from icemon.records import Source
 from icemon.store.journal import Journal
 from icemon.verdict import verdict
 
@@ -31,16 +31,11 @@ class HungError(IcemonError):
 class Station:
     """Making one claims the data folder and the port, and rebuilds the state. Nothing runs before `run`."""
 
-    def __init__(
-        self,
-        settings: Settings,
-        source: AudioSource,
-        assessor: Assessor,
-        read_clocks: Callable[[], Clocks] = read_clocks,
-    ) -> None:
+    def __init__(self, settings: Settings, source: AudioSource, assessor: Assessor) -> None:
+        timeline = Timeline(real_time=source.kind is Source.MICROPHONE)
         self._journal = Journal(settings.data_dir, read_clocks().boot_id)
         try:
-            self._parts = Parts(settings, source, assessor, self._journal, read_clocks)
+            self._parts = Parts(settings, source, assessor, self._journal, timeline, read_clocks)
         except BaseException:
             self._journal.release()
             raise

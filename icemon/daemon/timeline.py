@@ -25,7 +25,14 @@ class Timeline:
     source may slow it by `CARD_DRIFT` at most: any more is lost sound, and must still age the evidence.
     """
 
-    def __init__(self, *, real_time: bool, clock_s: Callable[[], float] = steady_clock_s) -> None:
+    def __init__(
+        self,
+        *,
+        real_time: bool,
+        clock_s: Callable[[], float] = steady_clock_s,
+        unix_s: Callable[[], float] = time.time,
+    ) -> None:
+        self._unix_s = unix_s
         self._clock_s = clock_s
         self._max_slowing = CARD_DRIFT if real_time else math.inf
         self._offset_s = -clock_s()
@@ -33,7 +40,7 @@ class Timeline:
 
     def now(self) -> Moment:
         """Safe from any thread."""
-        return Moment(time_s=self._clock_s() + self._offset_s, unix_s=time.time())
+        return Moment(time_s=self._clock_s() + self._offset_s, unix_s=self._unix_s())
 
     def clock_s_at(self, time_s: float) -> float:
         """What the steady clock read at that time."""

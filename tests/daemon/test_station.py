@@ -1,3 +1,4 @@
+import socket
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -6,11 +7,16 @@ import pytest
 
 from icemon.audio.playback import Playback
 from icemon.config import load_settings
+from icemon.daemon import station as station_module
 from icemon.daemon import status
 from icemon.daemon.station import Station
 from icemon.errors import IcemonError
+from icemon.outputs.broker import Connection
 from icemon.outputs.console import ConsoleOutput
 from icemon.records import Source
+from icemon.store import journal
+from icemon.store.database import writing
+from icemon.store.history import History
 from tests.support.daemon import Site
 from tests.support.lakes import RATE_HZ, thin_lake
 from tests.support.waiting import wait_for
@@ -49,6 +55,71 @@ def test_a_stalled_pipeline_shows_unknown_until_it_moves_again(monkeypatch):
         assert site.metric("icemon_thickness_meters") is None
         freed.set()
         wait_for(lambda: site.state()["level"] == "unsafe", "the old state")
+
+
+def test_the_watchdog_is_fed_only_while_the_pipeline_moves(monkeypatch):
+    monkeypatch.setattr(station_module, "WATCH_S", 0.05)
+    monkeypatch.setattr(station_module, "HUNG_S", 600)
+    monkeypatch.setattr(status, "STALLED_S", 1)
+    freed = threading.Event()
+
+    def sound():
+        freed.wait(60)
+        yield thin_lake().samples[:RATE_HZ]
+
+    def messages_until(words):
+        messages = [systemd.recv(1000).decode()]
+        return messages if words in messages[0] else messages + messages_until(words)
+
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
+        systemd.bind("")
+        systemd.settimeout(60)
+        monkeypatch.setenv("NOTIFY_SOCKET", "@" + systemd.getsockname()[1:].decode())
+        with running(sound()):
+            while_stuck = messages_until("stopped analysing")
+            assert while_stuck[0] == "READY=1"
+            assert "WATCHDOG=1" not in while_stuck
+            freed.set()
+            messages_until("WATCHDOG=1")
+
+
+def test_nothing_is_published_before_it_is_stored(broker, monkeypatch):
+    monkeypatch.setattr(journal, "PATIENCE_S", 60)
+    for name, value in broker.environment.items():
+        monkeypatch.setenv(name, value)
+    broker.start()
+    subscriber, begun = broker.subscribe(), threading.Event()
+
+    def sound():
+        begun.wait(60)
+        yield thin_lake().samples[: 20 * RATE_HZ]
+
+    with running(sound()) as site:
+        subscriber.wait_for("state")
+        with writing(load_settings().data_dir):
+            begun.set()
+            wait_for(lambda: site.state()["level"] == "unsafe", "a level")
+            assert site.metric("icemon_output_up", output="store") == 0 or not subscriber.received("event")
+        subscriber.wait_for("alert")
+
+
+def test_the_mqtt_thread_dying_loses_no_event(broker, monkeypatch):
+    for name, value in broker.environment.items():
+        monkeypatch.setenv(name, value)
+    broker.start()
+    subscriber, publish, deaths = broker.subscribe(), Connection.publish, []
+
+    def die_at_the_first_event(connection, level, *more, **options):
+        if level == "event" and not deaths:
+            deaths.append(level)
+            raise RuntimeError("a bug")
+        publish(connection, level, *more, **options)
+
+    monkeypatch.setattr(Connection, "publish", die_at_the_first_event)
+    with running([thin_lake().samples[: 20 * RATE_HZ]]) as site:
+        subscriber.wait_for("alert")
+        assert site.metric("icemon_worker_restarts_total", worker="mqtt") == 1
+    assert subscriber.received("event")[0]["id"] == History(load_settings().data_dir).events()[0].id
 
 
 def test_an_output_that_dies_is_started_again(monkeypatch):

@@ -87,8 +87,8 @@ class Subscriber:
     def close(self):
         self._client.disconnect()
 
-    def publish(self, topic, payload, retain=False):
-        self._client.publish(topic, payload, qos=1, retain=retain).wait_for_publish(30)
+    def publish(self, topic, payload):
+        self._client.publish(topic, payload, qos=1).wait_for_publish(30)
 
     def received(self, level):
         """The payloads so far on topics that end in `level`, parsed where they are JSON."""

@@ -52,12 +52,14 @@ class Daemon(Process):
         super().__init__(folder / "icemon.log")
         self._folder = folder
         self._icemon = icemon
+        self.prefix = []  # a command that runs it
         self.site = None
 
     def launch(self, *arguments, environment=None):
         own = {"ICEMON_HTTP__PORT": "0", "ICEMON_DATA_DIR": str(self._folder / "data")}
         self.log_file.unlink(missing_ok=True)
-        self.spawn(self._icemon, *arguments, cwd=self._folder, env=os.environ | own | (environment or {}))
+        environment = os.environ | own | (environment or {})
+        self.spawn(*self.prefix, self._icemon, *arguments, cwd=self._folder, env=environment)
 
     def start(self, *arguments, environment=None):
         """Launch, and return a client once the port is open."""

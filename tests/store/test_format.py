@@ -1,0 +1,98 @@
+"""version_1.sql is a store as the first release wrote it. Never edit it: later releases must open it."""
+
+import sqlite3
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from icemon.records import Level, Source
+from icemon.store import calibrations, schema
+from icemon.store.ages import Clocks
+from icemon.store.database import ForeignStoreError, StoreError, database_path, reading, writing
+from icemon.store.history import History
+from icemon.store.journal import Journal
+from icemon.store.notes import Notes
+from icemon.store.recall import recall, waiting_letters
+from tests.support.stores import files_in
+
+
+def run_sql(data_dir, script):
+    data_dir.mkdir(exist_ok=True)
+    with closing(sqlite3.connect(database_path(data_dir))) as database:
+        database.executescript(script)
+
+
+def layout(data_dir):
+    with writing(data_dir) as database:
+        tables = [name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
+        indexes = {
+            name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'index'")
+        }
+        return indexes, {
+            name: list(map(tuple, database.execute(f"PRAGMA table_info({name})"))) for name in tables
+        }
+
+
+@pytest.fixture
+def version_1(data_dir):
+    run_sql(data_dir, Path(__file__).with_name("version_1.sql").read_text())
+    return data_dir
+
+
+def test_a_version_1_store_gives_back_everything(version_1):
+    history = History(version_1)
+    assert [round(event.thickness_m, 2) for event in history.events()] == [0.06] * 6
+    assert [alert.level for alert in history.alerts()] == [Level.UNSAFE]
+    assert [each.modulus_pa for each in calibrations.load(version_1)] == [8e9]
+    assert Notes(version_1).get("example") == {"kept": True}
+    assert [letter.type for letter in waiting_letters(version_1, Source.MICROPHONE)].count("event") == 6
+    clocks = Clocks(boot_id="later", boot_s=30, unix_s=1_800_003_600, is_synchronised=True)
+    past = recall(version_1, Source.MICROPHONE, clocks, 86_400)
+    assert past.events[0].age_s == pytest.approx(3600 - 61, abs=1)
+    assert (past.last_levels.value["on_foot"], past.air[0].value.air_temp_c) == (Level.UNSAFE, -4)
+
+
+def test_a_version_1_store_ends_up_like_a_new_one(version_1, tmp_path):
+    assert layout(version_1) == layout(tmp_path / "new")
+
+
+def test_a_writer_upgrades_the_file_and_a_reader_only_its_view(version_1, monkeypatch):
+    steps = [*schema.migrations(), "ALTER TABLE events ADD COLUMN later TEXT DEFAULT 'a;b';"]
+    monkeypatch.setattr(schema, "migrations", lambda: steps)
+    before = files_in(version_1)
+    with reading(version_1) as database:
+        assert database.execute("SELECT later FROM events").fetchone()["later"] == "a;b"
+    assert files_in(version_1) == before
+    with writing(version_1) as database:
+        assert database.execute("PRAGMA user_version").fetchone()[0] == len(steps)
+
+
+def test_an_upgrade_that_fails_changes_nothing(version_1, monkeypatch):
+    steps = [*schema.migrations(), "DELETE FROM events; SELECT nonsense;"]
+    with monkeypatch.context() as patch:
+        patch.setattr(schema, "migrations", lambda: steps)
+        with pytest.raises(StoreError):
+            layout(version_1)
+    assert len(History(version_1).events()) == 6
+
+
+@pytest.mark.parametrize(
+    ("change", "words"), [("user_version = 999", "Upgrade icemon"), ("application_id = 7", "not icemon's")]
+)
+def test_a_later_format_or_another_programs_file_is_refused_untouched(version_1, change, words):
+    run_sql(version_1, f"PRAGMA {change}")
+    before = files_in(version_1)
+    for use in (lambda: Journal(version_1, "boot"), History(version_1).events, lambda: layout(version_1)):
+        with pytest.raises(ForeignStoreError, match=words):
+            use()
+    Notes(version_1).set("key", 1)
+    assert files_in(version_1) == before
+
+
+def test_several_programs_may_create_the_store_at_once(tmp_path):
+    data_dir = tmp_path / "a folder? with #odd% signs"
+    with ThreadPoolExecutor(6) as pool:
+        list(pool.map(lambda number: Notes(data_dir).set(str(number), number), range(6)))
+    assert [Notes(data_dir).get(str(number)) for number in range(6)] == list(range(6))

@@ -1,0 +1,81 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from icemon.records import Level, Source
+from icemon.store.clip_files import clip_file
+from icemon.store.database import writing
+from icemon.store.history import History
+from icemon.store.notes import Notes
+from icemon.store.rows import insert
+from tests.support.stores import a_stored_event, a_stored_state, fill
+
+
+def test_without_a_store_every_answer_is_empty_and_nothing_is_made(data_dir):
+    history = History(data_dir)
+    assert history.events() == history.alerts() == history.state_series(0, 1e10, 10) == []
+    assert Notes(data_dir).get("anything") is None
+    assert not data_dir.exists()
+
+
+def test_events_come_back_as_they_went_in(data_dir):
+    events = [a_stored_event(unix_s) for unix_s in (30, 10, 20)]
+    fill(data_dir, events)
+    history = History(data_dir)
+    assert history.events(10, 30) == [events[1], events[2]]
+    assert history.latest_events(2) == [events[0], events[2]]
+
+
+@settings(max_examples=20)
+@given(st.lists(st.floats(0, 2e9), max_size=40), st.integers(1, 30))
+def test_a_series_is_ordered_bounded_and_keeps_the_newest(tmp_path_factory, dates, max_points):
+    data_dir = tmp_path_factory.mktemp("data")
+    fill(data_dir, map(a_stored_event, dates))
+    series = [event.unix_s for event in History(data_dir).event_series(0, 3e9, max_points)]
+    assert series == sorted(series)
+    assert len(series) <= max_points
+    assert series[-1:] == sorted(dates)[-1:]
+    assert len(dates) > max_points or series == sorted(dates)
+
+
+def test_thinning_does_not_hide_a_brief_turn_for_the_worse(data_dir):
+    states = [a_stored_state(unix_s, is_turn=unix_s == 102) for unix_s in range(0, 500, 2)]
+    fill(data_dir, [*states, a_stored_state(101, level=Level.UNSAFE)])
+    series = History(data_dir).state_series(0, 1000, 10)
+    assert [state.unix_s for state in series if state.level is Level.UNSAFE] == [101]
+    assert len(series) <= 10
+
+
+def test_real_ice_leaves_out_simulations_and_what_was_played(data_dir):
+    with writing(data_dir) as database:
+        insert(database, a_stored_event(1, Source.MICROPHONE), 1, 1.0)
+        insert(database, a_stored_event(2, Source.RECORDING))
+        insert(database, a_stored_event(3, Source.RECORDING), 1, 3.0)
+        insert(database, a_stored_event(4, Source.SIMULATION))
+    assert [event.unix_s for event in History(data_dir, real_only=True).events()] == [1, 2]
+
+
+def test_a_second_fill_adds_only_what_is_new(data_dir):
+    fill(data_dir, [a_stored_event(10), a_stored_event(10.05)])
+    again = fill(data_dir, [a_stored_event(10.02), a_stored_event(11)])
+    assert [event.unix_s for event in History(data_dir).events()] == [10, 10.05, 11]
+    assert (again.added["events"], again.repeated["events"]) == (1, 1)
+
+
+@pytest.mark.parametrize("name", ["../secret", "stray", "a" * 32, "b" * 32, "\0", "c" * 5000])
+def test_only_a_clip_has_a_clip_path(data_dir, name):
+    clip_file(data_dir, "b" * 32).mkdir(parents=True)
+    (data_dir / "secret.wav").touch()
+    clip_file(data_dir, "stray").touch()
+    clip_file(data_dir, "a" * 32).symlink_to(data_dir / "secret.wav")
+    assert History(data_dir).clip_path(name) is None
+
+
+def test_notes_outlast_their_object_and_a_bad_disk(data_dir):
+    data_dir.write_text("a file in the folder's place")
+    notes = Notes(data_dir)
+    notes.set("first", {"level": "unsafe"})
+    assert notes.get("first") == {"level": "unsafe"}
+    data_dir.unlink()
+    notes.set("second", 2)
+    assert [Notes(data_dir).get(key) for key in ("first", "second")] == [{"level": "unsafe"}, 2]
