@@ -17,7 +17,7 @@ from icemon.store import calibrations
 from icemon.store.history import History
 from icemon.store.rows import StoredEvent
 
-CRACKS_BEFORE = 300
+CRACKS_BEFORE = 150
 CRACKS_AFTER = 60
 FUTURE_SLACK_S = 600.0  # a watch and the station's clock differ a little
 MAX_REFUSALS_SHOWN = 5

@@ -61,6 +61,8 @@ def reading_near(unix_s: float, cracks: list[Crack], site: Site) -> Reading | No
         tracker.add(crack, site)
         if count >= earlier and (estimate := tracker.estimate(site)):
             readings.append(Reading(estimate, site))
+            if readings[-1].unix_s >= unix_s:
+                break
     return min(readings, key=lambda reading: abs(reading.unix_s - unix_s), default=None)
 
 
