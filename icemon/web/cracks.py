@@ -8,7 +8,7 @@ from icemon.store.history import History
 from icemon.store.rows import StoredEvent
 from icemon.web.spectrograms import clip_picture
 
-LISTED = 5
+LISTED = 6
 MAX_CLIP_S = 10
 
 _ALWAYS_LISTED = 2

@@ -69,5 +69,5 @@ def test_a_swarm_without_clips_does_not_push_out_the_crack_that_has_one(site, da
         for tenths in range(10, 30):
             filler.add_row(StoredEvent.of(an_event(), crack.unix_s + tenths / 10, Source.MICROPHONE))
     listed = json.loads(site.text("/page/cracks"))["cracks"]
-    assert [each["has_clip"] for each in listed] == [False, False, False, False, True]
+    assert [each["has_clip"] for each in listed] == [False] * 5 + [True]
     assert listed[0]["unix_s"] == pytest.approx(crack.unix_s + 2.9, abs=0.01)

@@ -181,7 +181,7 @@ def test_a_page_that_is_put_away_holds_no_news_and_asks_for_none(page, dashboard
     page.evaluate(set_hidden, True)
     expect_no_news(page)
     page.evaluate("() => { const ask = fetch; window.asked = 0; fetch = (...all) => (asked++, ask(...all)) }")
-    page.clock.run_for(35_000)
+    page.clock.run_for(65_000)
     assert page.evaluate("asked") == 0
     page.evaluate(set_hidden, False)
     expect(page.locator("#level")).to_have_text("Adequate")

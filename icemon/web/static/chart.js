@@ -51,14 +51,20 @@ export class Chart {
     const { history, units, width, x } = this;
     const parts = [text("", 0, 10, `Ice, ${units.name}`)];
     if (history.outlook.length) {
-      parts.push(path("future", `M${x(history.until_s)},${ICE_TOP}H${width}V${this.airBottom}H${x(history.until_s)}`));
+      parts.push(
+        path("future", `M${x(history.until_s)},${ICE_TOP}H${width}V${this.airBottom}H${x(history.until_s)}`),
+      );
       parts.push(text("x-label", x(history.until_s), ICE_TOP - 6, "Now"));
     }
     for (const value of valueTicks(this.topM * units.perMetre, 6)) {
       const y = this.y(value / units.perMetre);
       parts.push(path("grid", `M${LEFT},${y}H${width}`), text("y-label", LEFT - 6, y + 4, value));
     }
-    for (const { unixS, label } of timeTicks(history.since_s, this.endS, Math.min(10, (width - LEFT) / TICK_SPACING))) {
+    for (const { unixS, label } of timeTicks(
+      history.since_s,
+      this.endS,
+      Math.min(10, (width - LEFT) / TICK_SPACING),
+    )) {
       parts.push(path("grid", `M${x(unixS)},${this.airBottom}v6`));
       if (x(unixS) < width - 20) parts.push(text("x-label", x(unixS), this.height - 3, label));
     }
@@ -105,7 +111,9 @@ export class Chart {
     const x = first > 0 ? this.x(this.history.states[first].since_s) : LEFT;
     const [place, labelX] = x < this.width - LABEL_WIDTH ? ["", x + 4] : ["at-end", this.width - 4];
     const labelled = [];
-    for (const activity of [...this.activities].sort((one, other) => other.is_configured - one.is_configured)) {
+    for (const activity of [...this.activities].sort(
+      (one, other) => other.is_configured - one.is_configured,
+    )) {
       const y = this.y(activity.required_m);
       const isClear = labelled.every((other) => Math.abs(this.y(other.required_m) - y) >= LABEL_HEIGHT);
       if (y >= ICE_TOP && isClear) labelled.push(activity);
@@ -120,7 +128,9 @@ export class Chart {
     const top = this.iceBottom + 4;
     return Object.entries(STRIP_HEIGHTS).map(([level, height]) => {
       const runs = unbroken(this.history.states.filter((state) => state.level === level));
-      const boxes = runs.map((run) => `M${this.x(run[0].since_s)},${top}v${height}H${this.x(run.at(-1).until_s)}V${top}Z`);
+      const boxes = runs.map(
+        (run) => `M${this.x(run[0].since_s)},${top}v${height}H${this.x(run.at(-1).until_s)}V${top}Z`,
+      );
       return svg("path", { class: "level", "data-level": level, d: boxes.join("") });
     });
   }
@@ -129,14 +139,16 @@ export class Chart {
     const { history, units, x } = this;
     const top = this.airBottom - AIR_HEIGHT;
     const title = text("", 0, top - 12, `Air, ${units.temperatureName}`);
-    if (!history.air.length) return [title, text("empty", (LEFT + this.width) / 2, top + 26, "No air temperature")];
+    if (!history.air.length)
+      return [title, text("empty", (LEFT + this.width) / 2, top + 26, "No air temperature")];
 
     const temperaturesC = history.air.map((reading) => reading.temp_c);
     const [coldestC, warmestC] = [Math.min(-5, ...temperaturesC), Math.max(2, ...temperaturesC)];
     const y = linear([coldestC, warmestC], [this.airBottom, top]);
     const line = (run, floorC) => trace(run, x, (reading) => y(Math.max(reading.temp_c, floorC)));
     const aboveFreezing = (run) => `M${x(run[0].since_s)},${y(0)} ${line(run, 0)}V${y(0)}Z`;
-    const label = (tempC) => text("y-label", LEFT - 6, y(tempC) + 4, withMinus(Math.round(units.fromCelsius(tempC))));
+    const label = (tempC) =>
+      text("y-label", LEFT - 6, y(tempC) + 4, withMinus(Math.round(units.fromCelsius(tempC))));
     const runs = unbroken(history.air);
     const extremesC = [coldestC, warmestC].filter((tempC) => Math.abs(y(tempC) - y(0)) >= LABEL_HEIGHT);
     return [

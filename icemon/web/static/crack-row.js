@@ -3,7 +3,7 @@
 import { html, icon, svg } from "./dom.js";
 import { getJson } from "./requests.js";
 import { bytesOf, heightOf, paintSpectrogram } from "./spectrogram.js";
-import { DAY_S, clockOf, momentOf } from "./times.js";
+import { clockOf, momentOf } from "./times.js";
 
 const SOURCE_MARKS = { simulation: "simulated", recording: "recorded" };
 
@@ -11,7 +11,7 @@ export class CrackRow {
   #audio = html("audio", { preload: "none" });
   #button = html("button", { class: "round", disabled: "" });
   #figures = html("p", {});
-  #screen = html("div", { class: "screen" }, note("No clip"));
+  #screen = html("div", { class: "screen bare" }, note("No clip"));
   #hasPicture = false;
   element = html("li", {}, this.#button, this.#figures, this.#screen, this.#audio);
 
@@ -25,8 +25,8 @@ export class CrackRow {
     return !this.#audio.paused;
   }
 
-  show(crack, nowS, units) {
-    const when = nowS - crack.unix_s < DAY_S / 2 ? clockOf(crack.unix_s) : momentOf(crack.unix_s);
+  show(crack, units, isRecent) {
+    const when = isRecent ? clockOf(crack.unix_s) : momentOf(crack.unix_s);
     const tone = [`${Math.round(crack.frequency_hz)} Hz`, SOURCE_MARKS[crack.source]].filter(Boolean);
     this.#figures.replaceChildren(
       html("strong", {}, units.ice(crack.thickness_m)),
@@ -41,6 +41,7 @@ export class CrackRow {
     this.#hasPicture = true;
     if (!this.#audio.src) this.#audio.src = `clips/${crack.id}.wav`;
     this.#screen.replaceChildren();
+    this.#screen.classList.remove("bare");
     const picture = await getJson(`page/clips/${crack.id}`).catch(() => null);
     if (!picture) {
       this.#hasPicture = false;
@@ -71,7 +72,10 @@ const note = (text) => html("p", { class: "screen-note" }, text);
 
 /** On its side, so that it shares the spectrogram's axis of pitch. A line marks the measured tone. */
 function spectrum(picture, toneHz) {
-  const points = Array.from(bytesOf(picture.spectrum), (size, band) => `${size},${picture.bands - band - 0.5}`);
+  const points = Array.from(
+    bytesOf(picture.spectrum),
+    (size, band) => `${size},${picture.bands - band - 0.5}`,
+  );
   const toneY = picture.bands * (1 - heightOf(toneHz, picture));
   return svg(
     "svg",

@@ -3,21 +3,25 @@
 import { CrackRow } from "./crack-row.js";
 import { byId, setText } from "./dom.js";
 import { getJson, poll } from "./requests.js";
+import { HOUR_S } from "./times.js";
 
 const ASK_EVERY_MS = 4000;
+const DATELESS_S = 6 * HOUR_S; // an older crack shows its date too
 
 export class RecentCracks {
   #rows = new Map();
   #latest = null;
   #units = null;
+  #isInContact = false;
 
   constructor() {
     poll(ASK_EVERY_MS, () => this.#refresh());
   }
 
-  follow(units) {
-    if (units === this.#units) return;
-    this.#units = units;
+  follow(status, units) {
+    const isInContact = status.unix_s !== null;
+    if (units === this.#units && isInContact === this.#isInContact) return;
+    [this.#units, this.#isInContact] = [units, isInContact];
     this.#draw();
   }
 
@@ -39,7 +43,7 @@ export class RecentCracks {
     const list = byId("cracks");
     cracks.forEach((crack, index) => {
       const row = rows.get(crack.id);
-      row.show(crack, unix_s, this.#units);
+      row.show(crack, this.#units, this.#isInContact && unix_s - crack.unix_s < DATELESS_S);
       // Moving a row that is already in place would take the keyboard's focus from it.
       if (list.children[index] !== row.element) list.insertBefore(row.element, list.children[index] ?? null);
     });

@@ -1,12 +1,12 @@
 // The history card: fetching the chosen span, drawing it, and reading a moment off it.
 
 import { Chart } from "./chart.js";
-import { byId, onChoice, press, setText } from "./dom.js";
+import { byId, html, onChoice, press, setText } from "./dom.js";
 import { prefer, preference } from "./preferences.js";
 import { getJson, poll } from "./requests.js";
 import { momentOf } from "./times.js";
 
-const ASK_EVERY_MS = 30_000;
+const ASK_EVERY_MS = 60_000;
 const RETRY_MS = 3000;
 const SPANS = ["day", "week", "season"];
 const HINT = "Touch the chart to read it. A gap is a time when nothing was known.";
@@ -17,7 +17,7 @@ export class History {
   #status = null;
   #units = null;
   #chart = null;
-  #drawnFor = "";
+  #news = "";
   #refresh = poll(ASK_EVERY_MS, () => this.#fetch());
 
   constructor() {
@@ -33,10 +33,12 @@ export class History {
 
   follow(status, units) {
     const { level, required_m } = status.state;
-    const news = JSON.stringify([level, required_m]);
-    const hasNews = this.#status && news !== this.#drawnFor;
+    const isInContact = status.unix_s !== null;
+    if (!isInContact) this.#history = null; // an old chart ends in old news, at the edge that stands for now
+    const news = JSON.stringify([isInContact, level, required_m]);
+    const hasNews = this.#status && news !== this.#news;
     const mustDraw = hasNews || units !== this.#units;
-    [this.#status, this.#units, this.#drawnFor] = [status, units, news];
+    [this.#status, this.#units, this.#news] = [status, units, news];
     if (mustDraw) this.#draw();
     if (hasNews) this.#refresh();
   }
@@ -52,7 +54,6 @@ export class History {
     const span = this.#span;
     const history = await getJson(`page/history/${span}`).catch(() => null);
     if (span !== this.#span) return;
-    // An old chart would end in old news, at the edge that stands for now.
     this.#history = history;
     this.#draw();
     return history ? ASK_EVERY_MS : RETRY_MS;
@@ -63,15 +64,22 @@ export class History {
     const isCurrent = this.#history && this.#status?.unix_s;
     if (!isCurrent) {
       this.#chart = null;
-      frame.replaceChildren();
+      frame.replaceChildren(html("p", {}, "Waiting for the history"));
       byId("outlook-key").hidden = true;
       setText("history-note", "");
-      setText("readout", "Waiting for the station.");
+      setText("readout", "");
       return;
     }
     // A projection needs a present thickness to start from.
-    const history = this.#status.state.thickness_m === null ? { ...this.#history, outlook: [] } : this.#history;
-    this.#chart = new Chart(history, this.#status.activities, this.#units, frame.clientWidth, frame.clientHeight);
+    const history =
+      this.#status.state.thickness_m === null ? { ...this.#history, outlook: [] } : this.#history;
+    this.#chart = new Chart(
+      history,
+      this.#status.activities,
+      this.#units,
+      frame.clientWidth,
+      frame.clientHeight,
+    );
     frame.replaceChildren(this.#chart.draw());
     byId("outlook-key").hidden = !history.outlook.length;
     setText("history-note", notesOn(history, this.#status.state.source).join(" "));

@@ -18,7 +18,9 @@ export function startLiveSound() {
     const picture = await getJson("page/sound").catch(() => null);
     canvas.hidden = !picture;
     setText("live-note", picture ? "" : "No sound");
-    byId("live-pitches").replaceChildren(...(picture ? LABELLED_HZ.map((hertz) => label(hertz, picture)) : []));
+    byId("live-pitches").replaceChildren(
+      ...(picture ? LABELLED_HZ.map((hertz) => label(hertz, picture)) : []),
+    );
     if (!picture || picture.end_s === endS) return;
     paintSpectrogram(canvas, picture);
     glide(canvas, picture.end_s - endS, picture.duration_s);

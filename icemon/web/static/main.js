@@ -23,7 +23,7 @@ function show(status) {
   showActivities(status, units);
   showHealth(status, units);
   history.follow(status, units);
-  cracks.follow(units);
+  cracks.follow(status, units);
   press(byId("units"), units.name);
   shown = status;
 }

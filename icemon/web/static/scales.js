@@ -2,7 +2,10 @@
 
 import { DAY_S, dateOf, hourOf, weekdayOf } from "./times.js";
 
-export const linear = ([from, to], [start, end]) => (value) => start + ((value - from) / (to - from)) * (end - start);
+export const linear =
+  ([from, to], [start, end]) =>
+  (value) =>
+    start + ((value - from) / (to - from)) * (end - start);
 
 /** At most about `count` round values from 0 to `top`. */
 export function valueTicks(top, count) {
