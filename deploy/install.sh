@@ -123,6 +123,11 @@ try_release() {
         fail "this version does not run with $settings. Mend what it names above, and run this again"
 }
 
+keep_store() (
+    umask 077
+    "$python" "$checkout/deploy/keep_store.py" "$1" "$settings" "$data" "$release/store-before"
+)
+
 switch_to() {
     sync --file-system "$1" # a power cut must not leave the link pointing at half-written files
     ln -sfn "$1" "$home/next"
@@ -148,6 +153,8 @@ undo() {
     set +e # after a dropped SSH session, even echo fails
     in_use=$(readlink "$home/current")
     if [ -n "$previous" ] && [ "$in_use" != "$previous" ]; then
+        ! systemd_runs || manager stop icemon.service
+        keep_store restore
         switch_to "$previous"
         in_use=$previous
         ! systemd_runs || manager restart icemon.service || say "the old version does not start either" >&2
@@ -166,8 +173,9 @@ install() {
     trap 'exit 1' HUP INT TERM PIPE
 
     create_user_and_folders
-    [ "$release" = "$previous" ] && [ -x "$release/station-command" ] || build_release
+    if [ "$release" != "$previous" ] || [ ! -x "$release/station-command" ]; then build_release; fi
     try_release
+    if [ -n "$previous" ] && [ "$release" != "$previous" ]; then keep_store save; fi
     switch_to "$release"
     if ! systemd_runs; then
         say "systemd is not running here, so the service starts at the next boot"
@@ -176,6 +184,7 @@ install() {
     fi
     trap - EXIT
 
+    rm -f "$release"/store-before*
     find "$home/releases" -mindepth 1 -maxdepth 1 ! -path "$release" -exec rm -rf {} +
     say "installed. The settings are in $settings. Next, run: icemon doctor"
 }

@@ -46,7 +46,7 @@ class MqttThermometer(Thermometer):
 
     def _receive(self, message: MQTTMessage) -> None:
         try:
-            temp_c, unix_s = read_payload(message.payload, self._settings)
+            temp_c, unix_s = read_payload(bytes(message.payload), self._settings)
             if not message.retain:
                 self._accept(temp_c)
             elif self.reading_c() is None:

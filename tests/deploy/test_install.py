@@ -1,10 +1,14 @@
 """deploy/install.sh, run under a scratch root."""
 
 import os
+import shlex
 import signal
+import sys
 import sysconfig
 from pathlib import Path
 
+from icemon.store.database import database_path
+from icemon.store.notes import Notes
 from tests.support.programs import free_port, program
 from tests.support.virtual_microphone import VirtualMicrophone
 from tests.support.waiting import wait_for
@@ -91,9 +95,19 @@ def test_an_upgrade_that_fails_at_any_step_leaves_the_old_version_running(root):
     assert_old_version_runs()
     assert root.service_pid() == pid
 
-    dies_once_ready = root.mock_wheel("4", run="systemd-notify --ready --no-block; sleep 1")
+    Notes(root.data).set("winter", "cracks")
+    migration = (
+        f"import sqlite3; sqlite3.connect('{database_path(root.data)}').execute('PRAGMA user_version=99')"
+    )
+    migrate = shlex.join([sys.executable, "-c", migration])
+    dies_once_ready = root.mock_wheel(
+        "4", run=f"{migrate} && systemd-notify --ready --no-block && echo migrated"
+    )
     assert "does not stay up" in root.install("--wheel", dies_once_ready, status=1)
     assert_old_version_runs()
+    assert "migrated" in (root.path / "journal").read_text()
+    assert Notes(root.data).get("winter") == "cracks"
+    assert {path.stat().st_uid for path in root.data.iterdir()} == {root.data.stat().st_uid}
 
     never_ready = root.mock_wheel("5", run="echo starting; exec sleep 600")
     upgrade = root.start(*root.installer("--wheel", never_ready), process_group=0)
