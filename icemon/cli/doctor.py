@@ -1,7 +1,9 @@
 """`icemon doctor`: check a station, and say how to mend what is wrong."""
 
+import io
 import logging
 import os
+import sys
 from collections import Counter
 
 import typer
@@ -16,6 +18,8 @@ def command(config: ConfigOption = None) -> None:
     from icemon.doctor.microphone import driver_has_hung
 
     logging.disable(logging.WARNING)  # the parts would log what the findings say
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     counts = Counter[Grade]()
     for finding in check_station(config):
         counts[finding.grade] += 1

@@ -11,7 +11,9 @@ from tests.support.virtual_microphone import RATE_HZ
 
 
 def doctor(environment, status):
-    run = subprocess.run([ICEMON, "doctor"], env=os.environ | environment, capture_output=True, text=True)
+    run = subprocess.run(
+        [ICEMON, "doctor"], env=os.environ | environment, capture_output=True, text=True, timeout=120
+    )
     assert run.returncode == status, run.stdout + run.stderr
     assert "Traceback" not in run.stderr
     return re.sub(" +", " ", run.stdout)
