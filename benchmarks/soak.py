@@ -19,6 +19,7 @@ from icemon.records import Samples, Source
 RATE_HZ = 48_000
 LOOP_S = 600
 CRACKS_PER_MINUTE = 1.0  # twice the average of a busy season
+PAGE_PATHS = ("/page/status", "/page/history/day", "/page/cracks", "/page/sound", "/page/history/season")
 MAX_MEMORY_MB = 150
 MAX_GROWTH_MB = 5
 SPARE = 8  # threads or files that a request may hold for a moment
@@ -73,7 +74,7 @@ def _soak(folder: Path, hours: float) -> bool:
         site = daemon.start(*own_arguments, environment=environment | broker.environment)
         process = Path(f"/proc/{daemon.process.pid}")
         written_at_start = _figure(process / "io", "wchar")
-        for path in itertools.cycle(_page_paths()):
+        for path in itertools.cycle(PAGE_PATHS):
             assert site.request(path)[0] == 200, path
             samples.append(_sample(process, site.metric("icemon_audio_seconds_total") / 3600))
             if "has ended" in daemon.log:
@@ -90,9 +91,8 @@ def _soak(folder: Path, hours: float) -> bool:
     clips_mb = sum(path.stat().st_size for path in folder.glob("data/clips/*")) / 1e6
     store_mb = sum(path.stat().st_size for path in folder.glob("data/*.sqlite3")) / 1e6
     print(f"{24 * days:.1f} h of sound in {cpu_s:.0f} CPU s; {events:.0f} events, all delivered")
-    print(
-        f"written a day: {(written_mb - clips_mb) / days:.1f} MB to the store, {clips_mb / days:.1f} MB of clips"
-    )
+    print(f"written a day: {(written_mb - clips_mb) / days:.1f} MB to the store")
+    print(f"written a day: {clips_mb / days:.1f} MB of clips")
     print(f"the store grows by {store_mb / days:.2f} MB a day; peak memory is {peak_mb:.0f} MB")
     return _is_flat(samples) and peak_mb <= MAX_MEMORY_MB
 
@@ -108,10 +108,6 @@ def _is_flat(samples: list[Sample]) -> bool:
         and last.threads <= warm.threads + SPARE
         and last.files <= warm.files + SPARE
     )
-
-
-def _page_paths() -> list[str]:
-    return ["/", "/api/state", "/healthz"]
 
 
 def _write_lake(folder: Path) -> Path:

@@ -10,7 +10,7 @@ from icemon.daemon.timeline import Timeline
 from icemon.outputs.messages import Message
 from icemon.outputs.outbox import Letter
 from icemon.outputs.snapshot import Moment
-from icemon.records import Event, Level, Source, State
+from icemon.records import Event, Source, State
 from icemon.store.changes import AddLetter, AddRow, Change
 from icemon.store.journal import Journal
 from icemon.store.rows import STATE_INTERVAL_S, Row, StateThinner, StoredAir, StoredAlert, StoredEvent
@@ -31,24 +31,11 @@ class Recorder:
         self._beat_s = -math.inf
 
     def note_downtime(self, restored: Restored) -> None:
-        """End the last run's last state, or the history would show it holding while nobody listened."""
+        """End the last run's last state."""
         last = restored.past.last_state
         if last is None or self._timeline.now().unix_s - last.value.unix_s <= STATE_INTERVAL_S:
             return
-        blank = replace(
-            last.value,
-            unix_s=last.value.unix_s + STATE_INTERVAL_S,
-            level=Level.UNKNOWN,
-            reason=NOT_RUNNING,
-            thickness_m=None,
-            thickness_low_m=None,
-            thickness_high_m=None,
-            events_used=0,
-            evidence_age_s=None,
-            air_temp_c=None,
-            is_turn=True,
-            activity_levels="{}",
-        )
+        blank = last.value.ended(last.value.unix_s + STATE_INTERVAL_S, NOT_RUNNING)
         self._journal.add([AddRow(blank, None)])
 
     def record(self, messages: list[Message], state: State, now: Moment) -> None:

@@ -66,8 +66,6 @@ def explained(data_dir: Path) -> Iterator[None]:
     try:
         yield
     except (sqlite3.Error, OSError) as error:
-        if isinstance(error, BrokenPipeError):  # the caller's own output
-            raise
         if getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGE_CODES:
             raise DamagedStoreError(
                 f"{path} is damaged ({error}); `icemon run` sets it aside and saves what it can"

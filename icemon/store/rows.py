@@ -4,7 +4,7 @@ import json
 import sqlite3
 import uuid
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self, TypeVar
 
 from icemon.assessment.activities import AssessedState
@@ -71,6 +71,23 @@ class StoredState(_StateRow):
 
     is_turn: bool = True  # its level is not that of the state before
     activity_levels: str = "{}"  # JSON: the level of every activity
+
+    def ended(self, unix_s: float, reason: str) -> Self:
+        """The state that follows when nobody listens any more, or history would show this one holding."""
+        return replace(
+            self,
+            unix_s=unix_s,
+            level=Level.UNKNOWN,
+            reason=reason,
+            thickness_m=None,
+            thickness_low_m=None,
+            thickness_high_m=None,
+            events_used=0,
+            evidence_age_s=None,
+            air_temp_c=None,
+            is_turn=True,
+            activity_levels="{}",
+        )
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

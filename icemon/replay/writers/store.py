@@ -4,9 +4,10 @@ import sys
 import time
 
 from icemon.printable import printable
-from icemon.records import Event, Record
-from icemon.replay.entries import Entry, Finding, Take
+from icemon.records import Event, Record, Source, State
+from icemon.replay.entries import Entry, Finding, Summary, Take
 from icemon.store.filling import Filler
+from icemon.store.rows import StoredState
 
 _FUTURE_S = 86_400  # a recorder set to another time zone is ahead by less
 
@@ -16,12 +17,19 @@ class StoreWriter:
         self.left_out_any = False
         self._filler = filler
         self._is_storing = False
+        self._last_state: State | None = None
 
     def write(self, entry: Entry) -> None:
         if isinstance(entry, Take):
             self._begin(entry)
         elif isinstance(entry, Finding) and self._is_storable(entry.record):
             self._filler.add(entry.record)
+            if isinstance(entry.record, State):
+                self._last_state = entry.record
+        elif isinstance(entry, Summary) and (last := self._last_state):
+            row = StoredState.of(last, last.time_s, Source.RECORDING)
+            end_s = last.time_s if self.left_out_any else entry.end_s
+            self._filler.add_row(row.ended(end_s + 0.001, "The recordings end here."))
 
     def summary(self) -> str:
         added, repeated = self._filler.added["events"], self._filler.repeated["events"]
