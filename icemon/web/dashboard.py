@@ -1,6 +1,8 @@
 """The routes behind the page. Those under /page serve its scripts alone, and may change in any release."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
@@ -22,14 +24,17 @@ from icemon.web.status import page_status
 def dashboard_routes(
     snapshot: Callable[[], Snapshot], settings: Settings, history: History, recent_audio: RecentAudio
 ) -> list[Route]:
+    disk, sound = ThreadPoolExecutor(1, "page-disk"), ThreadPoolExecutor(1, "page-sound")
     # The level is part of the key, so that a page that sees it change never gets the chart from before.
     charts = SharedAnswers[tuple[str, str]](
-        lambda key: chart_of(key[0], snapshot(), settings, history), max_age_s=10
+        lambda key: chart_of(key[0], snapshot(), settings, history), disk, max_age_s=10
     )
-    crack_lists = SharedAnswers[None](lambda _: latest_cracks(history, snapshot().now.unix_s), max_age_s=1)
-    clip_pictures = SharedAnswers[str](lambda event_id: picture_of_clip(history, event_id), max_age_s=600)
+    crack_lists = SharedAnswers[None](
+        lambda _: latest_cracks(history, snapshot().now.unix_s), disk, max_age_s=1
+    )
+    clip_pictures = SharedAnswers[str](partial(picture_of_clip, history), disk, max_age_s=600)
     live_pictures = SharedAnswers[None](
-        lambda _: live_picture(recent_audio, snapshot().now.time_s), max_age_s=0.4
+        lambda _: live_picture(recent_audio, snapshot().now.time_s), sound, max_age_s=0.4
     )
 
     async def status(_: Request) -> Response:

@@ -4,7 +4,7 @@ import asyncio
 import json
 import time
 from collections.abc import Callable, Hashable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future
 from typing import Generic, NamedTuple, TypeVar
 
 from starlette.exceptions import HTTPException
@@ -21,16 +21,16 @@ class _Answer(NamedTuple):
 
 
 class SharedAnswers(Generic[Key]):
-    """Runs `work` on one thread of its own, and only when asked.
+    """Runs `work` on `worker`, which has one thread, and only when asked.
 
     So no number of pages can crowd out the sound, and a slow disk never holds up the state.
     """
 
-    def __init__(self, work: Callable[[Key], object], *, max_age_s: float) -> None:
+    def __init__(self, work: Callable[[Key], object], worker: Executor, *, max_age_s: float) -> None:
         self._work = work
         self._max_age_s = max_age_s
         self._answers: dict[Key, _Answer] = {}
-        self._worker = ThreadPoolExecutor(1, "page")
+        self._worker = worker
 
     async def respond(self, key: Key) -> Response:
         """Call this from the server's thread only."""

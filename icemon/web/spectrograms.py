@@ -1,6 +1,7 @@
 """Sound as small pictures for the page: one byte for each band of each column, low pitch first."""
 
 import base64
+from functools import cache
 
 import numpy as np
 import soxr
@@ -24,6 +25,7 @@ CLIP_BANDS = 96
 
 _RATE_HZ = 6000
 _FFT_LENGTH = 2048
+_PIECE = 16_384
 _SHOWN_RANGE_DB = 40.0
 _SILENCE = 1e-20
 
@@ -61,21 +63,36 @@ def clip_picture(samples: Samples, sample_rate_hz: int, *, tone_s: tuple[float, 
 
 
 def _resampled(samples: Samples, sample_rate_hz: int) -> Samples:
-    resampled: Samples = soxr.resample(samples - samples.mean(), sample_rate_hz, _RATE_HZ, "MQ")
-    return resampled
+    """Without any constant offset. It goes a piece at a time, to spare memory."""
+    stream = soxr.ResampleStream(sample_rate_hz, _RATE_HZ, 1, quality="MQ")
+    offset = samples.mean()
+    pieces = [
+        stream.resample_chunk(samples[start : start + _PIECE] - offset, last=start + _PIECE >= len(samples))
+        for start in range(0, len(samples), _PIECE)
+    ]
+    return np.concatenate(pieces)
 
 
 def _band_power(samples: Samples, *, window: int, step: int, bands: int) -> NDArray[np.float64]:
     """Shaped (columns, bands)."""
-    frames = sliding_window_view(samples, window)[::step] * np.hanning(window)
-    return _in_bands(np.abs(np.fft.rfft(frames, _FFT_LENGTH)) ** 2, bands)
+    frames = sliding_window_view(samples, window)[::step]
+    taper = np.hanning(window)
+    # A column at a time, since the memory that a thread once needed is not given back.
+    return np.array(
+        [_in_bands(np.abs(np.fft.rfft(frame * taper, _FFT_LENGTH)) ** 2, bands) for frame in frames]
+    )
 
 
 def _in_bands(power: NDArray[np.float64], bands: int) -> NDArray[np.float64]:
     """The mean of the bins in each of `bands` equal steps of pitch. A narrower band takes its nearest bin."""
-    edges = np.round(np.geomspace(LOW_HZ, HIGH_HZ, bands + 1) * _FFT_LENGTH / _RATE_HZ).astype(int)
-    sums: NDArray[np.float64] = np.add.reduceat(power, edges, axis=-1)[..., :-1]
-    return sums / np.maximum(np.diff(edges), 1)
+    edges = _band_edges(bands)
+    means: NDArray[np.float64] = np.add.reduceat(power, edges)[:-1] / np.maximum(np.diff(edges), 1)
+    return means
+
+
+@cache
+def _band_edges(bands: int) -> NDArray[np.int_]:
+    return np.round(np.geomspace(LOW_HZ, HIGH_HZ, bands + 1) * _FFT_LENGTH / _RATE_HZ).astype(int)
 
 
 def _picture(power: NDArray[np.float64]) -> dict[str, object]:

@@ -3,7 +3,10 @@
 import asyncio
 import threading
 import time
+from contextlib import closing
 from dataclasses import replace
+from http.client import HTTPConnection
+from types import SimpleNamespace
 
 import soundfile
 from starlette.applications import Starlette
@@ -65,6 +68,13 @@ class Dashboard:
         self._server.stop()
         self._thread.join()
         self._server.close()
+
+    def get(self, path, headers=None):
+        """The whole answer, where `site` gives only a status and text."""
+        with closing(HTTPConnection("127.0.0.1", self._port, timeout=30)) as connection:
+            connection.request("GET", path, headers=headers or {})
+            answer = connection.getresponse()
+            return SimpleNamespace(status=answer.status, headers=answer.headers, body=answer.read())
 
     def show(self, **changes):
         self._shown = a_snapshot(**changes)

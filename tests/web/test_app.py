@@ -3,7 +3,6 @@ import re
 import socket
 import subprocess
 
-import httpx
 import pytest
 from starlette.applications import Starlette
 
@@ -55,19 +54,18 @@ def test_a_station_name_stays_text(site, dashboard):
 
 
 @pytest.mark.parametrize("path", ["", "api/state", "page/status", "page/cracks", "static/main.js", "nothing"])
-def test_every_answer_has_a_strict_policy_and_is_never_reused_unasked(site, path):
-    headers = httpx.get(site.url + path, trust_env=False).headers
+def test_every_answer_has_a_strict_policy_and_is_never_reused_unasked(dashboard, path):
+    headers = dashboard.get(f"/{path}").headers
     policy = headers["Content-Security-Policy"]
     assert policy.startswith("default-src 'none';")
     assert not re.search(r"unsafe|\*|http|data:", policy)
     assert headers["Cache-Control"] == ("no-cache" if path in ("", "static/main.js") else "no-store")
 
 
-def test_an_unchanged_file_is_not_sent_again(site):
-    with httpx.Client(base_url=site.url, trust_env=False) as client:
-        known = {"If-None-Match": client.get("static/main.js").headers["ETag"]}
-        assert client.get("static/main.js", headers=known).status_code == 304
-        assert client.get("static/chart.js", headers=known).status_code == 200
+def test_an_unchanged_file_is_not_sent_again(dashboard):
+    known = {"If-None-Match": dashboard.get("/static/main.js").headers["ETag"]}
+    assert dashboard.get("/static/main.js", known).status == 304
+    assert dashboard.get("/static/chart.js", known).status == 200
 
 
 @pytest.mark.parametrize(

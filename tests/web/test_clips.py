@@ -1,7 +1,6 @@
 import base64
 import json
 
-import httpx
 import numpy as np
 import pytest
 
@@ -14,14 +13,14 @@ from tests.support.snapshots import an_event
 UNUSED_ID = "0" * 32
 
 
-def test_a_clip_is_served_whole_or_in_ranges(site, dashboard):
+def test_a_clip_is_served_whole_or_in_ranges(dashboard):
     crack = dashboard.add_crack_with_clip()
     stored = clip_file(dashboard.data_dir, crack.id).read_bytes()
-    with httpx.Client(base_url=site.url, trust_env=False) as client:
-        whole = client.get(f"clips/{crack.id}.wav")
-        assert (whole.headers["Content-Type"], whole.content) == ("audio/wav", stored)
-        assert client.get(f"clips/{crack.id}.wav", headers={"Range": "bytes=0-3"}).content == b"RIFF"
-        assert client.get(f"clips/{crack.id}.wav", headers={"Range": "bytes=x"}).status_code == 400
+    path = f"/clips/{crack.id}.wav"
+    whole = dashboard.get(path)
+    assert (whole.headers["Content-Type"], whole.body) == ("audio/wav", stored)
+    assert dashboard.get(path, {"Range": "bytes=0-3"}).body == b"RIFF"
+    assert dashboard.get(path, {"Range": "bytes=x"}).status == 400
 
 
 def test_the_clip_routes_serve_only_clips(site, dashboard):
