@@ -14,6 +14,7 @@ Floats: TypeAlias = NDArray[np.float64]
 
 # Wavenumber times thickness. Up to here `Sheet.frequency_hz` stays close to the exact elastic layer.
 MAX_RELATIVE_WAVENUMBER = 0.8
+GROUP_OVER_PHASE_SPEED = 2.3  # within a tenth, over that range
 
 _RELATIVE_WAVENUMBERS = np.geomspace(1e-3, 3.0, 600)
 

@@ -34,6 +34,9 @@ _MOST_MISFIT = 0.02
 # Shear adds about 0.06 (k h)² to the wavenumber in isotropic ice. Real ice grows in columns, so doubt half.
 _SHEAR_DOUBT = 0.03
 _PRIORS = 3
+_MOST_SDS = 4.0  # a shared error that is free to be larger would explain away a wrong curve
+# The wavenumber goes as this power of the frequency: 1/3 on shallow water, 2/5 on deep, 1/2 at the top.
+_POWER_RANGE = (0.28, 0.6)
 
 
 class Curve(NamedTuple):
@@ -76,9 +79,9 @@ class Inversion:
 def invert_curve(curve: Curve, *, site: Site, drilled_m: float | None = None) -> Inversion:
     """What the curve says of the ice. Raises SurveyError if no floating sheet of ice would give it."""
     free = fit_sheet(curve, site)
-    if free.misfit > _MOST_MISFIT:
+    if not _is_flexural(curve, free):
         raise SurveyError(
-            f"the wave's speeds lie {free.misfit:.0%} off any curve of floating ice; "
+            "the wave's speeds follow no curve of floating ice; "
             "check the offsets and their order, and give --water-depth if the water is shallow"
         )
     own_doubt = math.hypot(free.thickness_doubt, _OWN_THICKNESS_DOUBT)
@@ -138,8 +141,8 @@ def fit_sheet(curve: Curve, site: Site) -> SheetFit:
         residuals,
         [math.log(start_m), np.clip(assumed_log_pa, least_log_pa, most_log_pa), 0.0, 0.0],
         bounds=(
-            [math.log(0.001), least_log_pa, -np.inf, -np.inf],
-            [math.log(50), most_log_pa, np.inf, np.inf],
+            [math.log(0.001), least_log_pa, -_MOST_SDS, -_MOST_SDS],
+            [math.log(50), most_log_pa, _MOST_SDS, _MOST_SDS],
         ),
         loss="soft_l1",
         f_scale=2.0,
@@ -158,6 +161,16 @@ def fit_sheet(curve: Curve, site: Site) -> SheetFit:
         modulus_doubt=math.sqrt(covariance[1, 1]),
         chi_squared=chi_squared,
         misfit=float(np.median(np.abs(solution.fun[:-_PRIORS] * curve.wavenumber_sds / curve.wavenumbers))),
+    )
+
+
+def _is_flexural(curve: Curve, fit: SheetFit) -> bool:
+    """An alias of the air wave can lie close to a sheet's curve, but it lies closer to a straight line."""
+    power = np.polyfit(np.log(curve.frequencies_hz), np.log(curve.wavenumbers), 1)[0]
+    line = np.polyfit(curve.frequencies_hz, curve.wavenumbers, 1, w=1 / curve.wavenumber_sds)
+    line_misfit = float(np.median(np.abs(np.polyval(line, curve.frequencies_hz) / curve.wavenumbers - 1)))
+    return bool(_POWER_RANGE[0] <= power <= _POWER_RANGE[1]) and fit.misfit <= min(
+        _MOST_MISFIT, line_misfit / 2
     )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from icemon.assessment.site import Site
-from icemon.physics.flexural import MAX_RELATIVE_WAVENUMBER, Floats, Sheet
+from icemon.physics.flexural import GROUP_OVER_PHASE_SPEED, MAX_RELATIVE_WAVENUMBER, Floats, Sheet
 from icemon.survey.curve_fit import SEARCHED_THICKNESSES_M, Curve, Inversion, fit_sheet, invert_curve
 from icemon.survey.estimate import require_speed_of_sound
 from icemon.survey.peaks import refine_peaks
@@ -19,6 +19,7 @@ _NARROWEST_BAND = 2.5  # highest over lowest frequency; an alias can pass for th
 _WIDEST_GAP = 1.3
 _LEAST_SHARE_PICKED = 0.5
 _SHARE_OF_STRONGEST = 0.6
+_SHARE_OF_TYPICAL = 0.85
 _WAVENUMBER_DOUBT = 0.002
 _CHANGE_ALONG_LINE = 0.1  # a standard deviation of the wavenumber, from end to end
 _STEADY_SPEEDS_M_S = np.geomspace(90, 1200, 1500)  # sound in air, were feet and metres mixed up either way
@@ -46,14 +47,15 @@ def survey_dispersion(
     curve = _pick_near(_strongest_sheet(spectrum, site), spectrum)
     # The site's modulus may give the curve a slightly wrong shape, so pick again along the fitted one.
     curve = _pick_near(fit_sheet(curve, site).sheet, spectrum)
-    air_speed_m_s = _steady_wave_speed_m_s(spectrum)
+    band_speeds = correlation_speeds(gather)
+    air_speed_m_s = _steady_wave_speed_m_s(spectrum, band_speeds)
     if air_speed_m_s is not None:
         require_speed_of_sound(air_speed_m_s, air_temp_c)
     return DispersionResult(
         inversion=invert_curve(curve, site=site, drilled_m=drilled_m),
         curve=curve,
         spectrum=spectrum,
-        correlation_speeds=correlation_speeds(gather),
+        correlation_speeds=band_speeds,
         air_speed_m_s=air_speed_m_s,
     )
 
@@ -104,6 +106,11 @@ def _pick_near(sheet: Sheet, spectrum: WaveSpectrum) -> Curve:
             "no flexural wave runs along the line over a wide enough band: the record holds only noise "
             "or is too short, or the offsets are wrong or in the wrong order"
         )
+    # The band's ends weigh most in the fit. There, other waves pull weak peaks aside, and so does the
+    # end of the record if it cuts off the slowest waves.
+    run = run[coherence[run] >= _SHARE_OF_TYPICAL * np.median(coherence[run])]
+    group_speeds_m_s = GROUP_OVER_PHASE_SPEED * 2 * np.pi * frequencies_hz[run] / expected[rows[run]]
+    run = run[group_speeds_m_s >= min(spectrum.slowest_m_s, np.median(group_speeds_m_s))]
     wavenumbers = (columns[run, 0] + refine_peaks(nearby[run], highest[run])) * spectrum.wavenumbers[1]
     phase_sds = np.sqrt(np.maximum(1 / coherence[run] - 1, 0) / 2)
     sds = np.hypot(phase_sds / spectrum.lever_m, _WAVENUMBER_DOUBT * wavenumbers)
@@ -112,7 +119,7 @@ def _pick_near(sheet: Sheet, spectrum: WaveSpectrum) -> Curve:
     return Curve(frequencies_hz[run], wavenumbers, sds, _CHANGE_ALONG_LINE * wavenumbers * (heard_at - 0.5))
 
 
-def _steady_wave_speed_m_s(spectrum: WaveSpectrum) -> float | None:
+def _steady_wave_speed_m_s(spectrum: WaveSpectrum, band_speeds: list[BandSpeed]) -> float | None:
     """The speed of a wave that is the strongest over an octave and does not disperse: the air wave."""
     frequencies_hz = spectrum.frequencies_hz
     coherence = spectrum.by_phase_speed(_STEADY_SPEEDS_M_S)
@@ -127,7 +134,10 @@ def _steady_wave_speed_m_s(spectrum: WaveSpectrum) -> float | None:
     starts = np.flatnonzero((ends < len(frequencies_hz)) & (ends - np.arange(len(ends)) >= _FEWEST_PICKS))
     so_far = np.cumsum(hits, axis=1)
     shares = (so_far[:, ends[starts]] - so_far[:, starts]) / (ends[starts] - starts)
-    is_steady = shares.max(axis=1, initial=0) >= 0.7
+    # An alias of the flexural wave can lie along such a line, but its group speed goes on changing.
+    group_speeds_m_s = np.array([band.group_speed_m_s for band in band_speeds])
+    bands_agreeing = np.sum(np.abs(np.outer(1 / _STEADY_SPEEDS_M_S, group_speeds_m_s) - 1) <= 0.04, axis=1)
+    is_steady = (shares.max(axis=1, initial=0) >= 0.7) & (bands_agreeing >= 2)
     if not is_steady.any():
         return None
     return float(_STEADY_SPEEDS_M_S[np.argmax(is_steady * np.sum(coherence * hits, axis=1))])

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from icemon.assessment.site import Site
-from icemon.detection.multitaper import measure_tone
 from icemon.physics.flexural import Floats, Sheet
 from icemon.physics.materials import Ice
 from icemon.physics.plate import thickness_from_tone
@@ -20,14 +19,11 @@ from icemon.survey.estimate import (
     over_assumed_stiffness,
     require_speed_of_sound,
 )
+from icemon.survey.tones import FEWEST_TONES, tones_along_the_line
 from icemon.survey.traces import Gather, SurveyError, require_a_line
 
 MIN_OFFSET_M = 125.0  # nearer than this, the paper's seabed echoes came in with the air wave
 
-_FEWEST_TRACES = 5
-_LOWEST_TONE_HZ = 12.0
-_TONE_SHARE_OF_TRAVEL_TIME = 0.5  # the tone begins 0.57 of the air wave's travel time before it
-_CYCLES_RANGE = (5, 20)
 _TONE_DOUBT = 0.005  # what noise-free simulations leave over
 _THICKNESS_PER_SPEED = 1.7  # the thickness goes about as this power of the speed of sound
 
@@ -55,15 +51,16 @@ def survey_gather(
     drilled_m: float | None = None,
 ) -> GatherResult:
     """The thickness under each geophone, from the tone that runs ahead of a shot's air wave."""
-    require_a_line(gather, fewest=_FEWEST_TRACES)
+    require_a_line(gather, fewest=FEWEST_TONES)
     is_far = gather.offsets_m >= min_offset_m
-    if is_far.sum() < _FEWEST_TRACES:
+    if is_far.sum() < FEWEST_TONES:
         raise SurveyError(
-            f"{is_far.sum()} live traces lie {min_offset_m:g} m or more from the shot, and {_FEWEST_TRACES} "
+            f"{is_far.sum()} live traces lie {min_offset_m:g} m or more from the shot, and {FEWEST_TONES} "
             "are needed; lower --min-offset"
         )
     air_wave = find_air_wave(gather)
-    offsets_m, tones_hz = _tones_along_the_line(gather, air_wave, np.flatnonzero(is_far).tolist())
+    tones = tones_along_the_line(gather, air_wave, np.flatnonzero(is_far).tolist())
+    offsets_m, tones_hz = np.array([(tone.offset_m, tone.frequency_hz) for tone in tones]).T
     require_speed_of_sound(air_wave.speed_m_s, air_temp_c)
 
     def thickness_of(ice: Ice, frequency_hz: float) -> float:
@@ -94,58 +91,6 @@ def survey_gather(
         tones_hz=tones_hz,
         thicknesses_m=thicknesses_m,
     )
-
-
-def _tones_along_the_line(gather: Gather, air_wave: AirWave, indices: list[int]) -> tuple[Floats, Floats]:
-    """The offsets of the traces that hold a tone, and those tones."""
-    arrivals_s = air_wave.arrival_s(gather.offsets_m)
-    found = []
-    for index in indices:
-        offset_m = gather.offsets_m[index]
-        longest_s = _TONE_SHARE_OF_TRAVEL_TIME * offset_m / air_wave.speed_m_s
-        if tone_hz := _tone_before(
-            gather.samples[index], gather.sample_rate_hz, arrivals_s[index], longest_s
-        ):
-            found.append((offset_m, tone_hz))
-    if len(found) < max(_FEWEST_TRACES, len(indices) / 3):
-        raise SurveyError(
-            f"only {len(found)} of {len(indices)} traces hold a tone that stops when the air wave arrives: "
-            "the shot is too weak or too near, the sample rate is too low for the tone, "
-            "or the offsets are wrong"
-        )
-    offsets_m, tones_hz = np.array(found).T
-    return offsets_m, tones_hz
-
-
-def _tone_before(trace: Floats, rate_hz: float, arrival_s: float, longest_s: float) -> float | None:
-    """The tone that ends at `arrival_s`, if any. Its pitch is found twice, as that sets the window."""
-    fewest_cycles, most_cycles = _CYCLES_RANGE
-    end = round(arrival_s * rate_hz)
-    length = min(round(longest_s * rate_hz), end, round(fewest_cycles / _LOWEST_TONE_HZ * rate_hz))
-    if length < 24 or end + length > len(trace):
-        return None
-    band_hz = ((fewest_cycles - 1) * rate_hz / length, 0.42 * rate_hz)
-    rough_hz = measure_tone(trace[end - length : end], rate_hz, band_hz=band_hz).frequency_hz
-    if rough_hz * length / rate_hz < fewest_cycles:
-        return None
-
-    cycle = rate_hz / rough_hz
-    length = min(round(longest_s * rate_hz - cycle / 2), round(most_cycles * cycle), end - round(cycle / 2))
-    before = trace[end - round(cycle / 2) - length :][:length]  # clear of the blast itself
-    after = trace[end + round(2 * cycle) :][:length]
-    tone = measure_tone(before, rate_hz, band_hz=(0.8 * rough_hz, 1.25 * rough_hz))
-    is_steady = tone.sd_hz < 0.03 * tone.frequency_hz
-    stops = len(after) == length and _stands_out_then_stops(before, after, tone.frequency_hz / rate_hz)
-    return tone.frequency_hz if is_steady and stops else None
-
-
-def _stands_out_then_stops(before: Floats, after: Floats, cycles_per_sample: float) -> bool:
-    """Noise has no peak that stands out, and mains hum goes on after the air wave."""
-    slopes = np.diff([before, after]) * np.hanning(len(before) - 1)
-    power_before, power_after = np.abs(np.fft.rfft(slopes, 4 * len(before))) ** 2
-    peak = round(cycles_per_sample * 4 * len(before))
-    floor = np.median(power_before[peak // 3 : 3 * peak])
-    return bool(power_before[peak] > max(15 * floor, 4 * power_after[peak]))
 
 
 def _modulus_pa(thickness_m: float, tone_hz: float, sound_speed_m_s: float, site: Site) -> float:

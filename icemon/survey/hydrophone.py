@@ -21,6 +21,7 @@ LONGEST_RECORDING_S = 1200.0
 FREQUENCIES_HZ = np.arange(100.0, 10_000.0, 10.0)
 
 _START = round(0.003 * WORKING_RATE_HZ)
+_BACKGROUND_LEAD = 4 * _START
 _TAPS = 25
 _PEAK_RANGE_HZ = (667.0, 5000.0)  # from two cycles in the 3 ms
 _LEAST_RISE = 1.5  # in power, from the valley below a peak
@@ -31,12 +32,14 @@ _LONGEST_EVENT_S = 0.06
 _FEWEST_EVENTS = 10
 _AGREEMENT = 0.2
 _LEAST_SHARE_AGREEING = 0.5
+_MOST_SHARE_IN_BACKGROUND = 0.4
 _SINGLE_JUMP_FACTOR = 1.35  # how far too high the peak lies if a crack opens in one jump: see RunningCrack
 
 
 class CrackEvent(NamedTuple):
     offset_s: float
     peak_hz: float | None  # None where its start has no clear peak
+    background_peak_hz: float | None  # the same, of the noise just before it
     spectrum: Floats  # at FREQUENCIES_HZ, and 1 at its highest
 
 
@@ -68,14 +71,21 @@ def survey_hydrophone(
             f"{len(events)} short events stand out of the noise, and {_FEWEST_EVENTS} are needed; "
             "record for longer, or while the ice is cracking"
         )
-    agreeing = (
-        int(np.sum(np.abs(np.log(peaks_hz / np.median(peaks_hz))) <= _AGREEMENT)) if len(peaks_hz) else 0
-    )
+    peak_hz = float(np.median(peaks_hz)) if len(peaks_hz) else math.nan
+    agreeing = sum(_agrees(event.peak_hz, peak_hz) for event in events)
     if agreeing < max(_FEWEST_EVENTS, _LEAST_SHARE_AGREEING * len(events)):
         raise SurveyError(
             f"only {agreeing} of {len(events)} short events share a spectral peak: "
             "they are not cracks through the whole sheet, they are too faint, "
             "or the ice is outside this method's 0.55 to 4 m"
+        )
+    if (
+        sum(_agrees(event.background_peak_hz, peak_hz) for event in events)
+        > _MOST_SHARE_IN_BACKGROUND * agreeing
+    ):
+        raise SurveyError(
+            f"the noise between the events has their peak at {peak_hz:.0f} Hz too; "
+            "look for a machine, a filter or a resonance in the mount"
         )
     thicknesses_m = np.array(
         [thickness_from_peak(hz, rupture_speed_m_s=rupture_speed_m_s) for hz in peaks_hz]
@@ -88,7 +98,7 @@ def survey_hydrophone(
             median_m, measured_m.low * slowest, measured_m.high * fastest * _SINGLE_JUMP_FACTOR
         ),
         mad_m=mad_m,
-        peak_hz=float(np.median(peaks_hz)),
+        peak_hz=peak_hz,
         events=events,
         thicknesses_m=thicknesses_m,
     )
@@ -107,11 +117,22 @@ def find_crack_events(samples: NDArray[np.floating[Any]], *, sample_rate_hz: flo
     highest_hz = min(_PEAK_RANGE_HZ[1], 0.3 * sample_rate_hz)
     events = []
     for onset in _onsets(slope):
-        start = slope[onset : onset + _START].astype(float)
-        spectrum = capon_psd(start - start.mean(), WORKING_RATE_HZ, frequencies_hz=FREQUENCIES_HZ, taps=_TAPS)
-        spectrum /= spectrum.max()
-        events.append(CrackEvent(onset / WORKING_RATE_HZ, _clear_peak_hz(spectrum, highest_hz), spectrum))
+        spectrum, before = _spectrum(slope, onset), _spectrum(slope, onset - _BACKGROUND_LEAD)
+        peak_hz, background_peak_hz = _clear_peak_hz(spectrum, highest_hz), _clear_peak_hz(before, highest_hz)
+        events.append(CrackEvent(onset / WORKING_RATE_HZ, peak_hz, background_peak_hz, spectrum))
     return events
+
+
+def _agrees(frequency_hz: float | None, peak_hz: float) -> bool:
+    return frequency_hz is not None and abs(math.log(frequency_hz / peak_hz)) <= _AGREEMENT
+
+
+def _spectrum(slope: NDArray[np.float32], first: int) -> Floats:
+    part = slope[first : first + _START].astype(float)
+    if np.ptp(part) == 0:
+        return np.ones(len(FREQUENCIES_HZ))
+    spectrum = capon_psd(part - part.mean(), WORKING_RATE_HZ, frequencies_hz=FREQUENCIES_HZ, taps=_TAPS)
+    return spectrum / float(spectrum.max())
 
 
 def _onsets(slope: NDArray[np.float32]) -> list[int]:
@@ -125,10 +146,10 @@ def _onsets(slope: NDArray[np.float32]) -> list[int]:
     loud = np.flatnonzero(is_loud)
     onsets = []
     for event in np.split(loud, np.flatnonzero(np.diff(loud) > _QUIET_BETWEEN_S * WORKING_RATE_HZ) + 1):
-        if len(event) and event[-1] - event[0] <= _LONGEST_EVENT_S * WORKING_RATE_HZ:
+        if len(event) >= millisecond and event[-1] - event[0] <= _LONGEST_EVENT_S * WORKING_RATE_HZ:
             rise = np.abs(slope[event[0] : event[0] + _START])
             onset = int(event[0] + np.argmax(rise >= 0.3 * rise.max()))
-            if onset + _START <= len(slope):
+            if _BACKGROUND_LEAD <= onset <= len(slope) - _START:
                 onsets.append(onset)
     return onsets
 

@@ -38,6 +38,7 @@ class WaveSpectrum:
     heard_at: Floats  # shaped alike: where that coherence arises, from 0 at the nearest trace to 1
     noise_ceiling: float  # the coherence that noise seldom reaches
     nyquist_wavenumber: float
+    slowest_m_s: float  # a wave with a lower group speed is cut off by the end of the record
     lever_m: float  # an error of one radian in each trace's phase is one of 1 / lever_m in wavenumber
 
     def columns(self, wavenumbers: Floats) -> NDArray[np.intp]:
@@ -90,6 +91,7 @@ def wave_spectrum(gather: Gather) -> WaveSpectrum:
         heard_at=moment / np.maximum(power, np.finfo(float).tiny),
         noise_ceiling=float(gammainccinv(len(stretches), _FALSE_PEAK_CHANCE)) / count,
         nyquist_wavenumber=np.pi / spacing_m,
+        slowest_m_s=float(gather.offsets_m[-1]) / (0.8 * gather.duration_s),
         lever_m=lever_squared**0.5,
     )
 

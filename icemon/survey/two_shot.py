@@ -18,7 +18,7 @@ from icemon.survey.estimate import SDS_FOR_95_PERCENT, Estimate
 from icemon.survey.spectra import tapered_spectra
 from icemon.survey.traces import Gather, SurveyError
 
-TRIGGER_DOUBT_S = 0.0001
+TRIGGER_DOUBT_S = 0.0005
 
 _BAND_HZ = (1.0, 600.0)
 _FEWEST_BINS_PER_BAND = 6
@@ -27,6 +27,7 @@ _FALSE_BAND_CHANCE = 1e-3
 _FEWEST_BANDS = 7
 _NARROWEST_BAND = 2.5  # highest over lowest frequency
 _PHASE_DOUBT = 0.01
+_ATTENUATION_DOUBT = 0.02  # the spreading is not quite as the root of the distance near a shot
 _MOST_PHASE_MISFIT = 0.3
 _LEAST_LEAD_IN_CHI_SQUARED = 16.0  # four standard deviations
 
@@ -112,9 +113,10 @@ def _measure_bands(shots: Gather, separation_m: float, site: Site) -> _Bands:
         )
     phases = separation_m * rough.wavenumbers(middles_hz[run]) + np.unwrap(np.angle(band_cross[run]))
     noise_sds = np.sqrt(np.maximum(1 / coherence[run] - 1, 0) / (2 * (bins[run] - 1)))
-    return _Bands(
-        middles_hz[run], phases, np.hypot(noise_sds, _PHASE_DOUBT), np.abs(band_cross / near_power)[run]
-    )
+    # Total least squares: a plain ratio would be biased, as both traces hold the sensor's noise.
+    excess, shared = (far_power - near_power)[run], 2 * np.abs(band_cross[run])
+    gains = np.exp(np.arcsinh(excess / shared))
+    return _Bands(middles_hz[run], phases, np.hypot(noise_sds, _PHASE_DOUBT), gains)
 
 
 def _band_starts(frequencies_hz: Floats) -> NDArray[np.intp]:
@@ -169,12 +171,12 @@ def _resolve_turns(bands: _Bands, separation_m: float, trigger_doubt_s: float, s
     if not whole or fits[whole[0]].chi_squared - best > needed_lead:
         raise SurveyError(
             "the phases are half a turn off those of floating ice: one trace is upside down, "
-            "or does not start at its shot"
+            "or does not start at its shot, or the water is shallow and needs --water-depth"
         )
     if len(whole) > 1 and fits[whole[1]].chi_squared - fits[whole[0]].chi_squared < needed_lead:
         raise SurveyError(
             "the data cannot tell how many whole wavelengths lie between the shots; "
-            "move the shots closer together, or use stronger ones"
+            "check that each trace starts at its shot, or use stronger shots closer together"
         )
     return curves[whole[0]]
 
@@ -182,5 +184,5 @@ def _resolve_turns(bands: _Bands, separation_m: float, trigger_doubt_s: float, s
 def _slope(frequencies_hz: Floats, attenuations_per_m: Floats, sds_per_m: Floats) -> Estimate:
     """Of a line with a free intercept, which takes up any difference in the shots' size or gain."""
     (slope, _), covariance = np.polyfit(frequencies_hz, attenuations_per_m, 1, w=1 / sds_per_m, cov=True)
-    reach = SDS_FOR_95_PERCENT * math.sqrt(covariance[0, 0])
+    reach = SDS_FOR_95_PERCENT * math.hypot(math.sqrt(covariance[0, 0]), _ATTENUATION_DOUBT * slope)
     return Estimate(float(slope), float(slope - reach), float(slope + reach))

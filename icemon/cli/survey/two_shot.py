@@ -23,7 +23,7 @@ def command(
         typer.Option(
             metavar="MS", help="How far the two triggers' timing may differ: one standard deviation."
         ),
-    ] = 0.1,
+    ] = 0.5,
     ice: IceOption = None,
     water_depth: options.WaterDepthOption = None,
     youngs_modulus: options.ModulusOption = None,

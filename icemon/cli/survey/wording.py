@@ -9,6 +9,7 @@ from icemon.survey.hydrophone import HydrophoneResult
 from icemon.survey.two_shot import TwoShotResult
 
 _LONGEST_BAR = 40
+_MACHINE_LIKE_MAD = 0.015
 _LOWEST_CUT_OFF_MODES = ((1, False), (1, True), (2, True))  # the order, and whether it is symmetric
 
 
@@ -102,6 +103,8 @@ def describe_hydrophone(report: Report, result: HydrophoneResult) -> None:
         lamb_cutoffs_hz=cutoffs_hz,
         events=[{"offset_s": event.offset_s, "frequency_hz": event.peak_hz} for event in result.events],
     )
+    if result.mad_m < _MACHINE_LIKE_MAD * result.thickness_m.best:
+        report.add("Warning: these events are more alike than cracks are. Is a pinger or a pump running?")
 
 
 def _describe_curve(report: Report, curve: Curve, inversion: Inversion) -> None:

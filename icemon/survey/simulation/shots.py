@@ -9,12 +9,11 @@ from scipy import fft
 from scipy.special import hankel2
 
 from icemon.physics.elastic_layer import layer_wavenumbers
-from icemon.physics.flexural import Floats, Sheet
+from icemon.physics.flexural import GROUP_OVER_PHASE_SPEED, Floats, Sheet
 from icemon.physics.materials import Ice
 from icemon.physics.plate import GRAVITY_M_S2, tone_from_thickness
 
 _RING_DAMPING = 0.008  # gamma, as a share of the tone's angular frequency
-_GROUP_OVER_PHASE_SPEED = 2.3  # at the tone
 _DEEP_M = 100.0
 _GEOPHONE_HZ = 4.5
 
@@ -94,7 +93,7 @@ def ring_load_wave(line: Line, sound_speed_m_s: float) -> Floats:
 
     # The ring has been expanding for ever in the model, but no tone can outrun its group speed.
     times_s = np.arange(traces.shape[1]) / line.sample_rate_hz
-    since_start_s = times_s - offsets_m / (_GROUP_OVER_PHASE_SPEED * sound_speed_m_s)
+    since_start_s = times_s - offsets_m / (GROUP_OVER_PHASE_SPEED * sound_speed_m_s)
     faded: Floats = traces * np.clip(since_start_s * tone_hz / 2, 0, 1)
     return faded
 
