@@ -38,22 +38,38 @@ expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="module")
-def browser():
+def tab():
+    """One for all the tests, since opening a tab costs more than any of them."""
     with chromium() as browser:
-        yield browser
+        tab = browser.new_page(reduced_motion="reduce")
+        tab.clock.install(time=START_S - HOUR)
+        tab.clock.pause_at(START_S)
+        yield tab
 
 
 @pytest.fixture
-def page(browser):
+def page(tab):
     """It fails the test on any error in a script, or any breach of the Content-Security-Policy."""
-    page = browser.new_page(viewport=PHONE, reduced_motion="reduce")
     faults = []
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("console", lambda line: "Failed to load resource" in line.text or faults.append(line.text))
-    page.clock.install(time=START_S - HOUR)
-    page.clock.pause_at(START_S)
-    yield page
-    page.close()
+
+    def note(line):
+        if "Failed to load resource" not in line.text:
+            faults.append(line.text)
+
+    def note_error(error):
+        faults.append(error)
+
+    tab.on("pageerror", note_error)
+    tab.on("console", note)
+    tab.set_viewport_size(PHONE)
+    tab.emulate_media(color_scheme="light")
+    tab.clock.set_system_time(START_S)
+    yield tab
+    tab.evaluate("localStorage.clear()")
+    tab.goto("about:blank")
+    tab.unroute_all()
+    tab.remove_listener("pageerror", note_error)
+    tab.remove_listener("console", note)
     assert faults == []
 
 
