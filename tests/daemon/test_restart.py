@@ -195,10 +195,9 @@ def test_kinder_ice_settings_raise_the_level_only_slowly(machine):
 def test_a_level_held_down_for_days_does_not_jump_up(machine):
     machine.start()
     machine.hear_lake(0.095, cracks=20, every_s=600)
-    for _ in range(3):  # thick enough by too little, until the bad news itself is out of memory
-        machine.hear_lake(0.1015, cracks=24, every_s=HOUR)
-    with writing(load_settings().data_dir) as database:
-        database.execute("DELETE FROM events WHERE number <= 40")
+    machine.hear_lake(0.102, cracks=200, every_s=600, scatter=0.008)  # thick enough, by too little to rise
+    with writing(load_settings().data_dir) as database:  # as when the bad news is weeks old
+        database.execute("DELETE FROM events WHERE number <= 20")
     before = machine.state
     assert (before.level, before.thickness_m > before.required_m) == (Level.UNSAFE, True)
     for _ in range(2):

@@ -1,5 +1,3 @@
-import time
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,9 +7,10 @@ from icemon.daemon.timeline import Timeline
 
 class Clock:
     seconds = 12_345.0
+    unix_s = 1000.0
 
     def timeline(self, real_time=True):
-        return Timeline(real_time=real_time, clock_s=lambda: self.seconds)
+        return Timeline(real_time=real_time, clock_s=lambda: self.seconds, unix_s=lambda: self.unix_s)
 
     def hear(self, timeline, duration_s, *, taking_s, follows_gap=False):
         self.seconds += taking_s
@@ -50,11 +49,11 @@ def test_playback_at_any_pace_is_unbroken_and_ends_now(taking_s):
     assert timeline.now().time_s == pytest.approx(60)
 
 
-def test_setting_the_date_moves_dates_but_not_ages(monkeypatch):
-    timeline = Clock().timeline()
-    monkeypatch.setattr(time, "time", lambda: 1000.0)
+def test_setting_the_date_moves_dates_but_not_ages():
+    clock = Clock()
+    timeline = clock.timeline()
     before = timeline.now()
-    monkeypatch.setattr(time, "time", lambda: 9000.0)
+    clock.unix_s = 9000.0
     assert timeline.now().time_s == before.time_s
     assert timeline.now().unix_s_at(before.time_s - 60) == 8940
 

@@ -92,10 +92,10 @@ class Machine:
         )
         self.parts.listener.hear(Block(np.zeros(8, np.float32), 8000, follows_gap=True))
 
-    def hear_lake(self, thickness_m, *, cracks, every_s=MINUTE):
+    def hear_lake(self, thickness_m, *, cracks, every_s=MINUTE, scatter=0.03):
         """Return the level after each crack."""
         levels = []
-        for _, detection in self._streams.lake(range(cracks), thickness_m):
+        for _, detection in self._streams.lake(range(cracks), thickness_m, scatter=scatter):
             self.hear(detection, every_s * self._streams.rng.uniform(0.1, 1.9))  # a steady beat is no lake
             levels.append(self.state.level)
         return levels
