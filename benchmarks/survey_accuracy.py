@@ -8,8 +8,10 @@ from functools import partial
 import numpy as np
 
 from icemon.assessment.site import MODULUS_RANGES_PA, Site
+from icemon.physics.elastic_layer import layer_thickness_from_tone
 from icemon.physics.flexural import Floats
 from icemon.physics.materials import SEA_ICE
+from icemon.physics.plate import thickness_from_tone
 from icemon.survey.curve_fit import Inversion
 from icemon.survey.dispersion import survey_dispersion
 from icemon.survey.estimate import OFFSET_DOUBT, Estimate
@@ -164,6 +166,12 @@ def main() -> None:
                 f"{np.mean((low <= 1) & (high >= 1)):9.0%}{np.mean(low > 1):13.0%}",
                 flush=True,
             )
+    for name, site in (("lake", LAKE), ("sea", SEA)):
+        thin_m = thickness_from_tone(100, ice=site.ice, sound_speed_m_s=325)
+        exact_m = layer_thickness_from_tone(100, ice=site.ice, sound_speed_m_s=325)
+        print(
+            f"The tone's thin-plate formula against the exact layer, {name} ice: {thin_m / exact_m - 1:+.1%}"
+        )
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as `icemon` does, and befo
 
 import numpy as np
 
-from benchmarks.survey_accuracy import SEA
+from icemon.assessment.site import MODULUS_RANGES_PA, Site
 from icemon.physics.flexural import Floats
 from icemon.survey.dispersion import survey_dispersion
 from icemon.survey.gather import survey_gather
@@ -18,6 +18,7 @@ from icemon.survey.simulation.cases import SVALBARD
 from icemon.survey.simulation.shots import Line, simulate_shots
 from icemon.survey.traces import make_gather
 
+SEA = Site(ice=SVALBARD.ice, modulus_range_pa=MODULUS_RANGES_PA["sea"])
 MOST_FFTS = 20
 MOST_FOR_TEN_TIMES_THE_TRACES = 13
 

@@ -76,4 +76,6 @@ def thin_plate_thickness_m(
 
     if excess_hz(0.0) >= 0:  # no faster than a wave on open water
         return 0.0
+    if excess_hz(100 / wavenumber) <= 0:  # faster than any wave in ice
+        return math.inf
     return float(brentq(excess_hz, 0.0, 100 / wavenumber))

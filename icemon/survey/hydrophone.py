@@ -147,8 +147,9 @@ def _onsets(slope: NDArray[np.float32]) -> list[int]:
     onsets = []
     for event in np.split(loud, np.flatnonzero(np.diff(loud) > _QUIET_BETWEEN_S * WORKING_RATE_HZ) + 1):
         if len(event) >= millisecond and event[-1] - event[0] <= _LONGEST_EVENT_S * WORKING_RATE_HZ:
-            rise = np.abs(slope[event[0] : event[0] + _START])
-            onset = int(event[0] + np.argmax(rise >= 0.3 * rise.max()))
+            first = event[np.argmax(power[event] >= 0.05 * power[event].max())]  # past any blip of noise
+            rise = np.abs(slope[first : first + _START])
+            onset = int(first + np.argmax(rise >= 0.3 * rise.max()))
             if _BACKGROUND_LEAD <= onset <= len(slope) - _START:
                 onsets.append(onset)
     return onsets

@@ -24,6 +24,11 @@ def test_the_f_k_point_of_gotliebsen():
     assert thin_plate_thickness_m(4, 0.3, ice=ice) == pytest.approx(0.765, abs=0.0005)
 
 
+def test_a_wave_that_no_sheet_carries_has_no_finite_thickness():
+    assert thin_plate_thickness_m(0.1, 1.0, ice=LAKE_ICE) == 0
+    assert thin_plate_thickness_m(100, 1e-3, ice=LAKE_ICE) == math.inf
+
+
 @given(sheet=sheets, tone_hz=st.floats(20, 2000))
 def test_the_thin_plate_agrees_with_the_closed_form_at_the_tone(sheet, tone_hz):
     surroundings = {"ice": sheet.ice, "water_depth_m": sheet.water_depth_m}
