@@ -15,7 +15,6 @@ from icemon.records import Level, Source
 Entity = dict[str, object]
 
 EXPIRE_AFTER_S = 90  # three missed states
-_PER_METRE = {"cm": 100.0, "in": 100 / 2.54}
 
 
 def birth_topic(settings: Settings) -> str:
@@ -34,7 +33,7 @@ def discovery(settings: Settings, *, state_topic: str, availability_topic: str) 
         "availability_topic": availability_topic,
         "components": {
             key: {**entity, "unique_id": f"{id_}_{key}", "expire_after": EXPIRE_AFTER_S}
-            for key, entity in _entities(settings.units, state_topic).items()
+            for key, entity in _entities(state_topic).items()
         },
     }
     return f"{settings.mqtt.discovery_prefix}/device/{id_}/config", json.dumps(payload)
@@ -46,7 +45,7 @@ def device_id(station: str) -> str:
     return "_".join(["icemon", *words, hashlib.sha256(station.encode()).hexdigest()[:8]])
 
 
-def _entities(units: str, state_topic: str) -> dict[str, Entity]:
+def _entities(state_topic: str) -> dict[str, Entity]:
     known_levels = [level.value for level in Level if level is not Level.UNKNOWN]
     return {
         "level": {**_choice("Ice level", "level", known_levels), **_attribute("reason", state_topic)},
@@ -54,9 +53,9 @@ def _entities(units: str, state_topic: str) -> dict[str, Entity]:
         "unsafe": _alarm(
             "Ice unsafe", "safety", off_if="field('level') == 'adequate' and field('source') == 'microphone'"
         ),
-        "thickness": _length("Ice thickness", "thickness_m", units),
-        "thickness_low": _length("Ice thickness lower bound", "thickness_low_m", units),
-        "required": _length("Required thickness", "required_m", units),
+        "thickness": _length("Ice thickness", "thickness_m"),
+        "thickness_low": _length("Ice thickness lower bound", "thickness_low_m"),
+        "required": _length("Required thickness", "required_m"),
         "evidence_age": _measurement("Evidence age", "evidence_age_s", "duration", "min", 1 / 60, digits=0),
         "problem": {
             **_alarm("Station problem", "problem", off_if="field('problems') == []"),
@@ -96,8 +95,9 @@ def _alarm(name: str, device_class: str, *, off_if: str) -> Entity:
     }
 
 
-def _length(name: str, field: str, units: str) -> Entity:
-    return _measurement(name, field, "distance", units, _PER_METRE[units], digits=1)
+def _length(name: str, field: str) -> Entity:
+    """Always centimetres: Home Assistant converts a distance to its own system of units."""
+    return _measurement(name, field, "distance", "cm", 100, digits=1)
 
 
 def _measurement(name: str, field: str, device_class: str, unit: str, scale: float, *, digits: int) -> Entity:

@@ -59,11 +59,11 @@ class HomeAssistant(Process):
 class PretendStation:
     """Publishes what the test says, under the real discovery message."""
 
-    def __init__(self, broker, home, name, units="cm"):
+    def __init__(self, broker, home, name):
         self._port, self._home, self.name = broker.port, home, name
         topics = {"state_topic": f"{name}/state", "availability_topic": f"{name}/availability"}
         self._publish(topics["availability_topic"], "online", retain=True)
-        self._publish(*discovery(Settings(station=name, units=units), **topics), retain=True)
+        self._publish(*discovery(Settings(station=name), **topics), retain=True)
         self.shows(GONE)
 
     def _publish(self, topic, payload, retain=False):
@@ -118,6 +118,7 @@ def test_a_running_daemon_appears_when_home_assistant_starts_and_goes_when_it_di
         assert float(shown["Ice thickness"]) == pytest.approx(100 * THIN_M, rel=0.06)
         assert float(shown["Ice thickness lower bound"]) < float(shown["Ice thickness"])
         assert float(shown["Required thickness"]) == 10
+        assert home.entities(HOSTILE_STATION)["Ice thickness"]["unit_of_measurement"] == "cm"
         assert float(shown["Evidence age"]) < 5
         daemon.kill()
         home.wait_to_show(HOSTILE_STATION, GONE)
@@ -155,12 +156,6 @@ def station(broker, home):
 def test_good_news_ends_with_any_other_state(station, payload, wanted):
     station.say(state_payload(), GOOD_NEWS)
     station.say(payload, wanted)
-
-
-def test_inches(broker, home):
-    PretendStation(broker, home, "inches", units="in").say(state_payload(), {"Ice level": "adequate"})
-    thickness = home.entities("inches")["Ice thickness"]
-    assert (thickness["state"], thickness["unit_of_measurement"]) == ("5.9", "in")
 
 
 def test_good_news_expires_when_the_station_falls_silent(station):
