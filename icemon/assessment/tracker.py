@@ -96,7 +96,7 @@ class Tracker:
             if each.confirmed_by
         ]
         # Thicker ice may do the confirming: it shows that a lake is heard, and the thinnest still decides.
-        confirmed_lows_m = [combine(each.confirmed_by, site).low_m for each, _ in confirmed]
+        confirmed_lows_m = [each.confirmed_low_m(site) for each, _ in confirmed]
         return Estimate(
             # Thicker ice whose cracks scatter more can have the lower bound that is lowest.
             thickness=thinnest._replace(low_m=min(reading.low_m for reading in readings)),
