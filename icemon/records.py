@@ -4,7 +4,8 @@
 the pipeline chooses its zero and turns it into a date.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TypeAlias
 
@@ -73,6 +74,8 @@ class State:
     events_used: int
     evidence_time_s: float | None  # the newest event behind the estimate
     air_temp_c: float | None
+    # A level depends on the past, so every activity's is carried.
+    activity_levels: Mapping[str, Level] = field(default_factory=dict)
 
 
 Record: TypeAlias = Event | State

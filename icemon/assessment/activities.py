@@ -1,18 +1,10 @@
 """A verdict for every activity in the table, and not only the configured one."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 from icemon.assessment.requirements import Policy
 from icemon.records import Level, State
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class AssessedState(State):
-    """The state as the assessor gives it. A level depends on the past, so each activity's is carried."""
-
-    activity_levels: Mapping[str, Level]
 
 
 class ActivityVerdict(NamedTuple):
@@ -36,7 +28,7 @@ def activity_verdicts(state: State, policy: Policy) -> list[ActivityVerdict]:
 def _level(state: State, activity: str, required_m: float) -> Level:
     if activity == state.activity or state.thickness_m is None:
         return state.level
-    if isinstance(state, AssessedState):
+    if activity in state.activity_levels:
         return state.activity_levels[activity]
     # A state from elsewhere, such as the store, lacks the evidence for good news about another activity.
     too_thin = state.thickness_m < required_m

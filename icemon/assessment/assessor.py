@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import fields, replace
 
 from icemon.assessment import reasons
-from icemon.assessment.activities import AssessedState
 from icemon.assessment.cracks import Crack
 from icemon.assessment.growth_limit import GrowthLimit
 from icemon.assessment.levels import LevelHold
@@ -128,7 +127,7 @@ class Assessor:
     def _describe(self, estimate: Estimate | None, time_s: float) -> State:
         level, reason = self._level_and_reason(estimate)
         best_m, low_m, high_m = estimate.thickness if estimate else (None, None, None)
-        return AssessedState(
+        return State(
             time_s=time_s,
             level=level,
             reason=reason,

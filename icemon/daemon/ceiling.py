@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 from icemon.assessment.assessor import Assessor
 from icemon.records import Level, Record, State
@@ -32,26 +31,10 @@ class Ceiling:
             self._levels.clear()
         records = [each for each in records if not (isinstance(each, State) and self._passed_by(each))]
         if passed := self._passed_by(assessor.state):
-            _put_back(assessor, {activity: self._levels.pop(activity) for activity in passed})
+            assessor.put_back({activity: self._levels.pop(activity) for activity in passed})
             records.append(assessor.state)
         return records
 
     def _passed_by(self, state: State) -> list[str]:
         levels = levels_by_activity(state)
         return [name for name, ceiling in self._levels.items() if levels.get(name) in _ABOVE[ceiling]]
-
-
-def _put_back(assessor: Assessor, levels: Mapping[str, Level]) -> None:
-    """For an instant, ask for more ice than there is, so that the assessor sees a fall to these levels."""
-    policy, state = assessor.policy, assessor.state
-    assert state.thickness_m is not None
-    assert state.thickness_low_m is not None
-    doubling = state.required_m / policy.table_m[policy.activity]
-    required_m = {
-        Level.UNSAFE: 2 * state.thickness_m,
-        Level.MARGINAL: (state.thickness_m + state.thickness_low_m) / 2,
-    }
-    stricter_m = {activity: required_m[level] / doubling for activity, level in levels.items()}
-    for each in (replace(policy, table_m={**policy.table_m, **stricter_m}), policy):
-        assessor.policy = each
-        assessor.set_site(assessor.site, state.time_s)  # which makes it judge again

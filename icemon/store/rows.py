@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self, TypeVar
 
-from icemon.assessment.activities import AssessedState
 from icemon.records import Event, Level, Source, State
 
 STATE_INTERVAL_S = 300.0
@@ -129,8 +128,7 @@ class StateThinner:
 
 
 def levels_by_activity(state: State) -> dict[str, Level]:
-    others = state.activity_levels if isinstance(state, AssessedState) else {}
-    return {**others, state.activity: state.level}
+    return {**state.activity_levels, state.activity: state.level}
 
 
 def _gist(state: State) -> object:
