@@ -11,6 +11,7 @@ from starlette.routing import Route
 
 from icemon.audio.recent import RecentAudio
 from icemon.config import Settings
+from icemon.doctor.route import sound_route
 from icemon.outputs.messages import current_state_fields
 from icemon.outputs.metrics import metrics_registry
 from icemon.outputs.snapshot import Snapshot
@@ -43,6 +44,7 @@ def build_app(
             Route("/api/state", state),
             Route("/healthz", health),
             Route("/metrics", metrics),
+            sound_route(snapshot, recent_audio),
             *dashboard_routes(snapshot, settings, history, recent_audio),
         ],
         middleware=[Middleware(Guard)],

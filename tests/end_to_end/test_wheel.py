@@ -30,4 +30,4 @@ def test_the_built_wheel_runs_the_demo_outside_the_checkout(tmp_path):
     with Daemon(tmp_path, home / "bin" / "icemon") as daemon:
         site = daemon.start("demo", "--speed", 10)
         daemon.wait_for_state(lambda state: state["thickness_m"])
-        assert "Simulation" in site.text("/")
+        assert "Simulation" in site.text("/static/verdict.js")
