@@ -2,6 +2,8 @@
 
 PYTHON ?= python3
 BIN := .venv/bin
+# The arrays are small, so BLAS threads would only spin.
+export OPENBLAS_NUM_THREADS := 1
 
 # The real parts that the tests run against.
 TEST_PACKAGES := libportaudio2 libasound2-plugins pulseaudio pulseaudio-utils mosquitto openssl prometheus \
