@@ -89,12 +89,10 @@ def _report(results: list[Result]) -> str:
     false = sum(result.false_events for result in results)
     other_false = sum(result.false_events_at_other_speeds for result in results)
     marks = sum((result.cracks_over_it for result in results), Marks())
-    culprits = [f"{result.name} {result.false_events}" for result in results if result.false_events]
-    return "\n".join(
-        [
-            f"On {len(results)} classes of sound, each left out of the fit in its turn:",
-            f"  false events: {false} in {hours:.2f} h, {false / hours:.1f} an hour ({', '.join(culprits) or 'none'})",
-            f"  at other speeds: {other_false} in {other_hours:.2f} h, {other_false / other_hours:.1f} an hour",
-            f"  {marks.cracks} simulated cracks over them: recall {marks.recall:.3f}, precision {marks.precision:.3f}",
-        ]
+    culprits = ", ".join(f"{result.name} {result.false_events}" for result in results if result.false_events)
+    return (
+        f"On {len(results)} classes of sound, each left out of the fit in its turn:\n"
+        f"  false events: {false} in {hours:.2f} h, {false / hours:.1f} an hour ({culprits or 'none'})\n"
+        f"  at other speeds: {other_false} in {other_hours:.2f} h, {other_false / other_hours:.1f} an hour\n"
+        f"  {marks.cracks} simulated cracks: recall {marks.recall:.3f}, precision {marks.precision:.3f}"
     )

@@ -34,9 +34,8 @@ def screen_examples(scene: Scene, rng: np.random.Generator) -> Examples | None:
     if not scene.cracks:
         sketches = candidates.sketches[rng.random(len(candidates)) < _SHARE_OF_PLAIN_SOUND_FOR_SCREEN]
         return Examples(sketches, np.zeros(len(sketches), bool))
-    candidates = candidates[
-        _near_cracks(scene, candidates.offsets_s, candidates.frequencies_hz, 9, 0.1).any(axis=1)
-    ]
+    near = _near_cracks(scene, candidates.offsets_s, candidates.frequencies_hz, 9, 0.1)
+    candidates = candidates[np.flatnonzero(near.any(axis=1))]
     if not candidates:
         return None
     excerpts = excerpts_at_tone_ends(scene.samples, 0, candidates)

@@ -1,0 +1,109 @@
+"""Replay against bare decoding, and its memory: `python -m benchmarks.replay_speed [BACKGROUNDS]`.
+
+The sound is a simulated lake with a crack every second, under wind and under the recordings in the
+folder BACKGROUNDS or, without it, synthetic impostors. It needs 4 GB in the temporary folder.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import soundfile
+import soxr
+
+from icemon.records import Samples
+from icemon.simulation import impostors
+from icemon.simulation.scenes import Lake, Shore, simulate_scene
+
+RATE_HZ = 48_000
+LOOP_S = 600
+ROUNDS = 3
+_DECODE_AND_RESAMPLE = """
+import sys, time, soundfile, soxr
+start_s = time.process_time()
+stream = soxr.ResampleStream(48000, 8000, 1, dtype="float32")
+for block in soundfile.blocks(sys.argv[1], 480000, dtype="float32"):
+    stream.resample_chunk(block)
+print(time.process_time() - start_s)
+"""
+# A child inherits its parent's peak memory, so a small process starts the one that is measured.
+_LAUNCH = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6)
+"""
+
+
+@dataclass(frozen=True)
+class Cost:
+    cpu_s: float
+    wall_s: float
+    peak_mb: float
+
+
+def busy_sound(backgrounds: Path | None) -> Samples:
+    rng, rate_hz = np.random.default_rng(0), impostors.SAMPLE_RATE_HZ
+    lake = Lake(thickness_m=0.11, cracks_per_minute=60)
+    sound = simulate_scene(
+        lake, duration_s=LOOP_S, sample_rate_hz=rate_hz, seed=0, shore=Shore(wind=0.2)
+    ).samples
+    if backgrounds:
+        recordings = [
+            soundfile.read(file, dtype="float32", always_2d=True) for file in sorted(backgrounds.iterdir())
+        ]
+        others = [soxr.resample(samples[:, 0], own_hz, rate_hz) for samples, own_hz in recordings]
+    else:
+        others = [
+            impostors.impostor_track(kind, LOOP_S / len(impostors.IMPOSTORS), rng)
+            for kind in impostors.IMPOSTORS
+        ]
+    for stretch, other in zip(np.array_split(sound, len(others)), others, strict=True):
+        stretch += 0.03 * np.resize(other, len(stretch)) / other.std()
+    resampled: Samples = soxr.resample(sound, rate_hz, RATE_HZ)
+    return np.clip(resampled, -1, 1)
+
+
+def write_hours(file: Path, sound: Samples, hours: int) -> None:
+    with soundfile.SoundFile(file, "w", RATE_HZ, 1, "PCM_16") as wav:
+        for _ in range(hours * 3600 // LOOP_S):
+            wav.write(sound)
+
+
+def output_of(script: str, *arguments: str | Path) -> list[float]:
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    output = subprocess.check_output([sys.executable, "-c", script, *arguments], env=environment)
+    return [float(word) for word in output.split()]
+
+
+def replay(*files: Path) -> Cost:
+    start_s = time.monotonic()
+    cpu_s, peak_mb = output_of(_LAUNCH, sys.executable, "-m", "icemon", "replay", "--json", *files)
+    return Cost(cpu_s, time.monotonic() - start_s, peak_mb)
+
+
+def main() -> None:
+    sound = busy_sound(Path(sys.argv[1]) if sys.argv[1:] else None)
+    with tempfile.TemporaryDirectory() as folder:
+        hour, other_hour, ten_hours = (Path(folder, f"{name}.wav") for name in ("hour", "other", "ten"))
+        write_hours(hour, sound, 1)
+        rounds = [(output_of(_DECODE_AND_RESAMPLE, hour)[0], replay(hour)) for _ in range(ROUNDS)]
+        decode_s = min(cpu_s for cpu_s, _ in rounds)
+        one = min((cost for _, cost in rounds), key=lambda cost: cost.cpu_s)
+        print(f"Decoding and resampling an hour, without start-up: {decode_s:.2f} s of CPU")
+        print(f"Replaying it, with start-up: {one.cpu_s:.2f} s, {one.cpu_s / decode_s:.1f} times (target: 5)")
+        other_hour.hardlink_to(hour)
+        two = replay(hour, other_hour)
+        print(f"Two such files take {two.wall_s / one.wall_s:.2f} times as long as one", flush=True)
+        write_hours(ten_hours, sound, 10)
+        ten = replay(ten_hours)
+        print(f"Peak memory: {one.peak_mb:.0f} MB for an hour, {ten.peak_mb:.0f} MB for ten (target: 150)")
+
+
+if __name__ == "__main__":
+    main()
