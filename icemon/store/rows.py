@@ -59,7 +59,9 @@ class _StateRow(Row):
     @classmethod
     def of(cls, state: State, unix_s: float, source: Source, **more: Any) -> Self:
         age_s = None if state.evidence_time_s is None else max(0.0, state.time_s - state.evidence_time_s)
-        return cls(**_shared_fields(cls, state), unix_s=unix_s, source=source, evidence_age_s=age_s, **more)
+        as_json = {"activity_levels": json.dumps(levels_by_activity(state))}
+        values = {name: as_json.get(name, value) for name, value in _shared_fields(cls, state).items()}
+        return cls(**values, unix_s=unix_s, source=source, evidence_age_s=age_s, **more)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -123,8 +125,7 @@ class StateThinner:
         if is_repeat and not always:
             return None
         self._kept = state
-        levels = json.dumps(levels_by_activity(state))
-        return StoredState.of(state, unix_s, source, is_turn=is_turn, activity_levels=levels)
+        return StoredState.of(state, unix_s, source, is_turn=is_turn)
 
 
 def levels_by_activity(state: State) -> dict[str, Level]:

@@ -1,9 +1,9 @@
-from dataclasses import fields
+from dataclasses import replace
 
 import pytest
 
 from icemon.assessment.activities import activity_verdicts
-from icemon.records import Level, State
+from icemon.records import Level
 from tests.support.event_streams import DAY, HOUR, Streams, assessor_on_good_ice, new_assessor, play
 
 
@@ -45,7 +45,7 @@ def test_a_lost_microphone_leaves_every_activity_unknown():
 
 def test_a_bare_state_gives_no_good_news_about_other_activities():
     assessor = assessor_on_good_ice(Streams(0), 0.23)
-    bare = State(**{field.name: getattr(assessor.state, field.name) for field in fields(State)})
+    bare = replace(assessor.state, activity_levels={})
     assert levels(assessor)["snowmobile"] is Level.ADEQUATE
     assert list(levels(assessor, bare).values()) == [Level.ADEQUATE, *[Level.MARGINAL] * 2, Level.UNSAFE]
 
