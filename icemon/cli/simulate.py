@@ -23,6 +23,7 @@ def command(
     cause: Annotated[Cause, typer.Option(help="What makes the ice sound.")] = Cause.CRACK,
     per_minute: Annotated[float, typer.Option(metavar="N", help="Cracks, or bouts of blows, a minute.")] = 20,
     unevenness: Annotated[float, typer.Option(help="The relative scatter of the thickness.")] = 0.025,
+    chorus: Annotated[float, typer.Option(help="The drone of far cracks. 1 is as loud as a near one.")] = 0,
     echo: Annotated[float, typer.Option(help="The echo, against the direct sound.")] = 0.15,
     wind: Annotated[float, typer.Option(help="Gusts on the microphone. 1 is as loud as a crack.")] = 0,
     gain: Annotated[float, typer.Option(help="From about 5, loud cracks clip.")] = 1,
@@ -48,6 +49,7 @@ def command(
         cracks_per_minute=per_minute,
         cause=cause,
         unevenness=unevenness,
+        chorus=chorus,
     )
     shore = Shore(echo=echo, wind=wind, gain=gain, mp3=mp3)
     check_destination(file, overwrite=overwrite)

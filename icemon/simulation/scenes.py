@@ -12,6 +12,7 @@ from icemon.physics.plate import tone_from_thickness
 from icemon.records import Samples
 from icemon.simulation.causes import Cause, strikes_of
 from icemon.simulation.chance import log_uniform
+from icemon.simulation.chorus import chorus
 from icemon.simulation.cracks import Waveform, random_waveform
 from icemon.simulation.shore import coloured_noise, mix_in, through_mp3, wind, with_echo
 
@@ -28,11 +29,13 @@ class Lake:
     cracks_per_minute: float = 20.0  # for a cause that strikes many times, bouts per minute
     cause: Cause = Cause.CRACK
     unevenness: float = 0.025  # relative scatter of the thickness, between paths and along each
+    chorus: float = 0.0  # the drone of countless far cracks, against the loudest near one
 
     def __post_init__(self) -> None:
         require_between("the simulated thickness", self.thickness_m, 0.01, 1.5, "m")
         require_between("the rate of cracks", self.cracks_per_minute, 0, 1000, "a minute")
         require_between("the unevenness", self.unevenness, 0, 0.15)
+        require_between("the chorus", self.chorus, 0, 2)
 
     @property
     def tone_hz(self) -> float:
@@ -124,6 +127,9 @@ def dry_scene(
                     tone_rms=tone_rms,
                 )
             )
+    if lake.chorus:
+        drone = chorus(len(samples), sample_rate_hz, lake_tone_hz, lake.unevenness, draw_waveform, rng)
+        samples += lake.chorus * _LOUDEST_TONE_RMS * drone
     return Scene(samples, sample_rate_hz, sorted(cracks, key=lambda crack: crack.air_wave_s))
 
 

@@ -24,6 +24,14 @@ def with_echo(samples: Samples, sample_rate_hz: float, strength: float, rng: np.
     return samples + echo
 
 
+def muffled(samples: Samples, sample_rate_hz: float, corner_hz: float, db_per_octave: float) -> Samples:
+    """As snow and distance leave a sound: ever fainter above `corner_hz`."""
+    length = fft.next_fast_len(len(samples), real=True)
+    above = np.maximum(fft.rfftfreq(length, 1 / sample_rate_hz).astype(np.float32) / corner_hz, 1)
+    duller: Samples = fft.irfft(fft.rfft(samples, length) * above ** (-db_per_octave / 6.02), length)
+    return duller[: len(samples)]
+
+
 def coloured_noise(length: int, sample_rate_hz: float, slope: float, rng: np.random.Generator) -> Samples:
     """Noise of unit RMS whose power falls as frequency to the power `slope`, above 20 Hz."""
     padded = fft.next_fast_len(length, real=True)

@@ -59,3 +59,10 @@ def test_a_crack_is_found_once_however_often_it_is_reported():
     marks = mark([heard, heard], scene.cracks)
     assert (marks.recall, marks.precision) == (0.25, 0.5)
     assert marks.tone_errors == pytest.approx([0.02])
+
+
+def test_a_chorus_drones_at_the_lakes_tone_without_a_crack_in_the_truth():
+    scene = scene_of(chorus=0.3, cracks_per_minute=0)
+    power = np.convolve(np.abs(np.fft.rfft(scene.samples)) ** 2, np.ones(200), "same")
+    assert power.argmax() / 12 == pytest.approx(Lake(thickness_m=0.1).tone_hz, rel=0.08)
+    assert (scene.samples.std(), scene.cracks) == (pytest.approx(0.03, rel=0.1), [])
