@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from icemon.detection.network import MODEL_FOLDER
+from icemon.detection.model import WEIGHTS_FOLDER
 from icemon.errors import IcemonError
 from training.backgrounds import load_backgrounds
 from training.curriculum import fit_model, study
@@ -20,7 +20,7 @@ def rebuild(
     folder: Annotated[Path, typer.Argument(help="Recordings without ice, one class of sound in each file.")],
     lessons: Annotated[int, typer.Option(min=200, help="How many stretches of sound to learn from.")] = 6000,
     seed: int = 1,
-    out: Annotated[Path, typer.Option(show_default="the package's own")] = MODEL_FOLDER,
+    out: Annotated[Path, typer.Option(show_default="the package's own")] = WEIGHTS_FOLDER,
     exam: Annotated[bool, typer.Option(help="Also measure models that have classes left out.")] = True,
 ) -> None:
     """Fit the detector's model to simulated cracks and to background sound."""

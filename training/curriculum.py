@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from icemon.detection.detector import Model
+from icemon.detection.model import Model
 from icemon.detection.network import Network
 from icemon.records import Samples
+from training.backgrounds import GROUPS
 from training.examples import Examples, classifier_examples, screen_examples
 from training.fitting import fit_network
 from training.lessons import Teacher, waveform_bank
 
-GROUPS = 4
 _LESSONS_PER_SCREEN_LESSON = 5
-_LESSONS_PER_WAVEFORM = 2
+_LESSONS_PER_WAVEFORM = 3
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,9 @@ def _study_group(backgrounds: dict[str, Samples], lessons: int, seed: np.random.
     )
     # The classifier only ever sees what a screen has passed, so that is what it learns from.
     screen = _fit_screen(for_screen, int(rng.integers(2**31)))
-    for_classifier = Examples.join([classifier_examples(teacher.lesson(rng), screen) for _ in range(lessons)])
+    for_classifier = Examples.join(
+        [classifier_examples(teacher.lesson(rng), screen, rng) for _ in range(lessons)]
+    )
     return Group(list(backgrounds), for_screen, for_classifier)
 
 

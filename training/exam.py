@@ -7,7 +7,8 @@ import numpy as np
 import soxr
 
 from icemon.detection.candidates import ANALYSIS_RATE_HZ
-from icemon.detection.detector import Detector, Model
+from icemon.detection.detector import Detector
+from icemon.detection.model import Model
 from icemon.records import Detection, Samples
 from icemon.simulation.chance import log_uniform
 from icemon.simulation.marking import Marks, mark

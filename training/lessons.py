@@ -1,9 +1,9 @@
 """Stretches of sound whose every crack is known."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import signal
+from scipy import fft, signal
 
 from icemon.detection.candidates import ANALYSIS_RATE_HZ
 from icemon.physics.materials import LAKE_ICE, SEA_ICE
@@ -12,8 +12,8 @@ from icemon.simulation.causes import Cause
 from icemon.simulation.chance import log_uniform
 from icemon.simulation.cracks import Waveform, random_waveform
 from icemon.simulation.impostors import IMPOSTORS, impostor_track
-from icemon.simulation.scenes import Lake, Scene, dry_scene
-from icemon.simulation.shore import coloured_noise, through_mp3, wind, with_echo
+from icemon.simulation.scenes import Crack, Lake, dry_scene
+from icemon.simulation.shore import coloured_noise, muffled, through_mp3, wind, with_echo
 from training.backgrounds import stretch_of
 
 
@@ -25,39 +25,38 @@ def waveform_bank(count: int, rng: np.random.Generator) -> list[Waveform]:
 
 
 @dataclass(frozen=True)
+class Lesson:
+    samples: Samples  # at the analysis rate
+    cracks: list[Crack]
+    has_chorus: bool = False
+
+
+@dataclass(frozen=True)
 class Teacher:
     backgrounds: list[Samples]
     bank: list[Waveform]
 
-    def lesson(self, rng: np.random.Generator) -> Scene:
+    def lesson(self, rng: np.random.Generator) -> Lesson:
         """Ice, real sound or an impostor. All get the same rough handling, so that it tells nothing."""
         draw = rng.random()
         if draw < 0.4:
-            scene = self._ice(rng)
-        else:
-            scene = Scene(self._real(rng) if draw < 0.8 else self._impostor(rng), ANALYSIS_RATE_HZ, [])
-        return Scene(_badly_recorded(scene.samples, rng), ANALYSIS_RATE_HZ, scene.cracks)
+            return self._ice(rng)
+        return Lesson(_badly_recorded(self._real(rng) if draw < 0.78 else self._impostor(rng), rng), [])
 
-    def _ice(self, rng: np.random.Generator) -> Scene:
-        thickness_m = log_uniform(rng, 0.015, 0.72)
-        tone_hz = Lake(thickness_m=thickness_m).tone_hz
-        swarming = rng.random() < 0.4
-        lake = Lake(
-            thickness_m=thickness_m,
-            cracks_per_minute=60 * tone_hz / (rng.uniform(150, 600) if swarming else 200),
-            cause=Cause.SWARM if swarming else Cause.CRACK,
-            unevenness=log_uniform(rng, 0.01, 0.1),
-        )
-        duration_s = 2.4 + 6000 / tone_hz
+    def _ice(self, rng: np.random.Generator) -> Lesson:
+        lake, duration_s = _any_lake(rng)
+        tone_hz = lake.tone_hz
         dry = dry_scene(
             lake, duration_s, ANALYSIS_RATE_HZ, lambda: self.bank[rng.integers(len(self.bank))], rng
         )
         samples = with_echo(dry.samples, ANALYSIS_RATE_HZ, log_uniform(rng, 0.03, 0.7), rng)
+        if rng.random() < 0.6:
+            samples = muffled(samples, ANALYSIS_RATE_HZ, 1.1 * tone_hz, rng.uniform(0, 14))
         noise = self._noise(len(samples), rng)
         typical_rms = np.median([crack.tone_rms for crack in dry.cracks])
-        snr_db = rng.uniform(5, 38)
+        snr_db = rng.uniform(12, 45) if lake.chorus else rng.uniform(5, 38)
         samples += noise * np.float32(typical_rms / rms_near(noise, tone_hz) * 10 ** (-snr_db / 20))
-        return Scene(samples, ANALYSIS_RATE_HZ, dry.cracks)
+        return Lesson(_badly_recorded(samples, rng), dry.cracks, has_chorus=lake.chorus > 0)
 
     def _real(self, rng: np.random.Generator) -> Samples:
         samples = self._background(30 * ANALYSIS_RATE_HZ, log_uniform(rng, 0.25, 2.5), rng)
@@ -70,7 +69,7 @@ class Teacher:
         return samples
 
     def _impostor(self, rng: np.random.Generator) -> Samples:
-        samples = impostor_track(rng.choice(list(IMPOSTORS)), 20, rng)
+        samples = impostor_track(rng.choice(list(IMPOSTORS)), 30, rng)
         samples = with_echo(samples, ANALYSIS_RATE_HZ, log_uniform(rng, 0.02, 0.7), rng)
         return samples + float(samples.std()) * log_uniform(rng, 0.01, 2) * self._noise(len(samples), rng)
 
@@ -88,7 +87,35 @@ class Teacher:
     def _background(self, length: int, speed: float, rng: np.random.Generator) -> Samples:
         shares = np.sqrt([len(sound) for sound in self.backgrounds])
         sound = self.backgrounds[rng.choice(len(shares), p=shares / shares.sum())]
-        return stretch_of(sound, length, speed, rng)
+        stretch = stretch_of(sound, length, speed, rng)
+        return _recoloured(stretch, rng) if rng.random() < 0.4 else stretch
+
+
+def _any_lake(rng: np.random.Generator) -> tuple[Lake, float]:
+    """A lake, and for how many seconds to listen to it."""
+    lake = Lake(thickness_m=log_uniform(rng, 0.015, 0.72), unevenness=log_uniform(rng, 0.01, 0.1))
+    draw = rng.random()
+    if draw < 0.6:
+        return replace(lake, cracks_per_minute=min(log_uniform(rng, 8, 100), 0.4 * lake.tone_hz)), 30
+    if draw < 0.7:
+        cause = (Cause.SWARM, Cause.SKATER, Cause.HAMMER, Cause.STONE)[rng.integers(4)]
+        return replace(lake, cause=cause, cracks_per_minute=8), 30
+    singing = replace(
+        lake,
+        cause=Cause.SWARM,
+        cracks_per_minute=60 * lake.tone_hz / rng.uniform(200, 800),
+        chorus=log_uniform(rng, 0.02, 0.4),
+    )
+    return singing, 8 + 3000 / lake.tone_hz
+
+
+def _recoloured(samples: Samples, rng: np.random.Generator) -> Samples:
+    """Through another microphone, or from behind a hill, which can bare one overtone of a voice."""
+    length = fft.next_fast_len(len(samples), real=True)
+    octaves = np.log2(np.maximum(fft.rfftfreq(length, 1 / ANALYSIS_RATE_HZ), 31.25) / 31.25)
+    gains = np.exp(np.interp(octaves, np.arange(8), np.cumsum(rng.normal(-0.2, 0.9, 8)))).astype(np.float32)
+    coloured: Samples = fft.irfft(fft.rfft(samples, length) * gains, length)[: len(samples)]
+    return coloured / (float(coloured.std()) + 1e-9)
 
 
 def rms_near(samples: Samples, frequency_hz: float) -> float:

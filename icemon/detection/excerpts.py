@@ -1,6 +1,7 @@
 """The sound round a candidate, rescaled so that time counts in cycles of its tone."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +29,7 @@ class Excerpts:
     cycle_rates_hz: NDArray[np.float64]  # what counts as a cycle here: the tone, within about 1 %
     spectra: NDArray[np.complex64]  # the tone is near bin `CYCLES`
 
+    @cached_property
     def waveforms(self) -> NDArray[np.float32]:
         """At `SAMPLES_PER_CYCLE`, in the units of the input."""
         waveforms: NDArray[np.float32] = fft.irfft(self.spectra, 2 * _BINS, norm="forward")

@@ -45,8 +45,8 @@ def describe(excerpts: Excerpts) -> tuple[NDArray[np.float32], Cues]:
     power = _power(tone)
     narrow = _running_mean(tone, 5)
     narrow_power = _power(narrow)
-    narrow_level = _level(narrow_power)
-    waveforms = excerpts.waveforms() * scale
+    narrow_level = level(narrow_power)
+    waveforms = excerpts.waveforms * scale
     spectra = np.stack(
         [_spectrum(waveforms, start, 24 if start > 0 else min(32, -start)) for start in _SPECTRUM_STARTS], 1
     )
@@ -60,8 +60,8 @@ def describe(excerpts: Excerpts) -> tuple[NDArray[np.float32], Cues]:
     cues = Cues(
         tone_rms=tone_rms,
         tone_cycles=heard.sum(axis=1),
-        snr_db=10 * (_level(recent[:, 30:35].max(axis=1)) - _level(np.median(recent[:, 22:43], axis=1))),
-        drop_db=-10 * _level(narrow_power[:, _END + 3 : _END + 12].mean(axis=1)),
+        snr_db=10 * (level(recent[:, 30:35].max(axis=1)) - level(np.median(recent[:, 22:43], axis=1))),
+        drop_db=-10 * level(narrow_power[:, _END + 3 : _END + 12].mean(axis=1)),
         swell_db=10 * (narrow_level[:, _END - 4] - narrow_level[:, _END - 60 : _END].max(axis=1)),
         onset_db=10 * np.max(rises * (narrow_power[:, 9 : _END - 2] > 0.3), axis=1),
         glide=pitches[:, 7] - pitches[:, 5],
@@ -70,13 +70,13 @@ def describe(excerpts: Excerpts) -> tuple[NDArray[np.float32], Cues]:
 
     upper = [excerpts.phasors(harmonic) * scale for harmonic in (2, 3)]
     columns = [
-        _level(_slot_means(power, _FINE_SLOTS)),
+        level(_slot_means(power, _FINE_SLOTS)),
         np.sqrt(np.minimum(_slot_means(narrow_power, _FINE_SLOTS), 9)),
         np.clip(tone[:, _END - 12 : _END + 8].real, -3, 3),
         np.clip(tone[:, _END - 12 : _END + 8].imag, -3, 3),
         np.clip(pitches[:, :9], -0.1, 0.1),
         np.abs(turning) / (_slot_means(power, _COARSE_SLOTS) + _FLOOR),
-        _level(_band_means(spectra)).reshape(len(tone), -1),
+        level(_band_means(spectra)).reshape(len(tone), -1),
         others,
         *(_overtone(band, tone, harmonic) for harmonic, band in enumerate(upper, start=2)),
         _evenness(narrow[:, :_END], heard),
@@ -118,7 +118,7 @@ def _evenness(narrow: _Rows, heard: _Rows) -> _Rows:
         mean = (values * inner).sum(axis=1, keepdims=True) / count
         columns += [
             np.clip(mean, -3, 3),
-            _level(((values - mean) ** 2 * inner).sum(axis=1, keepdims=True) / count),
+            level(((values - mean) ** 2 * inner).sum(axis=1, keepdims=True) / count),
         ]
     return np.concatenate(columns, axis=1)
 
@@ -126,9 +126,9 @@ def _evenness(narrow: _Rows, heard: _Rows) -> _Rows:
 def _other_tones(recent: _Rows, following: _Rows) -> _Rows:
     """In five regions off the tone: the most power that ends with it, then the sharpest peak."""
     regions = [slice(*edges) for edges in ((4, 14), (14, 28), (37, 58), (58, 71), (71, 122))]
-    level = _level(recent)
-    ended = _level(np.maximum(recent - 3 * _running_mean(following, 3), 0))
-    peaks = level - _running_mean(level, 9)
+    levels = level(recent)
+    ended = level(np.maximum(recent - 3 * _running_mean(following, 3), 0))
+    peaks = levels - _running_mean(levels, 9)
     return np.column_stack([values[:, region].max(axis=1) for values in (ended, peaks) for region in regions])
 
 
@@ -140,7 +140,7 @@ def _overtone(band: _Rows, tone: _Rows, harmonic: int) -> _Rows:
     )
     lock = _power(locked) / (_power(band[:, recent]).mean(axis=1, keepdims=True) + _FLOOR)
     return np.concatenate(
-        [_level(_slot_means(_power(band), _COARSE_SLOTS)), _level(_power(locked)), lock], axis=1
+        [level(_slot_means(_power(band), _COARSE_SLOTS)), level(_power(locked)), lock], axis=1
     )
 
 
@@ -176,7 +176,7 @@ def _power(values: _Rows) -> _Rows:
     return power
 
 
-def _level(power: _Rows) -> _Rows:
-    """In bels."""
-    level: _Rows = np.log10(power + _FLOOR)
-    return level
+def level(power: _Rows) -> _Rows:
+    """In bels, of a power that is relative to the tone's."""
+    bels: _Rows = np.log10(power + _FLOOR)
+    return bels

@@ -40,45 +40,56 @@ def slepian_tapers(length: int) -> NDArray[np.float64]:
 def multitaper_psd(
     samples: NDArray[np.floating[Any]], sample_rate_hz: float, *, fft_length: int
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """The frequencies in Hz, and the one-sided power density at each, in units squared per Hz."""
-    density = np.mean(np.abs(fft.rfft(slepian_tapers(len(samples)) * samples, fft_length)) ** 2, axis=0)
-    density[1 : (fft_length + 1) // 2] *= 2
-    return np.arange(len(density), dtype=np.float64) * (sample_rate_hz / fft_length), density / sample_rate_hz
+    """The frequencies in Hz, and the one-sided power density of each row, in units squared per Hz."""
+    tapered = slepian_tapers(samples.shape[-1]).astype(samples.dtype) * samples[..., None, :]
+    density = np.mean(np.square(np.abs(fft.rfft(tapered, fft_length))), axis=-2, dtype=np.float64)
+    density[..., 1 : (fft_length + 1) // 2] *= 2
+    frequencies_hz = np.arange(density.shape[-1], dtype=np.float64) * (sample_rate_hz / fft_length)
+    return frequencies_hz, density / sample_rate_hz
 
 
 def measure_tone(
     samples: NDArray[np.floating[Any]], sample_rate_hz: float, *, band_hz: tuple[float, float]
 ) -> Tone:
-    """The strongest tone in `band_hz`, and its standard error.
+    """The strongest tone in `band_hz`, and its standard error."""
+    return Tone(*measure_tones(samples[None], sample_rate_hz, band_hz=band_hz)[0].tolist())
+
+
+def measure_tones(
+    rows: NDArray[np.floating[Any]], sample_rate_hz: float, *, band_hz: tuple[float, float]
+) -> NDArray[np.float64]:
+    """The fields of a `Tone`, for each row of samples.
 
     The signal is differentiated and put under a Hamming taper first (Romeyn et al. 2021, section 4.2).
     """
-    slope = np.diff(samples) * np.hamming(len(samples) - 1)
-    frequencies_hz, density = multitaper_psd(
-        slope, sample_rate_hz, fft_length=fft.next_fast_len(8 * len(slope), real=True)
-    )
+    length = rows.shape[1] - 1
+    slopes = np.diff(rows) * np.hamming(length).astype(rows.dtype)
+    fft_length = fft.next_fast_len(8 * length, real=True)
+    frequencies_hz, density = multitaper_psd(slopes, sample_rate_hz, fft_length=fft_length)
     in_band = np.flatnonzero((frequencies_hz >= band_hz[0]) & (frequencies_hz <= band_hz[1]))
-    peak = in_band[density[in_band].argmax()]
+    peaks = in_band[density[:, in_band].argmax(axis=1)]
     # The peak is flat-topped, so the middle of its upper half is steadier than its highest point.
-    reach = math.ceil(TIME_HALF_BANDWIDTH * sample_rate_hz / len(slope) / frequencies_hz[1])
-    near = slice(max(peak - 2 * reach, 0), peak + 2 * reach + 1)
-    weights = np.maximum(density[near] - 0.5 * density[peak], 0) + np.finfo(float).tiny
-    frequency_hz = float(weights @ frequencies_hz[near] / weights.sum())
-    return Tone(frequency_hz, _standard_error_hz(samples, sample_rate_hz, frequency_hz))
+    reach = 2 * math.ceil(TIME_HALF_BANDWIDTH * fft_length / length)
+    near = np.clip(peaks[:, None] + np.arange(-reach, reach + 1), 0, len(frequencies_hz) - 1)
+    heights = np.take_along_axis(density, near, axis=1)
+    weights = np.maximum(heights - 0.5 * heights[:, reach, None], 0) + np.finfo(float).tiny
+    tones_hz = (weights * frequencies_hz[near]).sum(axis=1) / weights.sum(axis=1)
+    return np.column_stack([tones_hz, _standard_errors_hz(rows, sample_rate_hz, tones_hz)])
 
 
-def _standard_error_hz(
-    samples: NDArray[np.floating[Any]], sample_rate_hz: float, frequency_hz: float
-) -> float:
+def _standard_errors_hz(
+    rows: NDArray[np.floating[Any]], sample_rate_hz: float, tones_hz: NDArray[np.float64]
+) -> NDArray[np.float64]:
     """From how far the tone's phase strays from a straight line, which noise and drift both cause."""
     pieces = 6
-    length = len(samples) // pieces
-    turned = samples[-pieces * length :] * np.exp(
-        -2j * np.pi * frequency_hz / sample_rate_hz * np.arange(pieces * length)
-    )
-    phasors = turned.reshape(pieces, length) @ np.hanning(length + 2)[1:-1]
-    phases = np.cumsum(np.angle(phasors * np.roll(phasors, 1).conj()))
+    length = rows.shape[1] // pieces
+    turns_rad = 2 * np.pi * tones_hz[:, None] / sample_rate_hz
+    probes = np.exp(-1j * turns_rad * np.arange(length)) * np.hanning(length + 2)[1:-1]
+    phasors = (rows[:, -pieces * length :].reshape(-1, pieces, length) * probes[:, None]).sum(axis=2)
+    steps = np.angle(phasors[:, 1:] * phasors[:, :-1].conj() * np.exp(-1j * turns_rad * length))
+    phases = steps @ np.tri(pieces, pieces - 1, -1).T
     times_s = (np.arange(pieces) - (pieces - 1) / 2) * length / sample_rate_hz
-    rate = phases @ times_s / (times_s @ times_s)
-    scatter = np.sum((phases - phases.mean() - rate * times_s) ** 2) / (pieces - 2)
-    return math.sqrt(scatter / (times_s @ times_s) + rate**2) / (2 * math.pi)
+    rates = phases @ times_s / (times_s @ times_s)
+    scatter = np.var(phases - rates[:, None] * times_s, axis=1, ddof=2)
+    errors_hz: NDArray[np.float64] = np.sqrt(scatter / (times_s @ times_s) + rates**2) / (2 * np.pi)
+    return errors_hz

@@ -7,8 +7,6 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-MODEL_FOLDER = Path(__file__).with_name("model")
-
 
 @dataclass(frozen=True)
 class Network:

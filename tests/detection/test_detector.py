@@ -101,22 +101,25 @@ def test_each_detection_comes_in_order_and_within_1_2_s_of_its_air_wave():
     assert offsets_s == sorted(offsets_s)
 
 
-@pytest.mark.parametrize("kind", IMPOSTORS)
-def test_impostors_are_refused(kind):
+@cache
+def heard_in(kind):
     rng = np.random.default_rng(4)
     track = with_echo(impostor_track(kind, 30, rng), SAMPLE_RATE_HZ, 0.15, rng)
     track += 0.003 * coloured_noise(len(track), SAMPLE_RATE_HZ, 1, rng)
-    assert len(accepted(detect(track, SAMPLE_RATE_HZ))) <= 1
+    return detect(track, SAMPLE_RATE_HZ)
 
 
-def test_a_refusal_says_what_was_wrong():
-    times_s = np.arange(4 * RATE_HZ) / RATE_HZ
-    horn = sum(np.sin(2 * np.pi * 300 * harmonic * times_s) for harmonic in (1, 2, 3)) * (
-        abs(times_s - 2) < 0.1
-    )
-    noise = np.random.default_rng(5).normal(0, 0.001, len(horn))
-    [detection] = detect((0.1 * horn + noise).astype(np.float32))
-    assert "other tones stop with it" in detection.reason
+@pytest.mark.parametrize("kind", IMPOSTORS)
+def test_impostors_are_refused(kind):
+    assert len(accepted(heard_in(kind))) <= 1
+
+
+@pytest.mark.parametrize(
+    ("kind", "words"),
+    [("horn", "other tones stop with it"), ("bell", "dies away"), ("hum", "lasts too long")],
+)
+def test_a_refusal_says_what_was_wrong(kind, words):
+    assert any(words in detection.reason for detection in heard_in(kind) if not detection.accepted)
 
 
 def test_ice_too_thin_for_the_range_is_refused_as_such():

@@ -15,7 +15,7 @@ def cracks_in(file):
 
 def test_the_real_lake_sings_near_280_hz(corpus):
     tones_hz = [crack.frequency_hz for crack in cracks_in(corpus / "lake/yellowstone.wav")]
-    assert len(tones_hz) >= 12
+    assert len(tones_hz) >= 25
     assert np.median(tones_hz) == pytest.approx(280, rel=0.05)
 
 
