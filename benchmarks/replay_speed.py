@@ -17,7 +17,7 @@ import soundfile
 import soxr
 
 from icemon.records import Samples
-from icemon.simulation import impostors
+from icemon.simulation import impostors, synthesis
 from icemon.simulation.scenes import Lake, Shore, simulate_scene
 
 RATE_HZ = 48_000
@@ -48,7 +48,7 @@ class Cost:
 
 
 def busy_sound(backgrounds: Path | None) -> Samples:
-    rng, rate_hz = np.random.default_rng(0), impostors.SAMPLE_RATE_HZ
+    rng, rate_hz = np.random.default_rng(0), synthesis.SAMPLE_RATE_HZ
     lake = Lake(thickness_m=0.11, cracks_per_minute=60)
     sound = simulate_scene(
         lake, duration_s=LOOP_S, sample_rate_hz=rate_hz, seed=0, shore=Shore(wind=0.2)

@@ -81,21 +81,27 @@ def _cut(
     sound: Samples, first_sample: int, offsets_s: NDArray[np.float64], tones_hz: NDArray[np.float64]
 ) -> Excerpts:
     # Transforming the same number of cycles at every pitch is all the resampling that it takes.
-    lengths = [_nearest_fast_length(CYCLES * ANALYSIS_RATE_HZ / tone_hz) for tone_hz in tones_hz.tolist()]
+    lengths = np.array([_nearest_fast_length(CYCLES * ANALYSIS_RATE_HZ / hz) for hz in tones_hz.tolist()])
+    starts = np.rint(offsets_s * ANALYSIS_RATE_HZ - lengths * CYCLES_BEFORE / CYCLES).astype(int)
     spectra = np.zeros((len(lengths), _BINS), np.complex64)
-    for row, (offset_s, length) in enumerate(zip(offsets_s.tolist(), lengths, strict=True)):
-        start = round(offset_s * ANALYSIS_RATE_HZ - length * CYCLES_BEFORE / CYCLES) - first_sample
-        piece = np.zeros(length, np.float32)
+    for length in set(lengths.tolist()):  # together, since planning a transform costs more than running it
+        rows = np.flatnonzero(lengths == length)
+        pieces = _faded_pieces(sound, starts[rows] - first_sample, length)
+        spectra[rows, : length // 2 + 1] = fft.rfft(pieces, norm="forward")[:, :_BINS]
+    return Excerpts(offsets_s, CYCLES * ANALYSIS_RATE_HZ / lengths, spectra)
+
+
+def _faded_pieces(sound: Samples, starts: NDArray[np.intp], length: int) -> NDArray[np.float32]:
+    pieces = np.zeros((len(starts), length), np.float32)
+    for piece, start in zip(pieces, starts.tolist(), strict=True):
         heard = sound[max(start, 0) : start + length]
         piece[max(-start, 0) :][: len(heard)] = heard
-        edge = length * _EDGE_CYCLES // CYCLES
-        ramp = np.arange(edge, dtype=np.float32) / edge
-        piece -= piece.sum() / length
-        piece[:edge] *= ramp
-        piece[-edge:] *= ramp[::-1]
-        spectrum = fft.rfft(piece, norm="forward")[:_BINS]
-        spectra[row, : len(spectrum)] = spectrum
-    return Excerpts(offsets_s, CYCLES * ANALYSIS_RATE_HZ / np.array(lengths, float), spectra)
+    edge = length * _EDGE_CYCLES // CYCLES
+    ramp = np.arange(edge, dtype=np.float32) / edge
+    pieces -= pieces.sum(axis=1, keepdims=True) / length
+    pieces[:, :edge] *= ramp
+    pieces[:, -edge:] *= ramp[::-1]
+    return pieces
 
 
 def _nearest_fast_length(length: float) -> int:

@@ -42,7 +42,7 @@ def multitaper_psd(
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The frequencies in Hz, and the one-sided power density of each row, in units squared per Hz."""
     tapered = slepian_tapers(samples.shape[-1]).astype(samples.dtype) * samples[..., None, :]
-    density = np.mean(np.square(np.abs(fft.rfft(tapered, fft_length))), axis=-2, dtype=np.float64)
+    density = np.asarray(np.square(np.abs(fft.rfft(tapered, fft_length))).mean(axis=-2), np.float64)
     density[..., 1 : (fft_length + 1) // 2] *= 2
     frequencies_hz = np.arange(density.shape[-1], dtype=np.float64) * (sample_rate_hz / fft_length)
     return frequencies_hz, density / sample_rate_hz

@@ -78,7 +78,7 @@ def _semitone_shares() -> NDArray[np.float32]:
     """How much of each bin of a spectrum lies in each semitone."""
     edges_hz = np.minimum(_LOWEST_HZ * 2 ** ((np.arange(_SEMITONES + 1) - 0.5) / 12), _HIGHEST_HZ)
     below = np.clip(edges_hz * _FRAME / ANALYSIS_RATE_HZ - np.arange(_FRAME // 2 + 1)[:, None] + 0.5, 0, 1)
-    return np.diff(below).astype(np.float32)
+    return np.asarray(np.diff(below), np.float32)
 
 
 _TAPER = (np.hanning(_FRAME) * np.sqrt(16 / 3) / _FRAME).astype(np.float32)  # a spectrum sums to the power

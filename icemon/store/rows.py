@@ -59,8 +59,9 @@ class _StateRow(Row):
     @classmethod
     def of(cls, state: State, unix_s: float, source: Source, **more: Any) -> Self:
         age_s = None if state.evidence_time_s is None else max(0.0, state.time_s - state.evidence_time_s)
-        as_json = {"activity_levels": json.dumps(levels_by_activity(state))}
-        values = {name: as_json.get(name, value) for name, value in _shared_fields(cls, state).items()}
+        values = _shared_fields(cls, state)
+        if "activity_levels" in values:
+            values["activity_levels"] = json.dumps(levels_by_activity(state))
         return cls(**values, unix_s=unix_s, source=source, evidence_age_s=age_s, **more)
 
 

@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 from icemon.detection import reasons
 from icemon.detection.detector import Detector
 from icemon.simulation.causes import Cause
-from icemon.simulation.impostors import IMPOSTORS, SAMPLE_RATE_HZ, impostor_track
+from icemon.simulation.impostors import IMPOSTORS, impostor_track
 from icemon.simulation.marking import mark
 from icemon.simulation.scenes import Lake, Shore, simulate_scene
 from icemon.simulation.shore import coloured_noise, wind, with_echo
+from icemon.simulation.synthesis import SAMPLE_RATE_HZ
 
 RATE_HZ = 16_000
 
@@ -116,7 +117,7 @@ def test_impostors_are_refused(kind):
 
 @pytest.mark.parametrize(
     ("kind", "words"),
-    [("horn", "other tones stop with it"), ("bell", "dies away"), ("hum", "lasts too long")],
+    [("talk", "other tones stop"), ("hoot", "dies away"), ("beeper", "switches on")],
 )
 def test_a_refusal_says_what_was_wrong(kind, words):
     assert any(words in detection.reason for detection in heard_in(kind) if not detection.accepted)
