@@ -22,7 +22,7 @@ SAMPLE_RATE_RANGE_HZ = (8_000, 384_000)
 MOST_CHANNELS = 64
 
 # Channel and gain are chosen a stretch at a time, so they do not depend on the caller's block size.
-_STRETCH_S = 15
+_STRETCH_S = 20
 _LARGEST_STRETCH_SAMPLES = 2_400_000
 _LENGTH_SLACK_S = 0.5  # an MP3's stated length is only an estimate
 _CONVERT = "convert it to WAV or FLAC"
