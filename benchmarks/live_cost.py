@@ -48,8 +48,8 @@ def main() -> None:
             return float(site.metric("icemon_process_cpu_seconds_total"))
 
         print(f"Quiet shore: {share_of_a_core(cpu_s, QUIET_S):.1%} of a core (target: 2 %)")
-        started_s, unix_lead_s = time.monotonic(), time.time() - time.monotonic()
         microphone.play(scene.samples)
+        started_s, unix_lead_s = time.monotonic(), time.time() - time.monotonic()
         print(f"A crack every 1.3 s: {share_of_a_core(cpu_s, BUSY_S + 2):.1%} of a core")
         print(f"Memory: {site.metric('icemon_process_resident_memory_bytes') / 1e6:.0f} MB (target: 150)")
 

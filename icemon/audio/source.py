@@ -7,7 +7,7 @@ from typing import Protocol, TypeAlias
 
 from icemon.records import Samples, Source
 
-BLOCK_S = 0.25  # longer delays events; shorter costs more CPU
+BLOCK_S = 0.2  # longer delays events; shorter costs more CPU
 
 
 @dataclass(frozen=True, slots=True)
