@@ -1,6 +1,6 @@
 """Replay against bare decoding, and its memory: `python -m benchmarks.replay_speed [BACKGROUNDS]`.
 
-The sound is a simulated lake with a crack every second, under wind and under the recordings in the
+The sound is a simulated lake, under wind and under the recordings in the
 folder BACKGROUNDS or, without it, synthetic impostors. It needs 4 GB in the temporary folder.
 """
 
@@ -22,14 +22,12 @@ from icemon.simulation.scenes import Lake, Shore, simulate_scene
 
 RATE_HZ = 48_000
 LOOP_S = 600
-ROUNDS = 3
+ROUNDS = 7
 _DECODE_AND_RESAMPLE = """
-import sys, time, soundfile, soxr
-start_s = time.process_time()
+import sys, soundfile, soxr
 stream = soxr.ResampleStream(48000, 8000, 1, dtype="float32")
 for block in soundfile.blocks(sys.argv[1], 480000, dtype="float32"):
     stream.resample_chunk(block)
-print(time.process_time() - start_s)
 """
 # A child inherits its parent's peak memory, so a small process starts the one that is measured.
 _LAUNCH = """
@@ -40,16 +38,16 @@ print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6)
 """
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Cost:
     cpu_s: float
     wall_s: float
     peak_mb: float
 
 
-def busy_sound(backgrounds: Path | None) -> Samples:
+def busy_sound(cracks_per_minute: float, backgrounds: Path | None) -> Samples:
     rng, rate_hz = np.random.default_rng(0), synthesis.SAMPLE_RATE_HZ
-    lake = Lake(thickness_m=0.11, cracks_per_minute=60)
+    lake = Lake(thickness_m=0.11, cracks_per_minute=cracks_per_minute)
     sound = simulate_scene(
         lake, duration_s=LOOP_S, sample_rate_hz=rate_hz, seed=0, shore=Shore(wind=0.2)
     ).samples
@@ -75,28 +73,39 @@ def write_hours(file: Path, sound: Samples, hours: int) -> None:
             wav.write(sound)
 
 
-def output_of(script: str, *arguments: str | Path) -> list[float]:
-    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    output = subprocess.check_output([sys.executable, "-c", script, *arguments], env=environment)
-    return [float(word) for word in output.split()]
-
-
-def replay(*files: Path) -> Cost:
+def cost_of_python(*arguments: str | Path) -> Cost:
+    """Of the whole process, with its start-up."""
     start_s = time.monotonic()
-    cpu_s, peak_mb = output_of(_LAUNCH, sys.executable, "-m", "icemon", "replay", "--json", *files)
+    command = [sys.executable, "-c", _LAUNCH, sys.executable, *arguments]
+    output = subprocess.check_output(command, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
+    cpu_s, peak_mb = map(float, output.split())
     return Cost(cpu_s, time.monotonic() - start_s, peak_mb)
 
 
+def replay(*files: Path) -> Cost:
+    return cost_of_python("-m", "icemon", "replay", "--json", *files)
+
+
+def compare_with_decoding(name: str, hour: Path) -> Cost:
+    """Print the ratio of the quickest rounds, which other work on the machine has slowed least."""
+    rounds = [(cost_of_python("-c", _DECODE_AND_RESAMPLE, hour), replay(hour)) for _ in range(ROUNDS)]
+    decoding, replaying = min(cost for cost, _ in rounds), min(cost for _, cost in rounds)
+    print(
+        f"An hour of {name}: {replaying.cpu_s:.2f} s of CPU against {decoding.cpu_s:.2f} s, "
+        f"{replaying.cpu_s / decoding.cpu_s:.1f} times (target: 5)",
+        flush=True,
+    )
+    return replaying
+
+
 def main() -> None:
-    sound = busy_sound(Path(sys.argv[1]) if sys.argv[1:] else None)
+    backgrounds = Path(sys.argv[1]) if sys.argv[1:] else None
     with tempfile.TemporaryDirectory() as folder:
         hour, other_hour, ten_hours = (Path(folder, f"{name}.wav") for name in ("hour", "other", "ten"))
-        write_hours(hour, sound, 1)
-        rounds = [(output_of(_DECODE_AND_RESAMPLE, hour)[0], replay(hour)) for _ in range(ROUNDS)]
-        decode_s = min(cpu_s for cpu_s, _ in rounds)
-        one = min((cost for _, cost in rounds), key=lambda cost: cost.cpu_s)
-        print(f"Decoding and resampling an hour, without start-up: {decode_s:.2f} s of CPU")
-        print(f"Replaying it, with start-up: {one.cpu_s:.2f} s, {one.cpu_s / decode_s:.1f} times (target: 5)")
+        for cracks_per_minute in (10, 60):
+            sound = busy_sound(cracks_per_minute, backgrounds)
+            write_hours(hour, sound, 1)
+            one = compare_with_decoding(f"{cracks_per_minute} cracks a minute", hour)
         other_hour.hardlink_to(hour)
         two = replay(hour, other_hour)
         print(f"Two such files take {two.wall_s / one.wall_s:.2f} times as long as one", flush=True)
