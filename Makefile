@@ -9,10 +9,14 @@ export OPENBLAS_NUM_THREADS := 1
 TEST_PACKAGES := libportaudio2 libasound2-plugins pulseaudio pulseaudio-utils mosquitto openssl prometheus \
 	prometheus-alertmanager systemd chromium
 
-.PHONY: demo test test-home-assistant lint types pytest format clean
+.PHONY: demo model test test-home-assistant lint types pytest format clean
 
 demo: .venv/.run-installed
 	$(BIN)/icemon demo $(ARGS)
+
+# Refits the detector: make model SOUNDS=folder
+model: .venv/.dev-installed
+	$(BIN)/python -m training "$(SOUNDS)" $(ARGS)
 
 test: lint types pytest
 
