@@ -1,0 +1,46 @@
+"""False events in sound that no fit has heard: `python -m benchmarks.other_sounds FOLDER...`
+
+Each folder's recordings, to any depth, are played one after another over a faint hiss. None may hold ice.
+"""
+
+import sys
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import soxr
+
+from icemon.audio.recording import RecordingError, open_recording
+from icemon.detection.candidates import ANALYSIS_RATE_HZ
+from icemon.detection.detector import Detector
+from icemon.records import Samples
+from icemon.simulation.shore import coloured_noise, with_echo
+
+PAUSE_S = 1.2  # so that a file's false events all come out before the next file starts
+
+
+def as_heard_outdoors(file: Path, rng: np.random.Generator) -> Samples:
+    with open_recording(file) as recording:
+        sound = np.concatenate(list(recording.blocks()))
+    sound = soxr.resample(sound / (sound.std() + 1e-9), recording.sample_rate_hz, ANALYSIS_RATE_HZ)
+    sound = with_echo(np.pad(sound, (0, round(PAUSE_S * ANALYSIS_RATE_HZ))), ANALYSIS_RATE_HZ, 0.15, rng)
+    return 0.1 * sound + 0.003 * coloured_noise(len(sound), ANALYSIS_RATE_HZ, 1, rng)
+
+
+def report(folder: Path) -> str:
+    rng, detector = np.random.default_rng(0), Detector(ANALYSIS_RATE_HZ)
+    false_events: Counter[str] = Counter()
+    for file in sorted(file for file in folder.rglob("*") if file.is_file()):
+        try:
+            sound = as_heard_outdoors(file, rng)
+        except RecordingError:
+            continue  # a licence or a picture
+        false_events.update(file.name for detection in detector.feed(sound) if detection.accepted)
+    minutes = detector.settled_s / 60
+    worst = ", ".join(f"{name} {count}" for name, count in false_events.most_common(5))
+    return f"{folder}: {false_events.total()} false events in {minutes:.0f} minutes ({worst or 'none'})"
+
+
+if __name__ == "__main__":
+    for argument in sys.argv[1:]:
+        print(report(Path(argument)), flush=True)
