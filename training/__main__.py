@@ -18,7 +18,9 @@ from training.exam import examine_on_unheard_classes
 
 def rebuild(
     folder: Annotated[Path, typer.Argument(help="Recordings without ice, one class of sound in each file.")],
-    lessons: Annotated[int, typer.Option(min=200, help="How many stretches of sound to learn from.")] = 12_000,
+    lessons: Annotated[
+        int, typer.Option(min=200, help="How many stretches of sound to learn from.")
+    ] = 12_000,
     seed: int = 1,
     out: Annotated[Path, typer.Option(show_default="the package's own")] = WEIGHTS_FOLDER,
     exam: Annotated[bool, typer.Option(help="Also measure models that have classes left out.")] = True,
