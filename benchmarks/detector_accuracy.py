@@ -33,10 +33,8 @@ def main() -> None:
     print("| Case | Cracks | Recall | Precision | Median tone error |\n|---|---|---|---|---|")
     for name, (cause, shore) in CASES.items():
         marks = sum((marks_for(each, cause, shore, seed) for seed, each in enumerate(THICKNESSES_M)), Marks())
-        error_percent = 100 * np.median(np.abs(marks.tone_errors))
-        print(
-            f"| {name} | {marks.cracks} | {marks.recall:.2f} | {marks.precision:.2f} | {error_percent:.1f} % |"
-        )
+        error = f"{100 * np.median(np.abs(marks.tone_errors)):.1f} %"
+        print(f"| {name} | {marks.cracks} | {marks.recall:.2f} | {marks.precision:.2f} | {error} |")
 
 
 if __name__ == "__main__":
