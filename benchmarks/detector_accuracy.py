@@ -4,8 +4,11 @@ import numpy as np
 
 from icemon.detection.detector import Detector
 from icemon.simulation.causes import Cause
+from icemon.simulation.impostors import drone
 from icemon.simulation.marking import Marks, mark
 from icemon.simulation.scenes import Lake, Shore, simulate_scene
+from icemon.simulation.shore import coloured_noise
+from icemon.simulation.synthesis import SAMPLE_RATE_HZ
 
 RATE_HZ = 16_000
 THICKNESSES_M = np.geomspace(0.017, 0.65, 12).tolist()
@@ -29,12 +32,21 @@ def marks_for(thickness_m: float, cause: Cause, shore: Shore, seed: int) -> Mark
     return mark(detector.feed(scene.samples) + detector.flush(), scene.cracks)
 
 
+def false_events_in_a_drone(pitch_hz: float, rng: np.random.Generator) -> int:
+    sound = drone(pitch_hz, 60, rng)
+    sound += 0.03 * coloured_noise(len(sound), SAMPLE_RATE_HZ, 1, rng)
+    return sum(detection.accepted for detection in Detector(SAMPLE_RATE_HZ).feed(sound))
+
+
 def main() -> None:
     print("| Case | Cracks | Recall | Precision | Median tone error |\n|---|---|---|---|---|")
     for name, (cause, shore) in CASES.items():
         marks = sum((marks_for(each, cause, shore, seed) for seed, each in enumerate(THICKNESSES_M)), Marks())
         error = f"{100 * np.median(np.abs(marks.tone_errors)):.1f} %"
         print(f"| {name} | {marks.cracks} | {marks.recall:.2f} | {marks.precision:.2f} | {error} |")
+    rng = np.random.default_rng(0)
+    counts = [false_events_in_a_drone(pitch_hz, rng) for pitch_hz in np.geomspace(45, 2000, 240)]
+    print(f"\n{len(counts)} drones of a minute: {sum(counts)} false events, and at most {max(counts)} in one")
 
 
 if __name__ == "__main__":

@@ -4,19 +4,21 @@ Each folder's recordings, to any depth, are played one after another over a fain
 """
 
 import sys
-from collections import Counter
 from pathlib import Path
 
 import numpy as np
 import soxr
 
+from icemon.assessment.assessor import Assessor
+from icemon.assessment.requirements import Policy
+from icemon.assessment.site import Site
 from icemon.audio.recording import RecordingError, open_recording
 from icemon.detection.candidates import ANALYSIS_RATE_HZ
-from icemon.detection.detector import Detector
-from icemon.records import Samples
+from icemon.pipeline import Pipeline
+from icemon.records import Event, Samples, State
 from icemon.simulation.shore import coloured_noise, with_echo
 
-PAUSE_S = 1.2  # so that a file's false events all come out before the next file starts
+PAUSE_S = 1.2
 
 
 def as_heard_outdoors(file: Path, rng: np.random.Generator) -> Samples:
@@ -28,17 +30,19 @@ def as_heard_outdoors(file: Path, rng: np.random.Generator) -> Samples:
 
 
 def report(folder: Path) -> str:
-    rng, detector = np.random.default_rng(0), Detector(ANALYSIS_RATE_HZ)
-    false_events: Counter[str] = Counter()
+    rng, pipeline = np.random.default_rng(0), Pipeline(Assessor(Site(), Policy()))
+    pipeline.start(0, ANALYSIS_RATE_HZ)
+    records, minutes = [], 0.0
     for file in sorted(file for file in folder.rglob("*") if file.is_file()):
         try:
             sound = as_heard_outdoors(file, rng)
         except RecordingError:
             continue  # a licence or a picture
-        false_events.update(file.name for detection in detector.feed(sound) if detection.accepted)
-    minutes = detector.settled_s / 60
-    worst = ", ".join(f"{name} {count}" for name, count in false_events.most_common(5))
-    return f"{folder}: {false_events.total()} false events in {minutes:.0f} minutes ({worst or 'none'})"
+        records += pipeline.feed(sound)
+        minutes += len(sound) / ANALYSIS_RATE_HZ / 60
+    false_events = sum(isinstance(each, Event) and each.accepted for each in records)
+    thicknesses = sum(isinstance(each, State) and each.thickness_m is not None for each in records)
+    return f"{folder}: {minutes:.0f} min, {false_events} false events, {thicknesses} states with a thickness"
 
 
 if __name__ == "__main__":

@@ -53,8 +53,10 @@ def classifier_examples(lesson: Lesson, screen: Network, rng: np.random.Generato
     is_ice = _is_crack(lesson, excerpts, cues.tone_rms)
     # An echo or a beat at the lake's own pitch is neither right nor harmful, so it teaches nothing.
     on_pitch = _near_cracks(lesson, excerpts.offsets_s, excerpts.cycle_rates_hz, np.inf, 0.1).any(axis=1)
-    # A faint crack on its own is like too many other sounds to be worth the risk.
-    share_taught = 1 if lesson.has_chorus else np.interp(cues.snr_db, (12, 28), (0, 0.5))
+    # A faint crack without a bang is like too many other sounds to be worth the risk.
+    by_tone = np.interp(cues.snr_db, (24, 34) if lesson.has_chorus else (12, 28), (0, 0.5))
+    by_bang = np.interp(cues.bang_db, (5, 10), (0, 1)) if lesson.has_chorus else 0
+    share_taught = np.maximum(by_tone, by_bang)
     taught = np.where(is_ice, rng.random(len(is_ice)) < share_taught, ~on_pitch)
     return Examples(features[taught], is_ice[taught])
 

@@ -11,10 +11,13 @@ from icemon.records import Samples
 from icemon.simulation.causes import Cause
 from icemon.simulation.chance import log_uniform
 from icemon.simulation.cracks import Waveform, random_waveform
-from icemon.simulation.impostors import IMPOSTORS, impostor_track
+from icemon.simulation.impostors import IMPOSTORS, drone, impostor_track
 from icemon.simulation.scenes import Crack, Lake, dry_scene
 from icemon.simulation.shore import coloured_noise, muffled, through_mp3, wind, with_echo
 from training.backgrounds import stretch_of
+
+# Speech and music come nearest to ice, so they get more than their share.
+_IMPOSTOR_KINDS = [*IMPOSTORS, *["talk"] * 5, "babble", *["tune"] * 2]
 
 
 def waveform_bank(count: int, rng: np.random.Generator) -> list[Waveform]:
@@ -38,10 +41,10 @@ class Teacher:
 
     def lesson(self, rng: np.random.Generator) -> Lesson:
         """Ice, real sound or an impostor. All get the same rough handling, so that it tells nothing."""
-        draw = rng.random()
-        if draw < 0.4:
+        if rng.random() < 0.35:
             return self._ice(rng)
-        return Lesson(_badly_recorded(self._real(rng) if draw < 0.78 else self._impostor(rng), rng), [])
+        not_ice = (self._real, self._impostor, self._drone)[rng.choice(3, p=(0.44, 0.38, 0.18))]
+        return Lesson(_badly_recorded(not_ice(rng), rng), [])
 
     def _ice(self, rng: np.random.Generator) -> Lesson:
         lake, duration_s = _any_lake(rng)
@@ -50,8 +53,8 @@ class Teacher:
             lake, duration_s, ANALYSIS_RATE_HZ, lambda: self.bank[rng.integers(len(self.bank))], rng
         )
         samples = with_echo(dry.samples, ANALYSIS_RATE_HZ, log_uniform(rng, 0.03, 0.7), rng)
-        if rng.random() < 0.6:
-            samples = muffled(samples, ANALYSIS_RATE_HZ, 1.1 * tone_hz, rng.uniform(0, 14))
+        if rng.random() < 0.4:
+            samples = muffled(samples, ANALYSIS_RATE_HZ, 1.1 * tone_hz, rng.uniform(0, 10))
         noise = self._noise(len(samples), rng)
         typical_rms = np.median([crack.tone_rms for crack in dry.cracks])
         snr_db = rng.uniform(12, 45) if lake.chorus else rng.uniform(5, 38)
@@ -69,9 +72,16 @@ class Teacher:
         return samples
 
     def _impostor(self, rng: np.random.Generator) -> Samples:
-        samples = impostor_track(rng.choice(list(IMPOSTORS)), 30, rng)
+        samples = impostor_track(rng.choice(_IMPOSTOR_KINDS), 30, rng)
         samples = with_echo(samples, ANALYSIS_RATE_HZ, log_uniform(rng, 0.02, 0.7), rng)
         return samples + float(samples.std()) * log_uniform(rng, 0.01, 2) * self._noise(len(samples), rng)
+
+    def _drone(self, rng: np.random.Generator) -> Samples:
+        """Without these, the model would take any steady band of noise for a singing lake."""
+        pitch_hz = log_uniform(rng, 42, 2100)
+        samples = drone(pitch_hz, 8 + 3000 / pitch_hz, rng)
+        noise = self._noise(len(samples), rng)
+        return samples + noise * np.float32(10 ** (-rng.uniform(8, 50) / 20) / rms_near(noise, pitch_hz))
 
     def _noise(self, length: int, rng: np.random.Generator) -> Samples:
         noise = coloured_noise(length, ANALYSIS_RATE_HZ, rng.uniform(0, 2.5), rng)
@@ -95,17 +105,14 @@ def _any_lake(rng: np.random.Generator) -> tuple[Lake, float]:
     """A lake, and for how many seconds to listen to it."""
     lake = Lake(thickness_m=log_uniform(rng, 0.015, 0.72), unevenness=log_uniform(rng, 0.01, 0.1))
     draw = rng.random()
-    if draw < 0.6:
+    if draw < 0.45:
         return replace(lake, cracks_per_minute=min(log_uniform(rng, 8, 100), 0.4 * lake.tone_hz)), 30
-    if draw < 0.7:
+    if draw < 0.55:
         cause = (Cause.SWARM, Cause.SKATER, Cause.HAMMER, Cause.STONE)[rng.integers(4)]
         return replace(lake, cause=cause, cracks_per_minute=8), 30
-    singing = replace(
-        lake,
-        cause=Cause.SWARM,
-        cracks_per_minute=60 * lake.tone_hz / rng.uniform(200, 800),
-        chorus=log_uniform(rng, 0.02, 0.4),
-    )
+    cause, cycles_apart = (Cause.SWARM, 500) if draw < 0.8 else (Cause.CRACK, 150)
+    per_minute = min(60 * lake.tone_hz / cycles_apart * log_uniform(rng, 0.5, 2), 1000)
+    singing = replace(lake, cause=cause, cracks_per_minute=per_minute, chorus=log_uniform(rng, 0.02, 0.5))
     return singing, 8 + 3000 / lake.tone_hz
 
 

@@ -14,6 +14,7 @@ CYCLES = 128
 CYCLES_BEFORE = 100
 CYCLES_AFTER = CYCLES - CYCLES_BEFORE
 SAMPLES_PER_CYCLE = 8
+HIGHEST_HARMONIC = 7
 SEARCH_CYCLES = 7  # how far from a candidate's moment the tone's true end may lie
 
 _ROUGH_CYCLES = 50  # enough to find the tone's end in
@@ -30,15 +31,21 @@ class Excerpts:
     cycle_rates_hz: NDArray[np.float64]  # what counts as a cycle here: the tone, within about 1 %
     spectra: NDArray[np.complex64]  # the tone is near the bin whose number is the length in cycles
 
+    @property
+    def _cycles(self) -> int:
+        return int(self.spectra.shape[1]) // (HIGHEST_HARMONIC + 1)
+
     @cached_property
     def waveforms(self) -> NDArray[np.float32]:
         """At `SAMPLES_PER_CYCLE`, in the units of the input."""
-        waveforms: NDArray[np.float32] = fft.irfft(self.spectra, 2 * self.spectra.shape[1], norm="forward")
+        waveforms: NDArray[np.float32] = fft.irfft(
+            self.spectra, self._cycles * SAMPLES_PER_CYCLE, norm="forward"
+        )
         return waveforms
 
     def phasors(self, harmonic: float = 1, per_cycle: int = 1) -> NDArray[np.complex64]:
         """The complex RMS amplitude, over time, of a band one tone wide round `harmonic`."""
-        cycles = 2 * self.spectra.shape[1] // SAMPLES_PER_CYCLE
+        cycles = self._cycles
         first = round((harmonic - 0.5) * cycles)
         shape = np.minimum(1.5 * np.hanning(cycles), 1).astype(np.float32)
         band = np.zeros((len(self.spectra), cycles * per_cycle), np.complex64)
@@ -88,7 +95,7 @@ def _cut(
     # Transforming the same number of cycles at every pitch is all the resampling that it takes.
     lengths = np.array([_nearest_fast_length(cycles * ANALYSIS_RATE_HZ / hz) for hz in tones_hz.tolist()])
     starts = np.rint(offsets_s * ANALYSIS_RATE_HZ - lengths * (1 - CYCLES_AFTER / cycles)).astype(int)
-    bins = cycles * SAMPLES_PER_CYCLE // 2
+    bins = cycles * (HIGHEST_HARMONIC + 1)
     spectra = np.zeros((len(lengths), bins), np.complex64)
     for length in set(lengths.tolist()):  # together, since planning a transform costs more than running it
         rows = np.flatnonzero(lengths == length)

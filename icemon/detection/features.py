@@ -7,7 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from icemon.detection.excerpts import CYCLES, CYCLES_BEFORE, SAMPLES_PER_CYCLE, Excerpts, detuning
+from icemon.detection.excerpts import (
+    CYCLES,
+    CYCLES_BEFORE,
+    HIGHEST_HARMONIC,
+    SAMPLES_PER_CYCLE,
+    Excerpts,
+    detuning,
+)
 
 _Rows: TypeAlias = NDArray[Any]
 """A row for each excerpt."""
@@ -36,6 +43,7 @@ class Cues:
     onset_db: _Rows  # the sharpest rise, over the level before it
     glide: _Rows  # the change of pitch towards the end, as a share
     partner_db: _Rows  # the loudest other tone that ends with this one, against this one
+    bang_db: _Rows  # a click at the tone's end, over the hiss at higher pitches
 
 
 def describe(excerpts: Excerpts) -> tuple[NDArray[np.float32], Cues]:
@@ -57,6 +65,8 @@ def describe(excerpts: Excerpts) -> tuple[NDArray[np.float32], Cues]:
     heard = _heard(narrow_power)
     rises = narrow_level[:, 9 : _END - 2] - narrow_level[:, 3 : _END - 8]
     others = _other_tones(recent, following)
+    upper = [excerpts.phasors(harmonic) * scale for harmonic in range(2, HIGHEST_HARMONIC + 1)]
+    bangs = [_bang(_power(np.stack(bands)).sum(axis=0)) for bands in (upper[:2], upper[2:])]
     cues = Cues(
         tone_rms=tone_rms,
         tone_cycles=heard.sum(axis=1),
@@ -66,9 +76,9 @@ def describe(excerpts: Excerpts) -> tuple[NDArray[np.float32], Cues]:
         onset_db=10 * np.max(rises * (narrow_power[:, 9 : _END - 2] > 0.3), axis=1),
         glide=pitches[:, 7] - pitches[:, 5],
         partner_db=10 * others[:, :5].max(axis=1),
+        bang_db=10 * np.maximum(bangs[0][:, -1], bangs[1][:, -1]),
     )
 
-    upper = [excerpts.phasors(harmonic) * scale for harmonic in (2, 3)]
     columns = [
         level(_slot_means(power, _FINE_SLOTS)),
         np.sqrt(np.minimum(_slot_means(narrow_power, _FINE_SLOTS), 9)),
@@ -78,7 +88,8 @@ def describe(excerpts: Excerpts) -> tuple[NDArray[np.float32], Cues]:
         np.abs(turning) / (_slot_means(power, _COARSE_SLOTS) + _FLOOR),
         level(_band_means(spectra)).reshape(len(tone), -1),
         others,
-        *(_overtone(band, tone, harmonic) for harmonic, band in enumerate(upper, start=2)),
+        *(_overtone(band, tone, harmonic) for harmonic, band in enumerate(upper[:2], start=2)),
+        *bangs,
         _evenness(narrow[:, :_END], heard),
         np.column_stack([np.log(cues.tone_cycles), cues.snr_db, cues.drop_db, cues.swell_db, cues.onset_db]),
         np.minimum(np.abs(np.diff(pitches[:, 3:8])), 0.1),
@@ -142,6 +153,18 @@ def _overtone(band: _Rows, tone: _Rows, harmonic: int) -> _Rows:
     return np.concatenate(
         [level(_slot_means(_power(band), _COARSE_SLOTS)), level(_power(locked)), lock], axis=1
     )
+
+
+def _bang(power: _Rows) -> _Rows:
+    """How a click at the tone's end stands out in a band above it: from the hiss, and from other clicks.
+
+    The last column is the click itself.
+    """
+    floor = np.sort(power[:, _END - 30 : _END + 24], axis=1)[:, 27:28]
+    rise = np.log10((power + _FLOOR / 10) / (floor + _FLOOR / 10))
+    spans = ((-40, -12), (-12, -4), (4, 24), (-4, 4), (-2, 2))
+    peaks = [rise[:, _END + start : _END + stop].max(axis=1) for start, stop in spans]
+    return np.column_stack([level(floor), rise[:, _END - 6 : _END + 6], *peaks])
 
 
 def _spectrum(waveforms: _Rows, start_cycle: int, cycles: int) -> _Rows:

@@ -13,7 +13,10 @@ from icemon.detection.network import Network
 from icemon.records import Detection
 
 TONE_RANGE_HZ = (45.0, 2000.0)
-ACCEPT_SCORE = 0.95
+ACCEPT_SCORE = 0.9
+# Other sounds start with their click, if they have one. Hardly any but a crack ends with it.
+ACCEPT_SCORE_WITH_BANG = 0.5
+BANG_DB = 10
 
 _RANGE_SLACK = 1.03
 _WINDOWS_CYCLES = np.array([8, 12, 16, 24, 32])
@@ -35,7 +38,7 @@ def judge(inspection: Inspection, classifier: Network) -> list[Verdict]:
     verdicts = []
     for row, (frequency_hz, sd_hz) in zip(rows.tolist(), tones_hz.tolist(), strict=True):
         reason = None
-        if scores[row] < ACCEPT_SCORE:
+        if scores[row] < (ACCEPT_SCORE_WITH_BANG if cues.bang_db[row] > BANG_DB else ACCEPT_SCORE):
             reason = reasons.why_not_ice(cues, row)
         elif not TONE_RANGE_HZ[0] / _RANGE_SLACK <= frequency_hz <= TONE_RANGE_HZ[1] * _RANGE_SLACK:
             reason = reasons.OUT_OF_RANGE

@@ -17,6 +17,7 @@ def why_not_ice(cues: Cues, row: int) -> str:
         (cues.onset_db[row] > 18, "the tone switches on sharply, like a beeper"),
         (cues.tone_cycles[row] > 90, "the tone lasts too long, like a hum"),
         (cues.snr_db[row] < 14, "the tone is too faint against the sound round it"),
+        (cues.bang_db[row] < 8, "no bang ends the tone, so it may be a drone that fades"),
     )
     return next(
         (words for holds, words in differences if holds), "the tone's end is not clear-cut enough for a crack"

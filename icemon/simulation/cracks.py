@@ -44,6 +44,7 @@ class Blow:
 
     corner_tones: float = 3.0  # where the spectrum starts to fall, in multiples of the tone
     tilt: float = 0.0  # 0 for a point force; about 1 for a fracture, which is a couple
+    dullness: float = 0.0  # a further power by which it falls above the tone: a slow crack has little chirp
     phase_rad: float = 0.0
     click: float = 0.0  # the click's peak over the tone's
 
@@ -73,8 +74,9 @@ def random_waveform(ice: Ice, unevenness: float, rng: np.random.Generator) -> Wa
     blow = Blow(
         corner_tones=log_uniform(rng, 0.6, 5),
         tilt=rng.uniform(-1, 1),
+        dullness=max(rng.uniform(-1.5, 4), 0),
         phase_rad=rng.uniform(0, 2 * np.pi),
-        click=log_uniform(rng, 0.03, 1.5),
+        click=log_uniform(rng, 0.05, 3),
     )
     return crack_waveform(ice, path, blow, rng)
 
@@ -85,6 +87,7 @@ def crack_waveform(ice: Ice, path: Path, blow: Blow, rng: np.random.Generator) -
     tones = np.arange(1, int(_TOP_OF_BAND * cycles)) / cycles
 
     force = tones**blow.tilt * np.exp(1j * blow.phase_rad) / (1 + 1j * tones / blow.corner_tones) ** 2
+    force /= (1 + (tones / 1.1) ** 8) ** (blow.dullness / 8)
     band = np.sin(0.5 * np.pi * np.clip(np.minimum(tones / 0.4, (_TOP_OF_BAND - tones) / 2), 0, 1)) ** 2
     spectrum = np.concatenate([[0], force * band * _radiated_pressure(ice, path, tones)])
     samples = np.fft.irfft(spectrum, cycles * SAMPLES_PER_CYCLE)
@@ -137,6 +140,6 @@ def _click(rng: np.random.Generator) -> NDArray[np.float64]:
     """A burst of noise that dies within a few cycles, with a peak of 1."""
     cycles = np.arange(12 * SAMPLES_PER_CYCLE) / SAMPLES_PER_CYCLE
     burst = rng.standard_normal(len(cycles)) * np.exp(-cycles / rng.uniform(0.1, 1.2))
-    burst = np.convolve(burst, np.hanning(rng.integers(3, 9)))[: len(cycles)]
+    burst = np.convolve(burst, np.hanning(rng.integers(3, 7)))[: len(cycles)]
     click: NDArray[np.float64] = burst / np.abs(burst).max()
     return click

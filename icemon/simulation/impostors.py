@@ -13,6 +13,7 @@ from icemon.simulation.synthesis import (
     Curve,
     Rng,
     any_timbre,
+    band_of_noise,
     formants,
     gate,
     harmonics,
@@ -38,6 +39,18 @@ def impostor_track(kind: str, duration_s: float, rng: Rng) -> Samples:
             mix_in(track, again * np.float32(rng.uniform(0.6, 1)), start)
             start += len(again) + sample_count(gap_s * rng.uniform(0.7, 1.3))
     return track
+
+
+def drone(pitch_hz: float, duration_s: float, rng: Rng) -> Samples:
+    """A pipe, a pump or a wire that never stops, of unit RMS. Its random fades can pass for a tone's end."""
+    length = sample_count(duration_s)
+    width = log_uniform(rng, 0.005, 0.2)
+    noise = (resonant_noise if rng.random() < 0.4 else band_of_noise)(length, pitch_hz, width, rng)
+    if rng.random() < 0.4:
+        noise += log_uniform(rng, 0.02, 1) * resonant_noise(length, pitch_hz, 1, rng)
+    gusts = np.exp(rng.uniform(0, 1.1) * wander(rng, length, duration_s * log_uniform(rng, 0.5, 10)))
+    sound = (noise * gusts).astype(np.float32)
+    return sound / float(sound.std())
 
 
 def _hum(rng: Rng) -> Curve:
@@ -142,11 +155,13 @@ def _tune(rng: Rng) -> Curve:
     """A song, a flute or a ringtone: steady notes, each cut off by the next."""
     key_hz, note_s, timbre = log_uniform(rng, 100, 1600), log_uniform(rng, 0.06, 0.4), any_timbre(rng)
     attack_s, release_s = log_uniform(rng, 0.002, 0.06), log_uniform(rng, 0.002, 0.04)
+    beat = rng.choice([0, log_uniform(rng, 0.05, 2)])  # a drum or a pluck, which comes as the last note ends
     notes = []
     for semitones in rng.integers(-7, 8, rng.integers(3, 10)):
         length = sample_count(note_s * rng.choice([1, 1, 2, 3]))
         pitch_hz = key_hz * 2 ** (semitones / 12) * np.exp(0.004 * wander(rng, length, 2))
-        notes.append(harmonics(pitch_hz, timbre, rng) * gate(length, attack_s, release_s))
+        click = beat * rng.standard_normal(length) * np.exp(-sample_times_s(length) / attack_s * 4)
+        notes.append(harmonics(pitch_hz, timbre, rng) * gate(length, attack_s, release_s) + click)
     return np.concatenate(notes)
 
 

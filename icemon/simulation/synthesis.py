@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import fft
 
 from icemon.simulation.chance import log_uniform
 
@@ -67,7 +68,22 @@ def sample_count(duration_s: float) -> int:
 
 def resonant_noise(length: int, pitch_hz: float, width: float, rng: Rng) -> Curve:
     """Noise of unit RMS in one band, whose half-width is `width` times its pitch."""
-    padded = 1 << length.bit_length()
-    offsets = np.fft.rfftfreq(padded, 1 / SAMPLE_RATE_HZ) / pitch_hz - 1
-    noise = np.fft.irfft(np.fft.rfft(rng.standard_normal(padded)) / (1 + 1j * offsets / width))[:length]
+    return _shaped_noise(length, lambda hz: 1 / np.hypot(1, (hz / pitch_hz - 1) / width), rng)
+
+
+def band_of_noise(length: int, pitch_hz: float, width: float, rng: Rng) -> Curve:
+    """The same, with flanks of any steepness."""
+    below, above = log_uniform(rng, 0.7, 4), log_uniform(rng, 0.7, 4)
+
+    def gains(hz: Curve) -> Curve:
+        widths = np.log(np.maximum(hz, 1) / pitch_hz) / width
+        return np.asarray(1 / np.hypot(1, np.abs(widths) ** np.where(widths < 0, below, above)))
+
+    return _shaped_noise(length, gains, rng)
+
+
+def _shaped_noise(length: int, gains: Callable[[Curve], Curve], rng: Rng) -> Curve:
+    padded = fft.next_fast_len(length, real=True)
+    spectrum = fft.rfft(rng.standard_normal(padded)) * gains(fft.rfftfreq(padded, 1 / SAMPLE_RATE_HZ))
+    noise: Curve = fft.irfft(spectrum, padded)[:length]
     return noise / float(noise.std())

@@ -48,18 +48,19 @@ def _voiced(duration_s: float, pitch_hz: float, glide: float, timbre: Timbre, rn
     length = sample_count(duration_s)
     voice = harmonics(pitch_hz * np.exp(glide * wander(rng, length, 1.5)), timbre, rng)
     voice *= np.exp(0.4 * wander(rng, length, 2)) / voice.std()
-    voice += log_uniform(rng, 0.003, 0.2) * rng.standard_normal(length)
+    voice += log_uniform(rng, 0.001, 0.2) * rng.standard_normal(length)
     return voice * gate(length, log_uniform(rng, 0.005, 0.1), log_uniform(rng, 0.004, 0.08))
 
 
 def _hum(pitch_hz: float, glide: float, rng: Rng) -> Curve:
-    """An m or an n: little is left above 300 Hz."""
-    return _voiced(log_uniform(rng, 0.05, 0.2), pitch_hz, glide, lambda hz, _: 1 / (1 + (hz / 300) ** 4), rng)
+    """An m, an n, or the murmur before a b: little is left but the lowest harmonics."""
+    corner_hz, duration_s = log_uniform(rng, 150, 400), log_uniform(rng, 0.05, 0.2)
+    return _voiced(duration_s, pitch_hz, glide, lambda hz, _: 1 / (1 + (hz / corner_hz) ** 4), rng)
 
 
 def _consonant(rng: Rng) -> Curve:
     """A moment's silence, then a burst or a hiss."""
-    duration_s = log_uniform(rng, 0.01, 0.12)
+    duration_s = log_uniform(rng, 0.004, 0.12)
     length = sample_count(duration_s)
-    noise = resonant_noise(length, log_uniform(rng, 600, 3500), 0.4, rng) * gate(length, 0.002, duration_s)
-    return np.pad(log_uniform(rng, 0.03, 0.6) * noise, (sample_count(log_uniform(rng, 0.003, 0.08)), 0))
+    noise = resonant_noise(length, log_uniform(rng, 600, 3500), 0.4, rng) * gate(length, 0.001, duration_s)
+    return np.pad(log_uniform(rng, 0.03, 1) * noise, (sample_count(log_uniform(rng, 0.0005, 0.08)), 0))

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from icemon.detection import reasons
 from icemon.detection.detector import Detector
 from icemon.simulation.causes import Cause
-from icemon.simulation.impostors import IMPOSTORS, impostor_track
+from icemon.simulation.impostors import IMPOSTORS, drone, impostor_track
 from icemon.simulation.marking import mark
 from icemon.simulation.scenes import Lake, Shore, simulate_scene
 from icemon.simulation.shore import coloured_noise, wind, with_echo
@@ -117,10 +117,19 @@ def test_impostors_are_refused(kind):
 
 @pytest.mark.parametrize(
     ("kind", "words"),
-    [("talk", "other tones stop"), ("hoot", "dies away"), ("beeper", "switches on")],
+    [("talk", "other tones stop"), ("drumming", "dies away"), ("beeper", "switches on")],
 )
 def test_a_refusal_says_what_was_wrong(kind, words):
     assert any(words in detection.reason for detection in heard_in(kind) if not detection.accepted)
+
+
+def test_drones_are_not_taken_for_a_singing_lake():
+    rng = np.random.default_rng(7)
+    counts = []
+    for pitch_hz in np.geomspace(50, 1000, 20):
+        sound = drone(pitch_hz, 30, rng) + 0.03 * coloured_noise(30 * SAMPLE_RATE_HZ, SAMPLE_RATE_HZ, 1, rng)
+        counts.append(len(accepted(detect(sound, SAMPLE_RATE_HZ))))
+    assert sum(counts) <= 2
 
 
 def test_ice_too_thin_for_the_range_is_refused_as_such():

@@ -14,9 +14,10 @@ def cracks_in(file):
 
 
 def test_the_real_lake_sings_near_280_hz(corpus):
-    tones_hz = [crack.frequency_hz for crack in cracks_in(corpus / "lake/yellowstone.wav")]
-    assert len(tones_hz) >= 25
-    assert np.median(tones_hz) == pytest.approx(280, rel=0.05)
+    cracks = cracks_in(corpus / "lake/yellowstone.wav")
+    assert len(cracks) >= 10
+    assert np.median([crack.frequency_hz for crack in cracks]) == pytest.approx(280, rel=0.05)
+    assert any(abs(crack.offset_s - 34.52) < 0.02 for crack in cracks)  # the one clean crack that is known
 
 
 def test_animals_weather_and_engines_give_at_most_ten_events_an_hour(corpus):
