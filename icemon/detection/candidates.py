@@ -36,6 +36,8 @@ _MIN_DROP = 10 ** (5 / 10)
 _MIN_PEAK = 10 ** (6 / 10)
 _MIN_DROP_TIMES_PEAK = 10 ** (18 / 10)
 _SILENCE = 1e-20
+_TWIN_CYCLES = 4
+_TWIN_DETUNING = 0.02
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,12 @@ class Candidates:
 
     def __getitem__(self, rows: NDArray[np.bool_] | NDArray[np.intp] | slice) -> Self:
         return type(self)(self.offsets_s[rows], self.frequencies_hz[rows], self.sketches[rows])
+
+    def have_later_twins(self) -> NDArray[np.bool_]:
+        """Where two octaves overlap, each finds the same crack."""
+        later_cycles = (self.offsets_s - self.offsets_s[:, None]) * self.frequencies_hz
+        same_pitch = np.abs(self.frequencies_hz / self.frequencies_hz[:, None] - 1) < _TWIN_DETUNING
+        return np.asarray((same_pitch & (later_cycles > 0) & (later_cycles < _TWIN_CYCLES)).any(axis=1))
 
 
 class CandidateFinder:

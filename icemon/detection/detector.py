@@ -81,7 +81,9 @@ class Detector:
         due = self._waiting.offsets_s <= offset_s
         if not due.any():
             return
-        candidates, self._waiting = self._waiting[due], self._waiting[~due]
+        # A later twin is always waiting by now, so the size of the blocks changes nothing.
+        candidates = self._waiting[due & ~self._waiting.have_later_twins()]
+        self._waiting = self._waiting[~due]
         first_sample = self._samples_heard - len(self._sound)
         for start in range(0, len(candidates), _BATCH):
             inspection = inspect(self._sound, first_sample, candidates[start : start + _BATCH])

@@ -1,7 +1,7 @@
 """The sound round a candidate, rescaled so that time counts in cycles of its tone."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,10 +46,10 @@ class Excerpts:
     def phasors(self, harmonic: float = 1, per_cycle: int = 1) -> NDArray[np.complex64]:
         """The complex RMS amplitude, over time, of a band one tone wide round `harmonic`."""
         cycles = self._cycles
-        first = round((harmonic - 0.5) * cycles)
-        shape = np.minimum(1.5 * np.hanning(cycles), 1).astype(np.float32)
+        first, half = round((harmonic - 0.5) * cycles), cycles // 2
+        shaped = self.spectra[:, first : first + cycles] * _band_shape(cycles)
         band = np.zeros((len(self.spectra), cycles * per_cycle), np.complex64)
-        band[:, np.arange(cycles) - cycles // 2] = self.spectra[:, first : first + cycles] * shape
+        band[:, :half], band[:, -half:] = shaped[:, half:], shaped[:, :half]
         phasors: NDArray[np.complex64] = np.float32(np.sqrt(2)) * fft.ifft(band, norm="forward")
         return phasors
 
@@ -118,3 +118,8 @@ def _faded_pieces(sound: Samples, starts: NDArray[np.intp], length: int, edge: i
 
 def _nearest_fast_length(length: float) -> int:
     return int(fft.next_fast_len(round(0.994 * length)))
+
+
+@cache
+def _band_shape(cycles: int) -> NDArray[np.float32]:
+    return np.asarray(np.minimum(1.5 * np.hanning(cycles), 1), np.float32)
