@@ -49,7 +49,7 @@ def test_a_stalled_pipeline_shows_unknown_until_it_moves_again(monkeypatch):
         freed.wait(60)
 
     with running(sound()) as site:
-        wait_for(lambda: site.metric("icemon_audio_seconds_total") == 60, "the sound")
+        wait_for(lambda: site.metric("icemon_audio_seconds_total") == pytest.approx(60), "the sound")
         wait_for(lambda: site.request("/healthz")[0] == 503, "the stall")
         assert (site.state()["level"], site.state()["thickness_m"]) == ("unknown", None)
         assert site.metric("icemon_thickness_meters") is None
