@@ -15,6 +15,9 @@ from numpy.typing import NDArray
 Samples: TypeAlias = NDArray[np.float32]
 """One channel of sound, with full scale at 1."""
 
+TOO_HIGH = "the tone is above 2,000 Hz, too high to measure"
+"""The reason of a detection that sounds like a crack in every other way: it means the thinnest ice."""
+
 
 class Level(StrEnum):
     """How the ice stands against the configured activity. There is no "safe"."""
@@ -44,6 +47,8 @@ class Detection:
     snr_db: float
     score: float  # from 0 to 1: how much like ice it sounded
     reason: str | None = None  # why it was rejected
+    chance_per_hour: float = 0.0  # how often the sound just heard would give such a crack by coincidence
+    steady_source_hz: float | None = None  # set if it was rejected as part of a source that is not ice
 
     @property
     def accepted(self) -> bool:

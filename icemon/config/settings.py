@@ -10,6 +10,7 @@ from icemon.assessment.assessor import Assessor
 from icemon.assessment.requirements import TABLES_M, Policy
 from icemon.assessment.site import Site
 from icemon.config.air import AirSettings
+from icemon.config.audio import AudioSettings
 from icemon.config.fields import (
     NAME_ALLOWS,
     AsKeyword,
@@ -33,12 +34,6 @@ ENV_DELIMITER = "__"
 
 _HOST = "a host name or address alone, with no scheme, user or port"
 _FILE = "the path of a file"
-
-
-class AudioSettings(Section):
-    device: Name | None = Field(None, description=f"a name from `icemon devices`, of {NAME_ALLOWS}")
-    channel: WholeNumber | None = whole_number(1, 64)
-    sample_rate_hz: WholeNumber | None = whole_number(8000, 384_000, "Hz")
 
 
 class ClipsSettings(Section):

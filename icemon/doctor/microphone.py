@@ -9,7 +9,7 @@ import numpy as np
 
 from icemon.audio.microphone import SILENCE_S, Microphone
 from icemon.audio.source import Block, Fault
-from icemon.config.settings import AudioSettings
+from icemon.config.audio import AudioSettings
 from icemon.doctor.finding import Finding, fail, ok, warn
 from icemon.doctor.service import Service
 from icemon.doctor.sound import LISTEN_S, judge, judge_level, measure
