@@ -28,6 +28,7 @@ test-home-assistant: .venv/.dev-installed
 lint: .venv/.dev-installed
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
+	$(BIN)/lint-imports --no-cache
 
 types: .venv/.dev-installed
 	$(BIN)/mypy

@@ -16,7 +16,7 @@ import numpy as np
 
 from icemon.audio.playback import Playback
 from icemon.config import load_settings
-from icemon.daemon.clocks import read_clocks
+from icemon.clocks import read_clocks
 from icemon.daemon.parts import Parts
 from icemon.daemon.timeline import Timeline
 from icemon.records import Source
@@ -95,9 +95,9 @@ def _start(data_dir: Path) -> None:
     source = Playback(sound=[], sample_rate_hz=8000, kind=Source.MICROPHONE)
     journal = Journal(data_dir, read_clocks().boot_id)
     parts = Parts(settings, source, settings.assessor(), journal, Timeline(real_time=True), read_clocks)
-    assessor = parts.surroundings.conditions.restored.assessor
-    assessor.set_microphone_fault(None, 0)
-    assert assessor.state.thickness_m is not None, "the state was not rebuilt"
+    monitor = parts.surroundings.conditions.restored.monitor
+    monitor.set_microphone_fault(None, 0)
+    assert monitor.state.thickness_m is not None, "the state was not rebuilt"
     parts.web.close()
     journal.release()
 

@@ -10,13 +10,13 @@ from statistics import median
 
 import numpy as np
 
-from icemon.assessment.assessor import Assessor
+from icemon.assessment.monitor import Assessor
 from icemon.assessment.cracks import Crack
 from icemon.assessment.requirements import Policy
 from icemon.assessment.site import AIR_TEMP_DOUBT_C, MODULUS_RANGES_PA, UNKNOWN_AIR_RANGE_C, Site
 from icemon.calibration.fit import calibrated
 from icemon.calibration.holes import Hole, measure, reading_near
-from icemon.calibration.measurement import Measurement
+from icemon.store.calibrations import Measurement
 from icemon.calibration.plausibility import why_implausible
 from icemon.physics.air import MAX_WIND_M_S, sound_speed_in_air
 from icemon.physics.growth import DAY_S
@@ -88,10 +88,10 @@ class Trial:
         drilled = (self._drill(-(self._case.age_days + day) * DAY_S) for day in range(self._case.holes))
         site = calibrated(self._site, list(filter(None, drilled)), 0.0)
         cracks = self._cracks(self._modulus_pa, 0.0)
-        assessor = Assessor(site, Policy(), air_temp_c=cracks[0].air_temp_c)
+        monitor = Assessor(site, Policy(), air_temp_c=cracks[0].air_temp_c)
         for crack in cracks:
-            assessor.observe(_detection(crack), crack.time_s)
-        low_m, high_m = assessor.state.thickness_low_m, assessor.state.thickness_high_m
+            monitor.observe(_detection(crack), crack.time_s)
+        low_m, high_m = monitor.state.thickness_low_m, monitor.state.thickness_high_m
         return None if low_m is None or high_m is None else (low_m / self._truth_m, high_m / self._truth_m)
 
     def _drill(self, unix_s: float) -> Measurement | None:

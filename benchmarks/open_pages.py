@@ -20,7 +20,7 @@ import numpy as np
 
 from icemon.config import Settings
 from icemon.daemon.demo import demo_lake, demo_settings
-from icemon.daemon.demo_history import fill_with_a_season
+from icemon.daemon.demo import fill_with_a_season
 from icemon.simulation.scenes import simulate_scene
 from icemon.store.database import writing
 from tests.support.daemon import Daemon, Site

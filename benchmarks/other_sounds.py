@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import soxr
 
-from icemon.assessment.assessor import Assessor
+from icemon.assessment.monitor import Assessor
 from icemon.assessment.requirements import Policy
 from icemon.assessment.site import Site
 from icemon.audio.recording import RecordingError, open_recording

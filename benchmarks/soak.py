@@ -48,7 +48,7 @@ def _be_the_daemon(sound_file: Path, hours: float) -> None:
     from icemon.audio.playback import FASTEST_SPEED, Playback
     from icemon.audio.recording import open_recording
     from icemon.config import load_settings
-    from icemon.daemon.process import serve
+    from icemon.daemon.service import serve
 
     def sound() -> Iterator[Samples]:
         for _ in range(_loops(hours)):
@@ -58,7 +58,7 @@ def _be_the_daemon(sound_file: Path, hours: float) -> None:
     # It passes for a microphone, so that every rule of a live station applies.
     source = Playback(sound=sound(), sample_rate_hz=RATE_HZ, kind=Source.MICROPHONE, speed=FASTEST_SPEED)
     settings = load_settings()
-    serve(settings, source, settings.assessor())
+    serve(settings, source)
 
 
 def _soak(folder: Path, hours: float) -> bool:
@@ -72,7 +72,7 @@ def _soak(folder: Path, hours: float) -> bool:
         subscriber = broker.subscribe()
         own_arguments = ("-m", "benchmarks.soak", "--hours", hours, "--be-the-daemon", sound_file)
         site = daemon.start(*own_arguments, environment=environment | broker.environment)
-        process = Path(f"/proc/{daemon.process.pid}")
+        process = Path(f"/proc/{daemon.service.pid}")
         written_at_start = _figure(process / "io", "wchar")
         for path in itertools.cycle(PAGE_PATHS):
             assert site.request(path)[0] == 200, path

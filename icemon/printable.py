@@ -15,3 +15,9 @@ def valid_unicode(text: str | Path) -> str:
 def printable(text: str | Path) -> str:
     """Spell out control characters too, so that they cannot break the line or drive the terminal."""
     return _CONTROLS.sub(lambda found: found[0].encode("unicode_escape").decode(), valid_unicode(text))
+
+
+def quoted(value: object, longest: int = 40) -> str:
+    """A bad value for an error message, cut short if it is long."""
+    text = repr(value)
+    return text if len(text) <= longest else text[:longest] + "…"

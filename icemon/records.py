@@ -1,22 +1,21 @@
-"""What the pipeline takes in and gives out.
+"""What the Monitor takes in and gives out.
 
 `time_s` counts seconds on the station's timeline, which never runs backwards. Whoever feeds
-the pipeline chooses its zero and turns it into a date.
+the Monitor chooses its zero and turns it into a date.
 """
 
+import math
+import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import TypeAlias
+from typing import Generic, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Samples: TypeAlias = NDArray[np.float32]
 """One channel of sound, with full scale at 1."""
-
-TOO_HIGH = "the tone is above 2,000 Hz, too high to measure"
-"""The reason of a detection that sounds like a crack in every other way: it means the thinnest ice."""
 
 
 class Level(StrEnum):
@@ -27,6 +26,14 @@ class Level(StrEnum):
     MARGINAL = "marginal"
     ADEQUATE = "adequate"
 
+    @property
+    def rank(self) -> int:
+        """The one ordering of the levels: better news ranks higher."""
+        return _WORST_FIRST.index(self)
+
+
+_WORST_FIRST = (Level.UNSAFE, Level.UNKNOWN, Level.MARGINAL, Level.ADEQUATE)
+
 
 class Source(StrEnum):
     """Where the sound came from."""
@@ -34,6 +41,18 @@ class Source(StrEnum):
     MICROPHONE = "microphone"
     RECORDING = "recording"
     SIMULATION = "simulation"
+
+
+class AirOrigin(StrEnum):
+    THERMOMETER = "thermometer"
+    WEATHER = "weather"  # a weather service's model
+    FIXED = "fixed"  # one figure from a setting or a recording's metadata
+
+
+class AlertKind(StrEnum):
+    LEVEL_CHANGED = "level_changed"
+    MICROPHONE_LOST = "microphone_lost"
+    MICROPHONE_RESTORED = "microphone_restored"
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -55,6 +74,78 @@ class Detection:
         return self.reason is None
 
 
+# Inputs
+
+
+@dataclass(frozen=True, slots=True)
+class Tone:
+    """A detection, dated by its air wave."""
+
+    time_s: float
+    detection: Detection
+
+
+@dataclass(frozen=True, slots=True)
+class Air:
+    """The air from now on. A measured temperature holds for a while, and a fixed one until the next."""
+
+    time_s: float
+    air_temp_c: float | None  # None from when it is no longer known
+    origin: AirOrigin = AirOrigin.THERMOMETER
+    wind_m_s: float | None = None
+    rain_mm_h: float | None = None
+    snow_cm_h: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Hole:
+    """A drilled thickness. It may arrive long after its time."""
+
+    time_s: float
+    thickness_m: float
+
+
+@dataclass(frozen=True, slots=True)
+class Hearing:
+    """The microphone is lost or the analysis has stalled, for the reason in `fault`; None if all is well."""
+
+    time_s: float
+    fault: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Tick:
+    """Time has passed, and no earlier tone is still to come."""
+
+    time_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class TimeLost:
+    """More time has passed than the timeline shows, and nobody knows how much."""
+
+    time_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class SoundLost:
+    """Part of a recording cannot be read, and may have held thin ice."""
+
+    time_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Restart:
+    """The station has started, and has not heard its microphone yet. Alerts go on from the last one."""
+
+    time_s: float
+    last_level: Level = Level.UNKNOWN
+    was_listening: bool = True
+
+
+# Outputs
+
+
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Event(Detection):
     """A detection on the station's timeline, with the thickness that its tone gives."""
@@ -62,6 +153,9 @@ class Event(Detection):
     time_s: float
     thickness_m: float
     air_temp_c: float | None
+    # The extremes over every doubt in the ice and the air. They are not stored.
+    thickness_low_m: float = math.nan
+    thickness_high_m: float = math.nan
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -79,8 +173,38 @@ class State:
     events_used: int
     evidence_time_s: float | None  # the newest event behind the estimate
     air_temp_c: float | None
-    # A level depends on the past, so every activity's is carried.
+    thaw_debt_degree_days: float | None = 0.0  # None in a state from store format 1
     activity_levels: Mapping[str, Level] = field(default_factory=dict)
+    is_listening: bool = True
+
+    @property
+    def evidence_age_s(self) -> float | None:
+        return None if self.evidence_time_s is None else max(0.0, self.time_s - self.evidence_time_s)
 
 
-Record: TypeAlias = Event | State
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Alert:
+    """The level has changed, or the microphone is lost or back."""
+
+    kind: AlertKind
+    previous_level: Level
+    state: State
+
+    @property
+    def time_s(self) -> float:
+        return self.state.time_s
+
+
+Record: TypeAlias = Event | State | Alert
+
+Content_co = TypeVar("Content_co", covariant=True)
+
+
+@dataclass(frozen=True, slots=True)
+class Dated(Generic[Content_co]):
+    """A record as it is stored and published."""
+
+    record: Content_co
+    unix_s: float
+    source: Source
+    id: str = field(default_factory=lambda: uuid.uuid4().hex)

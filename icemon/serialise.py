@@ -4,7 +4,7 @@ import math
 from datetime import UTC, datetime
 from typing import Any
 
-from icemon.records import Event, Record
+from icemon.records import Alert, Dated, Event, Record, State
 
 
 def to_dict(record: Record) -> dict[str, Any]:
@@ -23,6 +23,9 @@ def to_dict(record: Record) -> dict[str, Any]:
             "air_temp_c": record.air_temp_c,
             **({} if record.accepted else {"reason": record.reason}),
         }
+    if isinstance(record, Alert):
+        more = {"type": "alert", "kind": record.kind.value, "previous_level": record.previous_level.value}
+        return to_dict(record.state) | more
     # A state's thicknesses are not rounded, so that they always agree with its level.
     return {
         "type": "state",
@@ -35,7 +38,18 @@ def to_dict(record: Record) -> dict[str, Any]:
         "required_m": record.required_m,
         "events_used": record.events_used,
         "air_temp_c": record.air_temp_c,
+        "thaw_debt_degree_days": record.thaw_debt_degree_days,
     }
+
+
+def message_fields(message: Dated[Record]) -> dict[str, Any]:
+    """As on MQTT. Every delivery of one message has the same."""
+    record = message.record
+    fields = to_dict(record) | {"time": iso_utc(message.unix_s), "source": message.source, "id": message.id}
+    if isinstance(state := record.state if isinstance(record, Alert) else record, State):
+        age_s = state.evidence_age_s
+        fields["evidence_age_s"] = None if age_s is None else round(age_s, 1)
+    return fields
 
 
 def iso_utc(unix_s: float) -> str:

@@ -1,1 +1,1 @@
-"""From cracks to a thickness and a safety level. No I/O and no clock."""
+"""Every safety rule. Start at `monitor.py`; nothing here does I/O or reads a clock."""

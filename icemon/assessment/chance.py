@@ -1,94 +1,171 @@
-"""Whether cracks that agree are more than false events would give.
+"""Whether some cracks are more than false events would give. Each function takes them oldest first.
 
-Each test takes agreeing cracks, oldest first, and returns the few latest ones that
-pass it, or none. What they prove lapses when the oldest of them grows too old, so a trickle of
-false events cannot keep it alive.
+A test returns the fewest latest cracks that pass it, or none. What they prove lapses when the oldest of them
+grows too old, so a trickle of false events cannot keep it alive.
+
+Each crack of a lake starts somewhere else. It crosses other ice, so its pitch differs; it comes from another
+distance, so its tone has another length and loudness; and it keeps no rhythm. A machine or an animal holds
+at least one of these steady.
 """
 
 import math
-from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from statistics import fmean, median
 
-from icemon.assessment.cracks import Crack
-from icemon.assessment.variety import come_from_many_places, is_mechanical, is_varied_in_every_way
+from icemon.records import Event
 
-MAX_REMEMBERED_CRACKS = 200
+AGREEMENT = 1.15
+"""Cracks agree if their tones are within this factor of the middle one's."""
 
-# The worst that the detector is expected to let through.
-FALSE_EVENTS_PER_S = 10 / 3600
-FALSE_BURST_S = 120.0  # one dog or bird can cause up to four within this
-FALSE_SHARE_AT_ONE_PITCH = 0.15  # twice what an even spread over the detector's range gives
-
-MIN_CRACKS = 5
-FLURRY_CRACKS = 6
-DENSE_FLURRY_CRACKS = 12
+BURST_S = 60.0
+BURST_CRACKS = 4  # the most that one dog or bird is expected to cause in a row
 FLURRY_S = 90.0
-LONG_FLURRY_CRACKS = 10
-LONG_FLURRY_S = 600.0
-MIN_CONFIRMING_CRACKS = 25
-MIN_CONFIRMING_SPAN_S = 120.0
+DENSE_FLURRY_CRACKS = 12
+COMPANY_OCCASIONS = 3
+COMPANY_S = 3600.0
+CONFIRMING_CRACKS = 25
+CONFIRMING_SPAN_S = 120.0
 
-# As -ln(probability). They are strict because each test is tried thousands of times in a winter.
-_SURPRISE_FOR_A_THICKNESS = 14.0
-_SURPRISE_TO_CONFIRM = 20.0
+# The chance allowed at each try. They are small because each test is tried thousands of times in a winter.
+RISK_OF_BAD_NEWS = 1e-4
+RISK_OF_A_THICKNESS = 1e-6
+RISK_OF_GOOD_NEWS = 1e-9
+RISK_OF_COINCIDENCE = 0.02
+
+MIN_PITCH_SPREAD = 0.006  # of the logarithm, as are the next two
+MIN_DURATION_SPREAD = 0.2
+MIN_INTERVAL_SPREAD = 0.1
+MIN_SNR_SPREAD_DB = 2.5
+WIDE_SNR_SPREAD_DB = 4.0
+MIN_DISTINCT_SOUNDS = 5
 
 
-def proof_of_ice(cracks: Sequence[Crack], stray_times_s: Sequence[float]) -> Sequence[Crack]:
-    """The cracks that justify a thickness. `stray_times_s` are those of events that agreed with nothing."""
-    return _flurry(cracks, len(stray_times_s)) or _persistence(cracks, stray_times_s)
-
-
-def confirmation(cracks: Sequence[Crack]) -> Sequence[Crack]:
-    """The cracks that justify good news: too many even if every false event fell on this one pitch."""
-    for count in range(MIN_CONFIRMING_CRACKS, len(cracks) + 1):
+def excess(
+    cracks: Sequence[Event], false_per_s: float, *, fewest: int, risk: Callable[[float], float]
+) -> Sequence[Event]:
+    """The cracks that came on more occasions than false events would, at the risk allowed for their span."""
+    occasions = 0
+    for count in range(1, len(cracks) + 1):
         span_s = cracks[-1].time_s - cracks[-count].time_s
-        sustained = span_s >= MIN_CONFIRMING_SPAN_S or count == MAX_REMEMBERED_CRACKS
-        if sustained and _poisson_surprise(count, FALSE_EVENTS_PER_S * span_s) >= _SURPRISE_TO_CONFIRM:
-            return cracks[-count:] if is_varied_in_every_way(cracks[-count:]) else ()
+        if span_s > COMPANY_S and occasions < COMPANY_OCCASIONS:
+            break  # a stray must not lean on the cracks of hours ago
+        occasions += not _repeats_a_call(cracks, len(cracks) - count)
+        after_the_first = max(occasions, count // BURST_CRACKS) - 1
+        if count >= fewest and _tail(after_the_first, false_per_s * span_s) <= risk(span_s):
+            return cracks[-count:]
     return ()
 
 
-def _flurry(cracks: Sequence[Crack], stray_count: int) -> Sequence[Crack]:
-    """More cracks in a short time than a burst of false events holds."""
-    latest = _latest(cracks, DENSE_FLURRY_CRACKS, FLURRY_S)
-    if len(latest) == DENSE_FLURRY_CRACKS and not is_mechanical(latest):
-        return latest  # these need no variety, since a skater may stay at one distance
-    # Where false events are common two bursts sometimes meet, so each few strays raise the bar.
-    fewest = min(FLURRY_CRACKS + stray_count // 4, LONG_FLURRY_CRACKS)
-    if len(latest) >= fewest and come_from_many_places(latest):
-        return latest
-    latest = _latest(cracks, LONG_FLURRY_CRACKS, LONG_FLURRY_S)
-    return latest if len(latest) == LONG_FLURRY_CRACKS and come_from_many_places(latest) else ()
+def beats_coincidence(cracks: Sequence[Event], other_false_events: float) -> bool:
+    """Whether they outnumber what the sound around them gives by chance, by the detector's own measure."""
+    expected = _coincidences_per_s(cracks) * (cracks[-1].time_s - cracks[0].time_s) + other_false_events
+    return _tail(len(cracks) - 1, expected) <= RISK_OF_COINCIDENCE
 
 
-def _latest(cracks: Sequence[Crack], most: int, within_s: float) -> list[Crack]:
-    return [crack for crack in cracks[-most:] if cracks[-1].time_s - crack.time_s <= within_s]
-
-
-def _persistence(cracks: Sequence[Crack], stray_times_s: Sequence[float]) -> Sequence[Crack]:
-    """One pitch that returns on more occasions than its share of all that was heard. A burst counts once."""
-    occasions, occasion_s = 0, math.inf
-    for count, crack in enumerate(reversed(cracks), start=1):
-        if occasion_s - crack.time_s < FALSE_BURST_S:
-            continue
-        occasions, occasion_s = occasions + 1, crack.time_s
-        strays = len(stray_times_s) - bisect_left(stray_times_s, crack.time_s)
-        if _binomial_surprise(occasions, strays, FALSE_SHARE_AT_ONE_PITCH) >= _SURPRISE_FOR_A_THICKNESS:
-            latest = cracks[-count:]
-            return latest if come_from_many_places(latest) else ()
+def confirmation(cracks: Sequence[Event], false_per_s: float, *, is_swarm: bool) -> Sequence[Event]:
+    """The cracks that justify good news: too many even if every false event fell on this one pitch."""
+    if len(cracks) < CONFIRMING_CRACKS:
+        return ()
+    false_per_s += _coincidences_per_s(cracks[-CONFIRMING_CRACKS:])
+    for count in range(CONFIRMING_CRACKS, len(cracks) + 1):
+        span_s = cracks[-1].time_s - cracks[-count].time_s
+        is_sustained = span_s >= CONFIRMING_SPAN_S or (is_swarm and count == len(cracks))
+        if is_sustained and _tail(count - 1, false_per_s * span_s) <= RISK_OF_GOOD_NEWS:
+            return cracks[-count:] if _vary_in_every_way(cracks[-count:]) else ()
     return ()
 
 
-def _poisson_surprise(count: int, expected: float) -> float:
-    """Chernoff's bound on -ln P(at least `count`)."""
+def come_from_many_places(cracks: Sequence[Event]) -> bool:
+    """Whether their length or loudness differs by more than one animal's calls do."""
+    durations_vary = _durations_vary(cracks)
+    if not (durations_vary or _pitches_vary(cracks)) or _are_copies(cracks):
+        return False
+    # A skater may stay at one distance, but no animal calls so often.
+    is_dense = sum(cracks[-1].time_s - crack.time_s <= FLURRY_S for crack in cracks) >= DENSE_FLURRY_CRACKS
+    return durations_vary or is_dense or _snr_spread_db(cracks) >= WIDE_SNR_SPREAD_DB
+
+
+def vary_somewhat(cracks: Sequence[Event]) -> bool:
+    """Whether they differ in two of pitch, length and loudness. A handful can match in one by luck."""
+    return (
+        _pitches_vary(cracks) + _durations_vary(cracks) + (_snr_spread_db(cracks) >= MIN_SNR_SPREAD_DB) >= 2
+    )
+
+
+def spread(values: Sequence[float]) -> float:
+    """A standard deviation that the wildest quarter of the values cannot inflate."""
+    middle = median(values)
+    deviations = sorted([abs(value - middle) for value in values])
+    return deviations[math.ceil(0.75 * len(values)) - 1] / 1.15
+
+
+def _tail(count: int, expected: float) -> float:
+    """A close upper bound on the Poisson probability of at least `count`."""
     if count <= expected:
+        return 1.0
+    if expected == 0:
         return 0.0
-    return count * math.log(count / expected) - count + expected if expected else math.inf
+    exactly = math.exp(count * math.log(expected) - expected - math.lgamma(count + 1))
+    return exactly / (1 - expected / (count + 1))
 
 
-def _binomial_surprise(hits: int, misses: int, chance: float) -> float:
-    """Chernoff's bound on -ln P(at least `hits`)."""
-    share = hits / (hits + misses)
-    if share <= chance:
-        return 0.0
-    return hits * math.log(share / chance) + (misses * math.log((1 - share) / (1 - chance)) if misses else 0)
+def _coincidences_per_s(cracks: Sequence[Event]) -> float:
+    return fmean([crack.chance_per_hour for crack in cracks]) / 3600
+
+
+def _repeats_a_call(cracks: Sequence[Event], index: int) -> bool:
+    """One animal's burst is one occasion: its calls come close together, and sound alike."""
+    crack = cracks[index]
+    for earlier in (cracks[each] for each in range(index - 1, -1, -1)):
+        if crack.time_s - earlier.time_s > BURST_S:
+            return False
+        if _are_alike(crack, earlier, pitch=0.13, duration=0.25, snr_db=5.5):
+            return True
+    return False
+
+
+def _are_alike(one: Event, other: Event, *, pitch: float, duration: float, snr_db: float) -> bool:
+    return (
+        math.isclose(one.frequency_hz, other.frequency_hz, rel_tol=pitch)
+        and math.isclose(one.tone_duration_s, other.tone_duration_s, rel_tol=duration)
+        and abs(one.snr_db - other.snr_db) < snr_db
+    )
+
+
+def _are_copies(cracks: Sequence[Event]) -> bool:
+    """Whether these are a few sounds, played in a loop."""
+    distinct: list[Event] = []
+    for crack in cracks:
+        if not any(_are_alike(crack, other, pitch=0.003, duration=0.1, snr_db=1) for other in distinct):
+            distinct.append(crack)
+            if len(distinct) == min(len(cracks), MIN_DISTINCT_SOUNDS):
+                return False
+    return True
+
+
+def _vary_in_every_way(cracks: Sequence[Event]) -> bool:
+    intervals_s = [later.time_s - earlier.time_s for earlier, later in pairwise(cracks)]
+    return (
+        _pitches_vary(cracks)
+        and _durations_vary(cracks)
+        and _snr_spread_db(cracks) >= MIN_SNR_SPREAD_DB
+        and _log_spread(intervals_s) >= MIN_INTERVAL_SPREAD
+        and not _are_copies(cracks)
+    )
+
+
+def _pitches_vary(cracks: Sequence[Event]) -> bool:
+    return _log_spread([crack.frequency_hz for crack in cracks]) >= MIN_PITCH_SPREAD
+
+
+def _durations_vary(cracks: Sequence[Event]) -> bool:
+    return _log_spread([crack.tone_duration_s for crack in cracks]) >= MIN_DURATION_SPREAD
+
+
+def _snr_spread_db(cracks: Sequence[Event]) -> float:
+    return spread([crack.snr_db for crack in cracks])
+
+
+def _log_spread(values: Sequence[float]) -> float:
+    return spread([math.log(value + 0.001) for value in values])

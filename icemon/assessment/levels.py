@@ -1,70 +1,80 @@
-"""From an estimate to a level: quick to fall, slow to rise."""
+"""The level that the facts earn, and why. The first rule that holds decides.
 
-from icemon.assessment.tracker import Estimate
+No sentence holds a time or a measurement, so a reason changes only when there is news.
+"""
+
+from typing import NamedTuple
+
+from icemon.assessment.site import Thickness
+from icemon.assessment.thaw import MAX_DEBT_DEGREE_DAYS
 from icemon.records import Level
 
-RISE_MARGIN = 1.04
-RISE_CRACKS = 15
-RISE_SPAN_S = 1800.0
-
-_RANK = {Level.UNSAFE: 0, Level.MARGINAL: 1, Level.ADEQUATE: 2}
-
-
-def level_of(estimate: Estimate, required_m: float) -> Level:
-    """The level that this estimate earns by itself, whatever came before."""
-    if estimate.thickness.best_m < required_m:
-        return Level.UNSAFE
-    if estimate.is_beyond_growth:
-        return Level.UNSAFE if estimate.growth_limit_m < required_m else Level.MARGINAL
-    lows_m = [estimate.thickness.low_m, estimate.confirmed_low_m or 0.0, estimate.growth_limit_m]
-    if estimate.warning_low_m is not None:
-        lows_m.append(estimate.warning_low_m)
-    return Level.ADEQUATE if min(lows_m) >= required_m else Level.MARGINAL
+TOO_FEW = "Too few cracks that agree have been heard to tell the thickness."
+TOO_OLD = "The last good reading is too old to trust, and too few cracks have been heard since."
+TOO_THICK = "The ice has probably grown too thick to hear: its tone is now lower than the detector listens."
+UNDER_SNOW = "Fresh snow has probably silenced the ice, so there is no recent reading."
+NOT_HEARD_YET = "The station has just started, and has not heard its microphone yet."
+_TOO_LITTLE_AIR = "the air temperature is missing for much of the last day."
 
 
-class LevelHold:
-    """Follows a fall at once. After bad news, a rise needs room to spare over a run of new cracks."""
+class Facts(NamedTuple):
+    """Thicknesses are infinite where there is nothing to say."""
 
-    def __init__(self) -> None:
-        self.level = Level.UNKNOWN
-        self._had_bad_news = False
-        self._rise: _Rise | None = None
-
-    def update(self, estimate: Estimate | None, required_m: float, *, forbidden: bool = False) -> None:
-        if estimate is None:
-            self.level, self._had_bad_news, self._rise = Level.UNKNOWN, False, None
-            return
-        earned = Level.UNSAFE if forbidden else level_of(estimate, required_m)
-        falls = self.level is not Level.UNKNOWN and _RANK[earned] < _RANK[self.level]
-        if falls or earned is self.level or not self._had_bad_news:
-            self._had_bad_news |= falls or earned is Level.UNSAFE or estimate.is_beyond_growth
-            self.level, self._rise = earned, None
-        else:
-            self._try_to_rise(level_of(estimate, required_m * RISE_MARGIN), estimate.cracks[-1].time_s)
-
-    def fall_to(self, level: Level) -> None:
-        if self.level is not Level.UNKNOWN and _RANK[level] < _RANK[self.level]:
-            self.level, self._had_bad_news, self._rise = level, True, None
-
-    def _try_to_rise(self, level: Level, newest_crack_s: float) -> None:
-        if _RANK[level] <= _RANK[self.level]:
-            self._rise = None
-        elif self._rise is None:
-            self._rise = _Rise(level, newest_crack_s)
-        elif self._rise.is_sustained_by(level, newest_crack_s):
-            self.level, self._rise = self._rise.level, None
+    estimate: Thickness | None
+    why_no_estimate: str
+    thinnest_hole_m: float  # this and the next two are as the frost has surely grown them since
+    thinnest_heard_m: float
+    lowest_bound_m: float
+    confirmed_low_m: float | None
+    is_beyond_growth: bool
+    is_sound_missing: bool
+    is_thaw_forbidding: bool
+    is_air_measured: bool
+    is_weather_known: bool
 
 
-class _Rise:
-    """An unbroken run of cracks that all earned at least `level`."""
+def level_of(facts: Facts, required_m: float, debt_degree_days: float) -> tuple[Level, str]:
+    """The reason has `{}` for the activity."""
+    if reason := _why_unsafe(facts, required_m):
+        return Level.UNSAFE, reason
+    if facts.estimate is None:
+        return Level.UNKNOWN, facts.why_no_estimate
+    if reason := _why_not_adequate(facts, facts.estimate, required_m, debt_degree_days):
+        return Level.MARGINAL, reason
+    return Level.ADEQUATE, "Even the low estimate is thick enough for {}; still test the ice where you go."
 
-    def __init__(self, level: Level, start_s: float) -> None:
-        self.level = level
-        self._start_s = self._newest_s = start_s
-        self._cracks = 0
 
-    def is_sustained_by(self, level: Level, newest_crack_s: float) -> bool:
-        self.level = min(self.level, level, key=_RANK.__getitem__)
-        if newest_crack_s > self._newest_s:
-            self._cracks, self._newest_s = self._cracks + 1, newest_crack_s
-        return self._cracks >= RISE_CRACKS and self._newest_s - self._start_s >= RISE_SPAN_S
+def _why_unsafe(facts: Facts, required_m: float) -> str | None:
+    if facts.is_thaw_forbidding:
+        return "The air has been above freezing for a whole day, so stay off the ice however thick it is."
+    if facts.estimate and facts.estimate.best_m < required_m:
+        return "The ice is too thin for {}."
+    if facts.thinnest_hole_m < required_m:
+        return "A drilled hole was too thin for {}, and the frost since cannot have mended that."
+    if facts.thinnest_heard_m < required_m:
+        return "The ice was heard to be too thin for {}, and has not clearly grown enough since."
+    return None
+
+
+def _why_not_adequate(facts: Facts, estimate: Thickness, required_m: float, debt: float) -> str | None:
+    if debt > MAX_DEBT_DEGREE_DAYS:
+        return "Warm weather may have rotted the ice, however thick it reads. It needs more frost."
+    if facts.is_beyond_growth:
+        return (
+            "The reading is far above what the frost can have grown since earlier ones, so it is not trusted."
+        )
+    if estimate.low_m < required_m:
+        return "The ice may be thick enough for {}, but it could be too thin."
+    if facts.lowest_bound_m < required_m:
+        return "Some recent cracks sounded as if the ice could be too thin for {}."
+    if facts.is_sound_missing:
+        return "The ice reads thick enough for {}, but part of the recording could not be read."
+    if facts.confirmed_low_m is None or facts.confirmed_low_m < required_m:
+        return (
+            "The ice reads thick enough for {}, but it takes more cracks, "
+            "and varied ones, to rule out an animal or a machine."
+        )
+    if not facts.is_weather_known:
+        lack = _TOO_LITTLE_AIR if facts.is_air_measured else "the air temperature is not measured."
+        return "The ice reads thick enough for {}, but a thaw could go unnoticed: " + lack
+    return None

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
+from icemon.assessment.requirements import SEA_FREEZING_C
 from icemon.physics.growth import (
     BARE_COEFFICIENT,
     DAY_S,
@@ -15,7 +16,6 @@ from icemon.physics.growth import (
 OUTLOOK_S = 3 * DAY_S
 STEP_S = 3 * 3600.0
 MAX_AIR_AGE_S = 6 * 3600.0
-SEA_FREEZING_C = -1.8
 
 
 class OutlookPoint(NamedTuple):
@@ -28,7 +28,7 @@ def growth_outlook(
     air: Iterable[tuple[float, float]],
     now_s: float,
     *,
-    snow_covered: bool = False,
+    is_bare: bool = False,
     sea: bool = False,
 ) -> list[OutlookPoint]:
     """Three days of growth from `thickness_m` at `now_s`.
@@ -41,8 +41,8 @@ def growth_outlook(
     freezing_c = SEA_FREEZING_C if sea else 0.0
     if thickness_m is None or mean_c is None or mean_c >= freezing_c:
         return []
-    # The faster figure is for bare lakes alone.
-    coefficient = UNDER_SNOW_COEFFICIENT if snow_covered or sea else BARE_COEFFICIENT
+    # Snow lies on most ice for most of the winter, and the faster figure then doubles the drilled growth.
+    coefficient = BARE_COEFFICIENT if is_bare and not sea else UNDER_SNOW_COEFFICIENT
     points = []
     for step in range(round(OUTLOOK_S / STEP_S) + 1):
         degree_days = freezing_degree_days(mean_c - freezing_c, step * STEP_S)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from icemon.assessment.thaw import Thaw
+SEA_FREEZING_C = -1.8
 
 TABLES_M: Mapping[str, Mapping[str, float]] = {
     # For clear lake ice, at the upper end of each range that the Minnesota DNR gives.
@@ -28,12 +28,16 @@ class Policy:
     table_m: Mapping[str, float] = field(default_factory=lambda: TABLES_M["minnesota_dnr"])
     weak_ice: str | None = None  # "white ice" or "sea ice": either doubles the requirement
     max_evidence_age_s: float = 24 * 3600.0
+    max_air_age_s: float = 3600.0
+
+    @property
+    def freezing_c(self) -> float:
+        return SEA_FREEZING_C if self.weak_ice == "sea ice" else 0.0
 
     @property
     def activity_words(self) -> str:
         return _ACTIVITY_WORDS.get(self.activity, self.activity.replace("_", " "))
 
-    def required_m(self, thaw: Thaw, activity: str | None = None) -> float:
-        """For the configured activity, unless another is named."""
-        clear_ice_m = self.table_m[activity or self.activity]
-        return clear_ice_m * (2 if self.weak_ice else 1) * (1 if thaw is Thaw.NONE else 2)
+    def required_m(self, activity: str | None = None) -> float:
+        """Without a thaw, for the configured activity unless another is named."""
+        return self.table_m[activity or self.activity] * (2 if self.weak_ice else 1)

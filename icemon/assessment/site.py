@@ -1,14 +1,17 @@
-"""From a tone to a thickness, with the doubt that no number of cracks can remove."""
+"""From tones to a thickness, with its interval."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
+from statistics import median
 from typing import NamedTuple
 
 from icemon.errors import require_between
 from icemon.physics.air import AIR_TEMP_RANGE_C, MAX_WIND_M_S, sound_speed_in_air
 from icemon.physics.materials import LAKE_ICE, YOUNGS_MODULUS_RANGE_PA, Ice
-from icemon.physics.plate import thickness_from_tone
+from icemon.physics.plate import SOUND_SPEED_RANGE_M_S, thickness_from_tone
+from icemon.records import Event
 
 # Sea: the values that Romeyn et al. 2021 report. Lake: from Taylor's Pike Lake to cold, flawless ice.
 MODULUS_RANGES_PA = {"lake": (5.5e9, 10e9), "sea": (1.7e9, 5.7e9)}
@@ -17,8 +20,11 @@ NEAR_SHORE_FACTOR = 0.63  # Romeyn et al. 2021, appendix 1
 THICKNESS_POWER = -0.37  # one tone's thickness goes as the modulus to about this power
 
 AIR_TEMP_DOUBT_C = 3.0  # the air over the ice is not the air at the thermometer
+MODELLED_AIR_DOUBT_C = 6.0  # nor is a weather model's cell the shore
 ASSUMED_AIR_TEMP_C = -5.0
 UNKNOWN_AIR_RANGE_C = (-30.0, 10.0)
+
+RISK_ON_EACH_SIDE = 0.035  # five cracks can just meet this: all fall on one side once in 32 times
 
 
 class Thickness(NamedTuple):
@@ -41,16 +47,26 @@ class Site:
         """The best reading of one tone."""
         return self._thickness_m(frequency_hz, self.ice, sound_speed_m_s(air_temp_c))
 
-    def thickness(self, frequency_hz: float, air_temp_c: float | None) -> Thickness:
+    def thickness(
+        self,
+        frequency_hz: float,
+        air_temp_c: float | None,
+        *,
+        air_doubt_c: float = AIR_TEMP_DOUBT_C,
+        wind_m_s: float = 0.0,
+    ) -> Thickness:
         """The best reading, and the extremes over every stiffness, temperature and wind in range."""
         if air_temp_c is None:
             coldest_c, warmest_c = UNKNOWN_AIR_RANGE_C
         else:
-            coldest_c = max(air_temp_c - AIR_TEMP_DOUBT_C, AIR_TEMP_RANGE_C[0])
-            warmest_c = min(air_temp_c + AIR_TEMP_DOUBT_C, AIR_TEMP_RANGE_C[1])
+            coldest_c = max(air_temp_c - air_doubt_c, AIR_TEMP_RANGE_C[0])
+            warmest_c = min(air_temp_c + air_doubt_c, AIR_TEMP_RANGE_C[1])
         softest, stiffest = self._softest_and_stiffest
-        low_m = self._thickness_m(frequency_hz, stiffest, sound_speed_in_air(coldest_c) - MAX_WIND_M_S)
-        high_m = self._thickness_m(frequency_hz, softest, sound_speed_in_air(warmest_c) + MAX_WIND_M_S)
+        wind_m_s = max(wind_m_s, MAX_WIND_M_S)
+        slowest_m_s = max(sound_speed_in_air(coldest_c) - wind_m_s, SOUND_SPEED_RANGE_M_S[0])
+        fastest_m_s = min(sound_speed_in_air(warmest_c) + wind_m_s, SOUND_SPEED_RANGE_M_S[1])
+        low_m = self._thickness_m(frequency_hz, stiffest, slowest_m_s)
+        high_m = self._thickness_m(frequency_hz, softest, fastest_m_s)
         # The doubt may reach past the stiffest ice that the physics accepts, and must not be cut off there.
         low_m *= (self.modulus_range_pa[1] / stiffest.youngs_modulus_pa) ** THICKNESS_POWER
         if self.near_shore:
@@ -67,6 +83,29 @@ class Site:
         return thickness_from_tone(
             frequency_hz, ice=ice, sound_speed_m_s=speed_m_s, water_depth_m=self.water_depth_m
         )
+
+
+def combine(cracks: Sequence[Event]) -> Thickness:
+    """The median, and a confidence interval for it that assumes nothing about the scatter's shape.
+
+    The ends are taken from each crack's own extremes of stiffness, temperature and wind,
+    so more cracks narrow only the part that scatter causes.
+    """
+    outside = _cracks_outside(len(cracks))
+    return Thickness(
+        best_m=median([crack.thickness_m for crack in cracks]),
+        low_m=sorted([crack.thickness_low_m for crack in cracks])[outside],
+        high_m=sorted([crack.thickness_high_m for crack in cracks])[-1 - outside],
+    )
+
+
+@cache
+def _cracks_outside(count: int) -> int:
+    """How many the sign test leaves beyond each end of the interval."""
+    outside, ways = 0, 1
+    while (ways := ways + math.comb(count, outside + 1)) <= RISK_ON_EACH_SIDE * 2**count:
+        outside += 1
+    return outside
 
 
 def sound_speed_m_s(air_temp_c: float | None) -> float:

@@ -67,6 +67,10 @@ class When(NamedTuple):
         return min(unix_s, now_s) if self.clock is None and self.day == local(now_s).date() else unix_s
 
 
+def date_text(unix_s: float) -> str:
+    return local(unix_s).strftime("%Y-%m-%d %H:%M %Z")
+
+
 def local(unix_s: float) -> datetime:
     return datetime.fromtimestamp(unix_s).astimezone()
 

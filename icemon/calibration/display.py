@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 from icemon.calibration import report
-from icemon.calibration.measurement import LIFE_S, Measurement, ice_key
-from icemon.calibration.watch import current_site, why_each_is_unused
-from icemon.calibration.wording import date_text, length_text
+from icemon.calibration.dates import date_text
+from icemon.calibration.lengths import length_text
+from icemon.calibration.watch import current_site, has_real_events, ice_key, why_unused
 from icemon.config import Settings
 from icemon.printable import printable
 from icemon.store import calibrations
+from icemon.store.calibrations import LIFE_S, Measurement
 
 _ANY_TONE_HZ = 200.0
 _TRIAL = (
@@ -18,7 +19,8 @@ _TRIAL = (
 
 
 def listing(settings: Settings, measurements: Sequence[Measurement], now_s: float) -> list[str]:
-    reasons = why_each_is_unused(settings.data_dir, settings.site(), measurements, now_s)
+    is_real = has_real_events(settings.data_dir)
+    reasons = [why_unused(each, settings.site(), now_s, has_real_events=is_real) for each in measurements]
     rows = [["No.", "Time", "Method", "Drilled", "Estimate", "Modulus", "In use"]]
     for each, reason in zip(measurements, reasons, strict=True):
         rows.append(
@@ -58,7 +60,7 @@ def effect(settings: Settings, now_s: float) -> list[str]:
 def reported_holes(settings: Settings) -> list[Measurement]:
     """Those of every season, for the present ice settings. Trials count only while there is nothing else."""
     key = ice_key(settings.site())
-    holes = [each for each in calibrations.load(settings.data_dir) if each.is_hole and each.ice_key == key]
+    holes = [each for each in calibrations.load(settings.data_dir) if each.estimate_m and each.ice_key == key]
     return [hole for hole in holes if not hole.is_trial] or holes
 
 

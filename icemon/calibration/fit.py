@@ -9,11 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from icemon.assessment.interval import RISK_ON_EACH_SIDE
-from icemon.assessment.site import THICKNESS_POWER, Site
-from icemon.calibration.measurement import LIFE_S, Measurement
+from icemon.assessment.site import RISK_ON_EACH_SIDE, THICKNESS_POWER, Site
 from icemon.physics.growth import DAY_S
 from icemon.physics.materials import YOUNGS_MODULUS_RANGE_PA
+from icemon.store.calibrations import LIFE_S, Measurement
 
 PATH_DOUBT = 0.03  # the drilled area against the paths of the sound, however many holes it has
 # Stiffness changes from one day to the next with the ice's temperature, and wanders further as the ice ages.

@@ -1,43 +1,50 @@
 """What a drilled hole says of the ice's stiffness, given the cracks heard around its time."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean, median
 from typing import NamedTuple
 
-from icemon.assessment.cracks import Crack, spread
-from icemon.assessment.site import ASSUMED_AIR_TEMP_C, THICKNESS_POWER, Site
-from icemon.assessment.tracker import Estimate, Tracker
-from icemon.calibration.measurement import DRILL, Measurement, ice_key
+from icemon.assessment.chance import spread
+from icemon.assessment.evidence import Evidence
+from icemon.assessment.site import ASSUMED_AIR_TEMP_C, THICKNESS_POWER, Site, Thickness
+from icemon.assessment.thaw import Totals
+from icemon.calibration.watch import ice_key
 from icemon.physics.growth import BARE_COEFFICIENT, freezing_degree_days
 from icemon.physics.materials import YOUNGS_MODULUS_RANGE_PA
+from icemon.records import Event
+from icemon.store.calibrations import DRILL, Measurement
 
+HARD_FROST_C = -20.0
 NEAR_S = 12 * 3600.0  # cracks come mostly at dusk and dawn, and people drill by day
 HOLE_DOUBT = 0.05  # one spot against the ice around it
 RULER_DOUBT_M = 0.005
 
 
-class Hole(NamedTuple):
+class EnteredHole(NamedTuple):
     unix_s: float
     thickness_m: float
     line: int | None = None  # in its file
 
 
 @dataclass(frozen=True)
-class Reading:
+class Estimate:
     """What the uncalibrated station made of the ice."""
 
-    estimate: Estimate
+    cracks: Sequence[Event]
+    thickness: Thickness
+    thicker_ice_heard: bool
     site: Site
 
     @property
     def unix_s(self) -> float:
-        return median(crack.time_s for crack in self.estimate.cracks)
+        return median(crack.time_s for crack in self.cracks)
 
     @property
     def air_temp_c(self) -> float | None:
-        known_c = [crack.air_temp_c for crack in self.estimate.cracks if crack.air_temp_c is not None]
-        return fmean(known_c) if len(known_c) == len(self.estimate.cracks) else None
+        known_c = [crack.air_temp_c for crack in self.cracks if crack.air_temp_c is not None]
+        return fmean(known_c) if len(known_c) == len(self.cracks) else None
 
     def modulus_pa(self, thickness_m: float) -> float:
         """The modulus at which these cracks read as `thickness_m`."""
@@ -50,50 +57,58 @@ class Reading:
 
     def _thickness_m(self, modulus_pa: float) -> float:
         site = replace(self.site, ice=replace(self.site.ice, youngs_modulus_pa=modulus_pa))
-        return median(site.thickness_m(each.frequency_hz, each.air_temp_c) for each in self.estimate.cracks)
+        return median(site.thickness_m(each.frequency_hz, each.air_temp_c) for each in self.cracks)
 
 
-def reading_near(unix_s: float, cracks: list[Crack], site: Site) -> Reading | None:
-    """The estimate nearest in time, by the station's own rules. It never depends on what the drill found."""
-    tracker, readings = Tracker(2 * NEAR_S + 1), []
+def estimate_near(unix_s: float, cracks: Sequence[Event], site: Site) -> Estimate | None:
+    """The one nearest in time, by the station's own rules. It never depends on what the drill found."""
+    evidence, estimates = Evidence(), []
     earlier = sum(crack.time_s <= unix_s for crack in cracks)
     for count, crack in enumerate(cracks, start=1):
-        tracker.add(crack, site)
-        if count >= earlier and (estimate := tracker.estimate(site)):
-            readings.append(Reading(estimate, site))
-            if readings[-1].unix_s >= unix_s:
+        best_m, low_m, high_m = site.thickness(crack.frequency_hz, crack.air_temp_c)
+        # Ice that may merely have grown must not pass for two thicknesses.
+        air = Totals(frost_degree_days=freezing_degree_days(HARD_FROST_C, crack.time_s - cracks[0].time_s))
+        evidence.add(replace(crack, thickness_m=best_m, thickness_low_m=low_m, thickness_high_m=high_m), air)
+        if count >= earlier and (readings := evidence.current(crack.time_s)):
+            thinnest = min(readings, key=lambda reading: reading.thickness)
+            estimates.append(Estimate(thinnest.cracks, thinnest.thickness, len(readings) > 1, site))
+            if estimates[-1].unix_s >= unix_s:
                 break
-    return min(readings, key=lambda reading: abs(reading.unix_s - unix_s), default=None)
+    return min(estimates, key=lambda estimate: abs(estimate.unix_s - unix_s), default=None)
 
 
-def measure(hole: Hole, reading: Reading) -> Measurement:
-    estimate, air_temp_c = reading.estimate, reading.air_temp_c
+def measure(hole: EnteredHole, estimate: Estimate) -> Measurement:
+    air_temp_c = estimate.air_temp_c
     frost_c = ASSUMED_AIR_TEMP_C if air_temp_c is None else air_temp_c
-    degree_days = freezing_degree_days(frost_c, abs(hole.unix_s - reading.unix_s))
+    degree_days = freezing_degree_days(frost_c, abs(hole.unix_s - estimate.unix_s))
     growth = math.log(1 + BARE_COEFFICIENT**2 * degree_days / estimate.thickness.best_m**2) / 2
     # Ice that grew after the cracks would pass for softer ice, and make every later crack read too thick.
-    thickness_m = hole.thickness_m / math.exp(growth if hole.unix_s > reading.unix_s else 0.0)
-    median_doubt = 1.25 * spread([crack.pitch for crack in estimate.cracks]) / math.sqrt(len(estimate.cracks))
+    thickness_m = hole.thickness_m / math.exp(growth if hole.unix_s > estimate.unix_s else 0.0)
+    median_doubt = (
+        1.25
+        * spread([math.log(crack.frequency_hz) for crack in estimate.cracks])
+        / math.sqrt(len(estimate.cracks))
+    )
     return Measurement(
         unix_s=hole.unix_s,
         method=DRILL,
-        ice_key=ice_key(reading.site),
-        modulus_pa=reading.modulus_pa(thickness_m),
+        ice_key=ice_key(estimate.site),
+        modulus_pa=estimate.modulus_pa(thickness_m),
         own_doubt=math.hypot(HOLE_DOUBT, RULER_DOUBT_M / hole.thickness_m),
-        shared_doubt=math.hypot(_air_doubt(reading), median_doubt, growth / 2),
+        shared_doubt=math.hypot(_air_doubt(estimate), median_doubt, growth / 2),
         drilled_m=hole.thickness_m,
         estimate_m=estimate.thickness.best_m,
         estimate_low_m=estimate.thickness.low_m,
         estimate_high_m=estimate.thickness.high_m,
         cracks=len(estimate.cracks),
-        cracks_unix_s=reading.unix_s,
+        cracks_unix_s=estimate.unix_s,
         air_temp_c=air_temp_c,
     )
 
 
-def _air_doubt(reading: Reading) -> float:
+def _air_doubt(estimate: Estimate) -> float:
     """What the wind and the air's temperature may have done to the reading."""
-    modulus_pa = reading.site.ice.youngs_modulus_pa
-    only_air = replace(reading.site, modulus_range_pa=(modulus_pa, modulus_pa), near_shore=False)
-    _, low_m, high_m = only_air.thickness(reading.estimate.cracks[-1].frequency_hz, reading.air_temp_c)
+    modulus_pa = estimate.site.ice.youngs_modulus_pa
+    only_air = replace(estimate.site, modulus_range_pa=(modulus_pa, modulus_pa), near_shore=False)
+    _, low_m, high_m = only_air.thickness(estimate.cracks[-1].frequency_hz, estimate.air_temp_c)
     return math.log(high_m / low_m) / math.sqrt(12)

@@ -73,3 +73,7 @@ def drilled_m(text: str, unit_m: float | None) -> float:
     if not DRILLED_RANGE_M[0] <= metres <= DRILLED_RANGE_M[1]:
         raise IcemonError(f"'{shown}' is {100 * metres:g} cm, and a hole must be 1 cm to 5 m. Check the unit")
     return metres
+
+
+def length_text(metres: float, units: str) -> str:
+    return f"{metres / (INCH_M if units == 'in' else 0.01):.1f} {units}"

@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass, fields
 from statistics import fmean
 from typing import Any, TextIO
 
-from icemon.calibration.measurement import Measurement
 from icemon.serialise import iso_utc
+from icemon.store.calibrations import Measurement
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,12 +4,12 @@ import math
 import time
 
 from icemon.assessment.site import THICKNESS_POWER
-from icemon.calibration.measurement import Measurement, ice_key
 from icemon.calibration.plausibility import preset_mistake, why_implausible
-from icemon.calibration.watch import current_site
+from icemon.calibration.watch import current_site, ice_key
 from icemon.config import Settings
 from icemon.errors import IcemonError
 from icemon.store import calibrations
+from icemon.store.calibrations import Measurement
 
 METHOD_DOUBT = 0.04  # another method feels the ice at other frequencies than the tone does
 MAX_RANGE_FACTOR = 4.0

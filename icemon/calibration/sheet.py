@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from icemon.calibration.dates import DateOrder, looks_like_date, order_shown_by, parse_clock, parse_when
-from icemon.calibration.holes import Hole
+from icemon.calibration.holes import EnteredHole
 from icemon.calibration.lengths import drilled_m, parse_length, plain, unit_in_heading
 from icemon.errors import IcemonError
 from icemon.printable import printable
@@ -43,7 +43,7 @@ class Row(NamedTuple):
 
 @dataclass
 class Sheet:
-    holes: list[Hole] = field(default_factory=list)
+    holes: list[EnteredHole] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # one for each row that was left out
 
 
@@ -137,7 +137,7 @@ class _Table:
                     raise IcemonError(f"line {row.line}: {error}") from None
         return sheet
 
-    def _hole(self, row: Row, now_s: float, unit_m: float | None, order: DateOrder | None) -> Hole:
+    def _hole(self, row: Row, now_s: float, unit_m: float | None, order: DateOrder | None) -> EnteredHole:
         if any(cell.strip().isdigit() for cell in row.cells[self._named_columns :]):
             raise IcemonError("it has more cells than headings. Put a number with a decimal comma in quotes")
         if any(re.search(r"\n\d+[-./]\d+[-./]\d+", cell) for cell in row.cells):
@@ -147,7 +147,7 @@ class _Table:
             when = when._replace(clock=parse_clock(text))
             if when.clock is None:
                 raise IcemonError(f"'{printable(text[:40])}' is not a time. Write it like 14:30")
-        return Hole(when.unix_s(now_s), drilled_m(row.cell(self._thickness), unit_m), row.line)
+        return EnteredHole(when.unix_s(now_s), drilled_m(row.cell(self._thickness), unit_m), row.line)
 
     def _find_clock(self) -> int | None:
         """14.30 is a time only under a heading that says so."""

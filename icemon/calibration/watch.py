@@ -1,68 +1,125 @@
-"""The calibration that the store holds now."""
+"""Which stored measurements count now, and the Site and the holes that they give."""
 
 import logging
 from collections.abc import Sequence
+from dataclasses import astuple, replace
 from pathlib import Path
 
-from icemon.assessment.site import Site
+from icemon.assessment.site import THICKNESS_POWER, Site, sound_speed_m_s
 from icemon.calibration.fit import calibrated
-from icemon.calibration.measurement import Measurement
+from icemon.clocks import clock_is_synchronised
 from icemon.errors import IcemonError
 from icemon.physics.growth import DAY_S
+from icemon.physics.plate import thickness_from_tone, tone_from_thickness
+from icemon.records import Event, Hole
 from icemon.store import calibrations
+from icemon.store.calibrations import LIFE_S, Measurement
 from icemon.store.history import History
 
 log = logging.getLogger(__name__)
 
-
-def why_each_is_unused(
-    data_dir: Path, site: Site, measurements: Sequence[Measurement], unix_s: float
-) -> list[str | None]:
-    """None for each measurement that is in use."""
-    has_trials = any(each.is_trial for each in measurements)
-    has_real_events = has_trials and bool(History(data_dir, real_only=True).latest_events(1))
-    return [each.why_unused(site, unix_s, has_real_events=has_real_events) for each in measurements]
+CLOCK_SLACK_S = DAY_S
+OTHER_SETTINGS = "other ice settings"
+AHEAD = "dated ahead of the clock"
+EXPIRED = "expired"
+KEPT = "Entries that are in doubt still count, since they make the ice read thinner."
 
 
-def in_use(data_dir: Path, site: Site, unix_s: float) -> list[Measurement]:
-    measurements = calibrations.load(data_dir)
-    reasons = why_each_is_unused(data_dir, site, measurements, unix_s)
-    return [each for each, reason in zip(measurements, reasons, strict=True) if reason is None]
+def ice_key(site: Site) -> str:
+    """Every setting that a fitted modulus depends on, from the modulus to the water's depth."""
+    values = (*astuple(site.ice), *site.modulus_range_pa, site.water_depth_m)
+    return " ".join(f"{value:.6g}" for value in values)
+
+
+def why_unused(measurement: Measurement, site: Site, unix_s: float, *, has_real_events: bool) -> str | None:
+    """A few words, or None if it calibrates this uncalibrated `site` now."""
+    if measurement.modulus_pa is None:
+        return "not fitted" if measurement.method == calibrations.UNFITTED else "report only"
+    if measurement.is_trial and has_real_events:
+        return "a trial"
+    if unix_s - measurement.unix_s >= LIFE_S:
+        return EXPIRED
+    if measurement.ice_key != ice_key(site):
+        return OTHER_SETTINGS
+    return AHEAD if measurement.unix_s > unix_s + CLOCK_SLACK_S else None
+
+
+def has_real_events(data_dir: Path) -> bool:
+    return bool(History(data_dir, real_only=True).latest(Event, limit=1))
 
 
 def current_site(data_dir: Path, site: Site, unix_s: float) -> Site:
-    """The uncalibrated `site` with its calibration, if it has one."""
-    return calibrated(site, in_use(data_dir, site, unix_s), unix_s)
+    """The uncalibrated `site` with its calibration, if it has one. A store that cannot be read is logged."""
+    watch = CalibrationWatch(data_dir, site)
+    watch.poll(unix_s, is_date_known=clock_is_synchronised())
+    return watch.site
 
 
 class CalibrationWatch:
-    """Lets a running daemon follow new measurements, undone ones, and their ageing."""
+    """Follows new measurements, undone ones, and their ageing. The times of `holes` are Unix times."""
 
     def __init__(self, data_dir: Path, site: Site) -> None:
+        self.site = self._uncalibrated = site
+        self.holes: list[Hole] = []
         self._data_dir = data_dir
-        self._uncalibrated = self._site = site
         self._measurements: list[Measurement] = []
-        self._ages_in_days: list[tuple[Measurement, float]] = []
-        self._is_failing = False
+        self._has_real_events = self._is_failing = False
+        self._seen: object = [], []
 
-    def poll(self, unix_s: float) -> Site | None:
-        """The new Site if it has changed. While the store cannot be read, the last measurements age on."""
-        self._read(unix_s)
-        site = self._uncalibrated
-        live = [
-            each for each in self._measurements if not each.why_unused(site, unix_s, has_real_events=False)
+    def poll(self, unix_s: float, *, is_date_known: bool) -> bool:
+        """Whether `site` or `holes` has changed. While the store cannot be read, its entries age on."""
+        self._read()
+        site, entries = self._uncalibrated, self._measurements
+        reasons = [why_unused(each, site, unix_s, has_real_events=self._has_real_events) for each in entries]
+        doubts = (OTHER_SETTINGS, AHEAD) if is_date_known else (OTHER_SETTINGS, AHEAD, EXPIRED)
+        ages = [
+            (why, why in doubts, (unix_s - x.unix_s) // DAY_S)
+            for x, why in zip(entries, reasons, strict=True)
         ]
-        ages_in_days = [(each, (unix_s - each.unix_s) // DAY_S) for each in live]
-        if ages_in_days == self._ages_in_days:
-            return None
-        self._ages_in_days, before, self._site = ages_in_days, self._site, calibrated(site, live, unix_s)
-        return None if self._site == before else self._site
+        if (entries, ages) == self._seen:
+            return False
+        self._seen, before = (entries, ages), (self.site, self.holes)
+        in_use = [each for each, why in zip(entries, reasons, strict=True) if why is None]
+        in_doubt = [each for each, why in zip(entries, reasons, strict=True) if why in doubts]
+        self.site = _cautious_site(site, in_use, in_doubt, unix_s)
+        self.holes = [Hole(each.unix_s, each.drilled_m) for each in entries if each.drilled_m is not None]
+        return (self.site, self.holes) != before
 
-    def _read(self, unix_s: float) -> None:
+    def _read(self) -> None:
         try:
-            self._measurements = in_use(self._data_dir, self._uncalibrated, unix_s)
+            self._measurements = calibrations.load(self._data_dir)
+            if any(each.is_trial for each in self._measurements):
+                self._has_real_events = has_real_events(self._data_dir)
             self._is_failing = False
         except IcemonError as error:
             if not self._is_failing:
                 log.warning("the calibration cannot be read: %s", error)
             self._is_failing = True
+
+
+def _cautious_site(
+    site: Site, in_use: list[Measurement], in_doubt: Sequence[Measurement], unix_s: float
+) -> Site:
+    """A changed setting or a wrong date drops the good news of a calibration, but not its bad news."""
+    plain = calibrated(site, in_use, unix_s)
+    warnings = [
+        _at_depth(each, site) for each in in_doubt if (each.modulus_pa or 0) > float(each.ice_key.split()[0])
+    ]
+    wary = calibrated(site, [*in_use, *warnings], unix_s) if warnings else plain
+    if wary.ice.youngs_modulus_pa <= plain.ice.youngs_modulus_pa:
+        return plain
+    range_pa = plain.modulus_range_pa[0], max(plain.modulus_range_pa[1], wary.modulus_range_pa[1])
+    return replace(wary, modulus_range_pa=range_pa, calibration=f"{wary.calibration} {KEPT}")
+
+
+def _at_depth(measurement: Measurement, site: Site) -> Measurement:
+    """With the modulus that makes its cracks read as the hole did, over today's depth of water."""
+    if measurement.drilled_m is None or measurement.modulus_pa is None:
+        return measurement
+    ice, speed_m_s, then_m = site.ice, sound_speed_m_s(None), float(measurement.ice_key.split()[-1])
+    tone_hz = tone_from_thickness(
+        measurement.drilled_m, ice=ice, sound_speed_m_s=speed_m_s, water_depth_m=then_m
+    )
+    now_m = thickness_from_tone(tone_hz, ice=ice, sound_speed_m_s=speed_m_s, water_depth_m=site.water_depth_m)
+    factor = (measurement.drilled_m / now_m) ** (1 / THICKNESS_POWER)
+    return replace(measurement, modulus_pa=measurement.modulus_pa * factor)

@@ -83,7 +83,7 @@ def command(
 def _holes(
     text: str, now_s: float, *, at: str | None, unit: str | None, order: DateOrder | None, column: str | None
 ) -> "Sheet":
-    from icemon.calibration.holes import Hole
+    from icemon.calibration.holes import EnteredHole
     from icemon.calibration.sheet import Sheet, read_sheet
 
     unit_m = parse_unit(unit) if unit else None
@@ -91,7 +91,7 @@ def _holes(
         if at:
             raise IcemonError("--at goes with one thickness. A file gives its own dates")
         return read_sheet(Path(text), now_s, unit_m=unit_m, order=order, column=column)
-    return Sheet([Hole(_time_s(at, order, now_s) if at else now_s, drilled_m(text, unit_m))])
+    return Sheet([EnteredHole(_time_s(at, order, now_s) if at else now_s, drilled_m(text, unit_m))])
 
 
 def _names_a_file(text: str) -> bool:

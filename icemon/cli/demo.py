@@ -19,9 +19,8 @@ def command(
 ) -> None:
     """Run the whole daemon on a simulated lake. It needs no microphone and uses no broker."""
     from icemon.config import load_settings
-    from icemon.daemon.demo import demo_lake, demo_settings, sound_of
-    from icemon.daemon.demo_history import fill_with_a_season
-    from icemon.daemon.process import serve
+    from icemon.daemon.demo import demo_lake, demo_settings, fill_with_a_season, sound_of
+    from icemon.daemon.service import serve
 
     own_settings = load_settings(overrides={"http.port": port})
     lake = demo_lake(thickness_cm / 100)
@@ -29,4 +28,4 @@ def command(
     with tempfile.TemporaryDirectory(prefix="icemon-demo-") as scratch:
         settings = demo_settings(own_settings, Path(scratch))
         fill_with_a_season(settings, lake, time.time())
-        serve(settings, sound, settings.assessor())
+        serve(settings, sound)

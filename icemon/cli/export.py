@@ -16,7 +16,7 @@ import typer
 from icemon.cli.options import ConfigOption
 from icemon.cli.piping import printing
 from icemon.errors import IcemonError
-from icemon.printable import printable
+from icemon.printable import printable, quoted
 
 _JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
 
@@ -26,6 +26,7 @@ class What(StrEnum):
     STATES = "states"
     ALERTS = "alerts"
     AIR = "air"
+    HOLES = "holes"
     ALL = "all"
 
 
@@ -71,7 +72,7 @@ def _unix_s(flag: str, text: str | None, default: float) -> float:
     except ValueError:
         raise IcemonError(
             f"{flag} must be a date such as 2027-01-15, 2027-01-15T08:00 or 2027-01-15T09:00+01:00, "
-            f"not {text!r}"
+            f"not {quoted(text)}"
         ) from None
     return (date if date.tzinfo else date.replace(tzinfo=UTC)).timestamp()
 

@@ -19,6 +19,7 @@ COMMANDS = (
     "doctor",
     "calibrate",
     "export",
+    "assess",
     "notify-test",
     "simulate",
     "survey",

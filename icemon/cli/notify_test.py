@@ -7,9 +7,8 @@ from icemon.errors import IcemonError
 def command(config: ConfigOption = None) -> None:
     """Send a test notification to each URL in notify.urls, and say how each went."""
     from icemon.config import load_settings
-    from icemon.outputs.notify.attempt import Attempt
-    from icemon.outputs.notify.destination import destinations
-    from icemon.outputs.notify.wording import trial_notice
+    from icemon.outputs.notify.destination import Attempt, destinations
+    from icemon.outputs.notify.notice import trial_notice
 
     settings = load_settings(config)
     if not settings.notify.urls:

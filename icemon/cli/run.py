@@ -45,20 +45,24 @@ def command(
 
 def _listen(settings: "Settings") -> None:
     from icemon.audio.microphone import Microphone
-    from icemon.daemon.process import serve
+    from icemon.daemon.service import serve
 
     audio = settings.audio
     microphone = Microphone(device=audio.device, channel=audio.channel, sample_rate_hz=audio.sample_rate_hz)
-    serve(settings, microphone, settings.assessor())
+    serve(settings, microphone)
 
 
 def _play(settings: "Settings", file: Path, speed: float) -> None:
     from icemon.audio.playback import play_recording
     from icemon.audio.recording import open_recording
-    from icemon.daemon.process import serve
+    from icemon.daemon.service import serve
+    from icemon.outputs.mqtt import require_free_name
 
     with open_recording(file, channel=settings.audio.channel) as recording:
-        assessor = settings.assessor()
-        if settings.air.temp_c is None and recording.air_temp_c is not None:
-            assessor.set_air_temp(recording.air_temp_c, 0.0)
-        serve(settings, play_recording(recording, speed), assessor)
+        playback = play_recording(recording, speed)
+        if settings.mqtt.host is not None:
+            require_free_name(settings)
+        if settings.air.temp_c is None:  # a thermometer, if there is one, still comes first
+            air = settings.air.model_copy(update={"temp_c": recording.air_temp_c})
+            settings = settings.model_copy(update={"air": air})
+        serve(settings, playback)

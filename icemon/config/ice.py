@@ -21,7 +21,7 @@ _MODULUS_RANGE_GPA = (materials.YOUNGS_MODULUS_RANGE_PA[0] / 1e9, materials.YOUN
 class IceSettings(Section):
     preset: Annotated[Literal["lake", "sea"], AsKeyword] = Field("lake", description="lake or sea")
     white: bool = switch()
-    snow_covered: bool = switch()
+    snow_covered: bool = switch(default=True)
     temperature_c: Number | None = number(*ICE_TEMP_RANGE_C, "°C")
     salinity_ppt: Number | None = number(*SALINITY_RANGE_PPT, "ppt")
     youngs_modulus_gpa: Number | None = number(*_MODULUS_RANGE_GPA, "GPa")

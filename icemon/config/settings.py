@@ -6,7 +6,6 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, SecretStr, model_validator
 
-from icemon.assessment.assessor import Assessor
 from icemon.assessment.requirements import TABLES_M, Policy
 from icemon.assessment.site import Site
 from icemon.config.air import AirSettings
@@ -137,8 +136,5 @@ class Settings(Section):
             table_m=self.safety.table_m(),
             weak_ice="sea ice" if self.ice.preset == "sea" else "white ice" if self.ice.white else None,
             max_evidence_age_s=self.safety.max_evidence_age_h * 3600,
+            max_air_age_s=self.air.max_age_min * 60,
         )
-
-    def assessor(self) -> Assessor:
-        """A fresh assessor, with the fixed air temperature if one is set."""
-        return Assessor(self.site(), self.policy(), air_temp_c=self.air.temp_c)

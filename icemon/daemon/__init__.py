@@ -1,7 +1,1 @@
-"""The long-running station.
-
-    source -> listener -> inboxes -> outputs
-                  `-> snapshot <- HTTP, metrics
-
-The listener's thread alone touches the pipeline. The main thread only watches the others.
-"""
+"""The long-running station. `docs/architecture.md` has its flow and its threads."""

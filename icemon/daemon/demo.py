@@ -1,14 +1,18 @@
-"""The demo's lake, and settings that keep it apart from a real station."""
+"""The demo's lake and its past, and settings that keep it apart from a real station."""
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
+from icemon.assessment.monitor import Monitor
 from icemon.audio.playback import Playback
 from icemon.config import Settings
 from icemon.config.air import AirSettings
-from icemon.records import Samples, Source
+from icemon.records import Air, Samples, Source
 from icemon.simulation.scenes import Lake, simulate_scene
+from icemon.simulation.season import simulate_season
+from icemon.store.filling import Filler
 
 AIR_TEMP_C = -4.0
 SAMPLE_RATE_HZ = 16_000
@@ -28,6 +32,18 @@ def demo_settings(own: Settings, scratch: Path) -> Settings:
 
 def demo_lake(thickness_m: float) -> Lake:
     return Lake(thickness_m=thickness_m, air_temp_c=AIR_TEMP_C, cracks_per_minute=30)
+
+
+def fill_with_a_season(settings: Settings, lake: Lake, end_unix_s: float) -> None:
+    """Give the demo a past: a simulated month, judged by the real rules and written to its store."""
+    monitor = Monitor(settings.site(), settings.policy(), is_live=False)
+    with Filler(settings.data_dir, Source.SIMULATION) as filler:
+        for happening in simulate_season(lake, seed=0):
+            given = replace(happening, time_s=end_unix_s + happening.time_s)
+            if isinstance(given, Air):
+                filler.add(given)
+            for record in monitor.apply(given):
+                filler.add(record)
 
 
 def sound_of(lake: Lake, speed: float) -> Playback:

@@ -1,66 +1,39 @@
-"""The one thread that owns the pipeline: sound in, messages and a fresh report out."""
+"""Turns sound, and the lack of it, into inputs for the Monitor."""
 
 import logging
 import threading
-from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from icemon.assessment.site import Site
 from icemon.audio.recent import RecentAudio
 from icemon.audio.source import AudioSource, Block, Fault, Heard
-from icemon.daemon.announcer import Announcer
-from icemon.daemon.judge import Judge
-from icemon.daemon.timeline import Timeline, steady_clock_s
-from icemon.outputs.messages import AlertKind, Message
-from icemon.outputs.snapshot import Counts, Moment
-from icemon.records import Event, Level, Record, Source, State
+from icemon.clocks import steady_clock_s
+from icemon.daemon.dispatch import Dispatcher
+from icemon.daemon.timeline import Timeline
+from icemon.detection.detector import Detector
+from icemon.records import Detection, Hearing, Tick, Tone
+from icemon.snapshot import STALLED, Counts
 from icemon.verdict import verdict
 
 log = logging.getLogger(__name__)
 
 IDLE_S = 1.0
-NOT_HEARD_YET = "The station has just started, and has not heard its microphone yet."
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class Report:
-    """Replaced at least once a second while the listener is alive."""
-
-    clock_s: float
-    state: State
-    site: Site
-    microphone_fault: str | None
-    counts: Counts
+STALLED_S = 5.0
 
 
 class Listener:
-    """Other threads may read `report`, `recent_audio` and `timeline.now()`, and nothing else."""
+    """One thread calls `run`. Others may read the public attributes, and call `check_for_stall`."""
 
-    def __init__(
-        self,
-        source: AudioSource,
-        judge: Judge,
-        timeline: Timeline,
-        *,
-        record: Callable[[list[Message], State, Moment], None],
-        send: Callable[[Message], None],
-        last_level: Level = Level.UNKNOWN,
-    ) -> None:
-        self.timeline = timeline
+    def __init__(self, source: AudioSource, dispatcher: Dispatcher, timeline: Timeline) -> None:
         self.recent_audio = RecentAudio()
+        self.counts = Counts()
+        self.fault: str | None = None
+        self.alive_clock_s = steady_clock_s()  # renewed at least once a second
         self._source = source
-        self._judge = judge
-        self._announcer = Announcer(source.kind, last_level)
-        self._record = record
-        self._send = send
-        self._fault: str | None = None
-        self._counts = Counts()
-        # A rebuilt level is withheld until the microphone proves to work.
-        self._is_starting = source.kind is Source.MICROPHONE
-        if self._is_starting:
-            judge.set_microphone_fault(NOT_HEARD_YET, timeline.pass_in_silence())
-        self.report = self._new_report()
+        self._dispatcher = dispatcher
+        self._timeline = timeline
+        self._detector: Detector | None = None  # for the present stretch of unbroken sound
+        self._start_s = 0.0
 
     def run(self, stop: threading.Event) -> None:
         with closing(self._source.listen(stop)) as sound:
@@ -68,65 +41,61 @@ class Listener:
                 self.hear(heard)
         if stop.is_set():
             return
-        self._share(self._judge.pipeline.finish())
-        last = verdict(self.report.state)
+        if self._detector:
+            self._pass_on(self._detector.flush(), self._detector.settled_s)
+        last = verdict(self._dispatcher.report.state)
         log.info("the %s has ended at %s. That state stays up, and ages", self._source.kind, last)
         while not stop.wait(IDLE_S):
-            self._share(self._judge.advance(self.timeline.pass_in_silence()))
+            self._pass_silence()
 
     def hear(self, heard: Heard) -> None:
+        self.alive_clock_s = steady_clock_s()
         if isinstance(heard, Block):
             self._hear_sound(heard)
-        elif isinstance(heard, Fault) and heard.reason != self._fault:
-            self._set_fault(heard.reason, self.timeline.pass_in_silence())
-        elif self._fault is not None:
-            self._share(self._judge.advance(self.timeline.pass_in_silence()))
-        else:
-            self._share([])
+            return
+        if isinstance(heard, Fault):
+            if self.fault not in (None, heard.reason):  # the first raises an alert, which is logged
+                log.warning("microphone: %s", heard.reason)
+            self.fault, self._detector = heard.reason, None
+        if self.fault is not None:
+            self._pass_silence()
+
+    def check_for_stall(self) -> None:
+        """A stuck listener cannot say so itself, and its last word must not pass for the present."""
+        if steady_clock_s() - self.alive_clock_s > STALLED_S:
+            self._dispatcher.apply(Hearing(self._timeline.now().time_s, STALLED))
 
     def _hear_sound(self, block: Block) -> None:
-        was_deaf = self._fault is not None or self._is_starting
-        start_s = self.timeline.pass_in_sound(block.duration_s, follows_gap=block.follows_gap or was_deaf)
-        if start_s is not None:
-            self._judge.pipeline.start(start_s, block.sample_rate_hz)
+        follows_gap = block.follows_gap or self._detector is None
+        start_s = self._timeline.pass_in_sound(block.duration_s, follows_gap=follows_gap)
+        if start_s is not None:  # an event that the last stretch left unfinished is dropped
+            self._detector, self._start_s = Detector(block.sample_rate_hz), start_s
             self.recent_audio.start(start_s, block.sample_rate_hz)
-            if was_deaf:
-                self._set_fault(None, start_s)
+        assert self._detector is not None
+        self.fault = None
+        self._report_hearing(self._start_s)
         self.recent_audio.append(block.samples)
-        self._counts = replace(
-            self._counts, audio_s=self._counts.audio_s + block.duration_s, overruns=self._source.overruns
+        audio_s = self.counts.audio_s + block.duration_s
+        self.counts = replace(self.counts, audio_s=audio_s, overruns=self._source.overruns)
+        self._pass_on(self._detector.feed(block.samples), self._detector.settled_s)
+
+    def _pass_on(self, detections: list[Detection], settled_s: float) -> None:
+        accepted = sum(each.accepted for each in detections)
+        self.counts = replace(
+            self.counts,
+            events_accepted=self.counts.events_accepted + accepted,
+            events_rejected=self.counts.events_rejected + len(detections) - accepted,
         )
-        self._share(self._judge.pipeline.feed(block.samples))
+        tones = [Tone(self._start_s + each.offset_s, each) for each in detections]
+        # Time moves only as far as the detector has settled, so no event arrives from the past.
+        self._dispatcher.apply(*tones, Tick(self._start_s + settled_s))
 
-    def _set_fault(self, reason: str | None, time_s: float) -> None:
-        # Changes that fell due earlier must not be blamed on the microphone.
-        self._share(self._judge.advance(time_s))
-        kind = None
-        if (reason is None) != (self._fault is None):
-            kind = AlertKind.MICROPHONE_RESTORED if reason is None else AlertKind.MICROPHONE_LOST
-        elif reason is not None:
-            log.warning("microphone: %s", reason)
-        self._fault, self._is_starting = reason, False
-        sentence = reason and f"The microphone is not heard: {reason}"
-        self._share(self._judge.set_microphone_fault(sentence, time_s), kind)
+    def _pass_silence(self) -> None:
+        self.alive_clock_s, time_s = steady_clock_s(), self._timeline.pass_in_silence()
+        self._report_hearing(time_s)
+        self._dispatcher.apply(Tick(time_s))
 
-    def _share(self, records: list[Record], microphone_alert: AlertKind | None = None) -> None:
-        records, now, messages = self._judge.review(records), self.timeline.now(), []
-        if events := [record for record in records if isinstance(record, Event)]:
-            self._counts = self._counts.after(events)
-        # The store is told first, then the report is renewed, and only then is an output woken.
-        if not self._is_starting:
-            messages = self._announcer.messages(records, now, microphone_alert)
-            self._record(messages, self._judge.state, now)
-        self.report = self._new_report()
-        for message in messages:
-            self._send(message)
-
-    def _new_report(self) -> Report:
-        return Report(
-            clock_s=steady_clock_s(),
-            state=self._judge.state,
-            site=self._judge.pipeline.assessor.site,
-            microphone_fault=self._fault,
-            counts=self._counts,
-        )
+    def _report_hearing(self, time_s: float) -> None:
+        sentence = self.fault and f"The microphone is not heard: {self.fault.strip().removesuffix('.')}."
+        if (told := self._dispatcher.hearing) is None or told.fault != sentence:
+            self._dispatcher.apply(Hearing(time_s, sentence))

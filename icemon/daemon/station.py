@@ -1,114 +1,135 @@
-"""Runs a station's parts, and watches over them."""
+"""Makes the parts of a station from its settings, and joins them."""
 
-import logging
-import queue
 import threading
-import time
+from collections.abc import Callable
+from functools import partial
 
-from icemon.assessment.assessor import Assessor
 from icemon.audio.source import AudioSource
+from icemon.clocks import Clocks, read_clocks
 from icemon.config import Settings
-from icemon.daemon.clocks import read_clocks
-from icemon.daemon.parts import Parts
-from icemon.daemon.systemd import Systemd
+from icemon.daemon.conditions import Conditions
+from icemon.daemon.dispatch import Dispatcher
+from icemon.daemon.listener import Listener
+from icemon.daemon.restart import StoredPast
 from icemon.daemon.timeline import Timeline
-from icemon.errors import IcemonError
-from icemon.records import Source
+from icemon.daemon.worker import Worker
+from icemon.outputs.clips import ClipOutput
+from icemon.outputs.mqtt import MqttOutput, Outbox
+from icemon.outputs.notify import NotifyOutput
+from icemon.outputs.output import ConsoleOutput, Output
+from icemon.records import Dated, Hearing, Record, Source
+from icemon.snapshot import STALLED, Snapshot
+from icemon.store.changes import Dequeue
+from icemon.store.database import StoreError
+from icemon.store.history import History
 from icemon.store.journal import Journal
-from icemon.verdict import verdict
-
-log = logging.getLogger(__name__)
-
-WATCH_S = 1.0
-HUNG_S = 15.0
-STOP_S = 3.0  # for the listener, again for the outputs, and again for the store
-
-
-class HungError(IcemonError):
-    """The listener is stuck, most likely inside the sound driver. Only a new process can mend that."""
+from icemon.store.notes import Notes
+from icemon.store.recall import queued_messages
+from icemon.thermometer import open_thermometer
+from icemon.web.app import build_app
+from icemon.web.server import WebServer
 
 
 class Station:
-    """Making one claims the data folder and the port, and rebuilds the state. Nothing runs before `run`."""
+    """Making one claims the data folder and the port, and rebuilds the state. No thread runs yet."""
 
-    def __init__(self, settings: Settings, source: AudioSource, assessor: Assessor) -> None:
-        timeline = Timeline(real_time=source.kind is Source.MICROPHONE)
-        self._journal = Journal(settings.data_dir, read_clocks().boot_id)
+    def __init__(
+        self,
+        settings: Settings,
+        source: AudioSource,
+        *,
+        timeline: Timeline | None = None,
+        read_clocks: Callable[[], Clocks] = read_clocks,
+    ) -> None:
+        self.stopping = threading.Event()
+        self._settings = settings
+        self._source = source.kind
+        self._is_live = source.kind is Source.MICROPHONE
+        self._timeline = timeline or Timeline(real_time=self._is_live)
+        self.journal = Journal(settings.data_dir, read_clocks().boot_id)
         try:
-            self._parts = Parts(settings, source, assessor, self._journal, timeline, read_clocks)
+            self._assemble(source, read_clocks)
         except BaseException:
-            self._journal.release()
+            self.journal.release()
             raise
-        self.web = self._parts.web
-        self.snapshot = self._parts.snapshot
-        self._systemd = Systemd()
-        # Unlike an Event, a SimpleQueue is safe to use from a signal handler.
-        self._endings: queue.SimpleQueue[Exception | None] = queue.SimpleQueue()
 
-    def stop(self) -> None:
-        """Make `run` return. Safe from any thread, and from a signal handler."""
-        self._endings.put(None)
+    def snapshot(self) -> Snapshot:
+        """The present, for any thread."""
+        report, hearing, now = self.dispatcher.report, self.dispatcher.hearing, self._timeline.now()
+        return Snapshot(
+            station=self._settings.station,
+            source=self._source,
+            now=now,
+            state=report.state,
+            progress=report.progress,
+            site=report.site,
+            microphone_fault=self.listener.fault,
+            stalled=hearing is not None and hearing.fault == STALLED,
+            input_rms=self.listener.recent_audio.rms(now.time_s - 1, now.time_s),
+            counts=self.listener.counts,
+            input_problems=self.conditions.problems(),
+            outputs=(
+                *((x.name, x.health()) for x in self.outputs),
+                (self.journal.name, self.journal.health()),
+            ),
+            restarts=tuple((worker.name, worker.restarts) for worker in (*self.workers, self.store_worker)),
+        )
 
-    def run(self) -> None:
-        """Work until `stop`. Raise whatever ends the listener, or HungError if it is stuck."""
-        listening = threading.Thread(target=self._listen, name="listener", daemon=True)
-        listening.start()
-        try:
-            self._keep_workers_running()
-            self._systemd.ready()
-            self._watch()
-        finally:
-            self._systemd.stopping()
-            self._parts.stopping.set()
-            listening.join(STOP_S)
-            self._stop_workers()
-        if listening.is_alive():
-            raise HungError("the sound input does not close, so its driver seems to have hung")
+    def _assemble(self, source: AudioSource, read_clocks: Callable[[], Clocks]) -> None:
+        settings, timeline, thermometer = self._settings, self._timeline, open_thermometer(self._settings)
+        past = StoredPast(settings, source.kind, self.journal, timeline, read_clocks)
+        monitor, restart = past.resume()
+        self.dispatcher = Dispatcher(
+            monitor, source.kind, timeline, self.journal, has_broker=bool(settings.mqtt.host), send=self._send
+        )
+        self.listener = Listener(source, self.dispatcher, timeline)
+        self.conditions = Conditions(
+            settings, self.dispatcher, past, self.journal, thermometer=thermometer, read_clocks=read_clocks
+        )
+        self.outputs = self._make_outputs()
+        history = History(settings.data_dir, real_only=self._is_live, on_damage=self.journal.suspect_damage)
+        app = build_app(
+            self.snapshot, settings=settings, history=history, recent_audio=self.listener.recent_audio
+        )
+        self.web = WebServer(app, settings.http.host, settings.http.port)
 
-    def _listen(self) -> None:
-        try:
-            self._parts.listener.run(self._parts.stopping)
-        except Exception as error:
-            self._endings.put(error)
+        self.store_worker = Worker(self.journal.name, self.journal.run)
+        self.workers = [
+            Worker("http", self.web.run),
+            *([Worker("thermometer", partial(thermometer.run, self.stopping))] if thermometer else []),
+            Worker("surroundings", partial(self.conditions.run, self.stopping)),  # a released label
+            *(Worker(output.name, output.run) for output in self.outputs),
+        ]
+        self.dispatcher.apply(restart)
+        self.conditions.poll()
+        if not self._is_live:  # only a microphone has to prove that it works
+            self.dispatcher.apply(Hearing(restart.time_s, None))
 
-    def _watch(self) -> None:
-        # Counting rounds, not seconds, keeps a suspended machine from looking like a hang.
-        report, idle_rounds = self._parts.listener.report, 0
-        while idle_rounds * WATCH_S < HUNG_S:
-            try:
-                error = self._endings.get(timeout=WATCH_S)
-            except queue.Empty:
-                previous, report = report, self._parts.listener.report
-                idle_rounds = idle_rounds + 1 if report is previous else 0
-                self._tell_systemd(is_alive=idle_rounds == 0)
-                self._keep_workers_running()
-                continue
-            if error is not None:
-                raise error
-            return
-        raise HungError(f"the sound input has been stuck for {HUNG_S:g} s, so its driver seems to have hung")
+    def _make_outputs(self) -> list[Output]:
+        settings = self._settings
+        # A winter of events in the system log would wear the SD card.
+        outputs: list[Output] = [ConsoleOutput(show_events=not self._is_live)]
+        if settings.mqtt.host is not None:
+            outputs.append(MqttOutput(settings, self._source, self._stored_snapshot, self._stored_outbox()))
+        if settings.notify.urls:
+            outputs.append(NotifyOutput(settings, self._stored_snapshot, Notes(settings.data_dir)))
+        if settings.clips.enabled:
+            outputs.append(ClipOutput(settings, self.listener.recent_audio, is_rationed=self._is_live))
+        return outputs
 
-    def _tell_systemd(self, *, is_alive: bool) -> None:
-        if is_alive:
-            self._systemd.alive()
+    def _send(self, message: Dated[Record]) -> None:
+        for output in self.outputs:
+            output.inbox.put(message)
+
+    def _stored_snapshot(self) -> Snapshot:
+        """For outputs that publish: by the time they have it, it and every earlier message are stored."""
         snapshot = self.snapshot()
-        self._systemd.status("; ".join([verdict(snapshot.state), *snapshot.problems]))
+        self.journal.wait_until_written()
+        return snapshot
 
-    def _keep_workers_running(self) -> None:
-        for worker in (self._parts.store_worker, *self._parts.workers):
-            worker.keep_running()
-
-    def _stop_workers(self) -> None:
-        parts = self._parts
-        parts.web.stop()
-        for output in parts.outputs:
-            output.inbox.close()
-        deadline_s = time.monotonic() + STOP_S
-        for worker in parts.workers:
-            worker.join(max(0.0, deadline_s - time.monotonic()))
-        parts.web.close()
-        self._journal.close()  # last, so that it hears of every letter delivered
-        parts.store_worker.join(STOP_S)
-        for name, health in self.snapshot().outputs:
-            if health.waiting:
-                log.warning("%s: %d messages were still waiting", name, health.waiting)
+    def _stored_outbox(self) -> Outbox:
+        try:
+            waiting = queued_messages(self._settings.data_dir, self._source)
+        except StoreError:  # which the journal reports
+            waiting = []
+        return Outbox(waiting, lambda message: self.journal.add([Dequeue(message.id)], hurry=False))

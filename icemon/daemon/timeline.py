@@ -7,15 +7,11 @@ import math
 import time
 from collections.abc import Callable
 
-from icemon.outputs.snapshot import Moment
+from icemon.clocks import steady_clock_s
+from icemon.snapshot import Moment
 
 CARD_DRIFT = 1e-3  # ten times a cheap crystal's error
 MAX_LAG_S = 2.0
-
-
-def steady_clock_s() -> float:
-    """Seconds that no one can set, and that go on through a suspend where the system allows."""
-    return time.clock_gettime(getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC))
 
 
 class Timeline:

@@ -5,6 +5,8 @@ import threading
 import time
 from collections.abc import Callable
 
+from icemon.backoff import Backoff
+
 log = logging.getLogger(__name__)
 
 LONGEST_PAUSE_S = 60.0
@@ -16,7 +18,8 @@ class Worker:
         self.restarts = 0
         self._work = work
         self._thread: threading.Thread | None = None
-        self._pause_s = 0.5
+        self._backoff = Backoff(0.5, LONGEST_PAUSE_S)
+        self._pause_s = self._backoff.pause_s()
         self._started_s = 0.0
 
     def keep_running(self) -> None:
@@ -25,8 +28,7 @@ class Worker:
             since_start_s = time.monotonic() - self._started_s
             if self._thread.is_alive() or since_start_s < self._pause_s:
                 return
-            ran_well = since_start_s > 2 * LONGEST_PAUSE_S
-            self._pause_s = 0.5 if ran_well else min(2 * self._pause_s, LONGEST_PAUSE_S)
+            self._pause_s = self._backoff.pause_s(worked_for_s=since_start_s - self._pause_s)
             self.restarts += 1
             log.warning("starting %s again", self.name)
         self._started_s = time.monotonic()

@@ -3,15 +3,14 @@
 import threading
 import time
 
+from icemon.broker import Connection, tls_context
 from icemon.config import Settings
 from icemon.config.settings import MqttSettings
 from icemon.doctor.finding import Finding, fail, ok, warn
 from icemon.doctor.service import Service
 from icemon.errors import IcemonError
-from icemon.outputs.broker import tls_context
 from icemon.outputs.notify.destination import destinations
 from icemon.thermometer import Thermometer, open_thermometer
-from icemon.thermometer.guest import Guest
 
 READING_S = 5.0
 
@@ -21,7 +20,7 @@ def check_broker(settings: MqttSettings) -> Finding:
         return ok("broker", "none is set")
     address = f"{settings.host}:{settings.port}"
     try:
-        with Guest(settings, tls_context(settings)):
+        with Connection(settings, tls_context(settings)):
             return ok("broker", f"{address} lets us in")
     except IcemonError as error:
         return fail("broker", f"{address}: {error}")
@@ -44,7 +43,10 @@ def check_thermometer(settings: Settings, service: Service | None) -> Finding:
         return fail("thermometer", str(error))
     if thermometer is None:
         lack = "there is none" if settings.air.temp_c is None else "air.temp_c is fixed"
-        return warn("thermometer", f"{lack}, so no thaw is noticed; set air.ds18b20 or air.mqtt_topic")
+        return warn(
+            "thermometer",
+            f"{lack}, so no thaw is noticed and nothing is adequate; set air.ds18b20 or air.mqtt_topic",
+        )
     if service:
         reading_c, problem = service.state["air_temp_c"], service.problem_with("thermometer")
     else:

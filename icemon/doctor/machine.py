@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
 
+from icemon.clocks import clock_is_synchronised
 from icemon.config import Settings
-from icemon.daemon.clocks import clock_is_synchronised
 from icemon.doctor.finding import Finding, fail, ok, warn
 from icemon.store.database import StoreError, database_path, reading
 

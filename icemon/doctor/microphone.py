@@ -8,11 +8,12 @@ from contextlib import closing
 import numpy as np
 
 from icemon.audio.microphone import SILENCE_S, Microphone
+from icemon.audio.quality import LISTEN_S, measure
 from icemon.audio.source import Block, Fault
 from icemon.config.audio import AudioSettings
 from icemon.doctor.finding import Finding, fail, ok, warn
 from icemon.doctor.service import Service
-from icemon.doctor.sound import LISTEN_S, judge, judge_level, measure
+from icemon.doctor.sound import judge, judge_level
 from icemon.errors import IcemonError
 
 HUNG_S = 3 * SILENCE_S

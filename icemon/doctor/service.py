@@ -9,14 +9,13 @@ from typing import Any
 
 from starlette.applications import Starlette
 
+from icemon.audio.quality import SoundQuality
 from icemon.config import Settings
 from icemon.config.settings import HttpSettings
 from icemon.doctor.finding import Finding, fail, ok, warn
-from icemon.doctor.sound import SoundQuality
 from icemon.errors import IcemonError
-from icemon.web.server import WebServer
+from icemon.web.server import SOUND_PATH, WebServer
 
-SOUND_PATH = "/doctor/sound"
 ANSWER_S = 10.0
 MAX_ANSWER_BYTES = 100_000
 

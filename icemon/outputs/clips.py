@@ -10,12 +10,10 @@ import soxr
 
 from icemon.audio.recent import Excerpt, RecentAudio
 from icemon.config import Settings
-from icemon.outputs.messages import Message
 from icemon.outputs.output import Inbox
-from icemon.outputs.snapshot import OutputHealth
-from icemon.records import Event
-from icemon.store.clip_files import CLIP_LEAD_S
-from icemon.store.clip_folder import ClipFolder, NoRoomError
+from icemon.records import Dated, Event, Record
+from icemon.snapshot import OutputHealth
+from icemon.store.clips import CLIP_LEAD_S, ClipFolder, NoRoomError
 
 log = logging.getLogger(__name__)
 
@@ -36,7 +34,7 @@ class _ClipInbox(Inbox):
         self._ration_s = RATION_S if is_rationed else 0.0
         self._paid_until_s = -math.inf
 
-    def put(self, message: Message) -> None:
+    def put(self, message: Dated[Record]) -> None:
         event = message.record
         if (
             not isinstance(event, Event)

@@ -48,41 +48,45 @@ def device_id(station: str) -> str:
 def _entities(state_topic: str) -> dict[str, Entity]:
     known_levels = [level.value for level in Level if level is not Level.UNKNOWN]
     return {
-        "level": {**_choice("Ice level", "level", known_levels), **_attribute("reason", state_topic)},
-        # A recording must not switch anything in a real house.
-        "unsafe": _alarm(
-            "Ice unsafe", "safety", off_if="field('level') == 'adequate' and field('source') == 'microphone'"
-        ),
+        "level": {
+            **_choice("Ice level", "ice('level')", known_levels),
+            **_attribute("ice", "reason", state_topic),
+        },
+        "unsafe": _alarm("Ice unsafe", "safety", off_if="ice('level') == 'adequate'"),
         "thickness": _length("Ice thickness", "thickness_m"),
         "thickness_low": _length("Ice thickness lower bound", "thickness_low_m"),
         "required": _length("Required thickness", "required_m"),
         "evidence_age": _measurement("Evidence age", "evidence_age_s", "duration", "min", 1 / 60, digits=0),
         "problem": {
             **_alarm("Station problem", "problem", off_if="field('problems') == []"),
-            **_attribute("problems", state_topic),
+            **_attribute("field", "problems", state_topic),
         },
-        "source": _choice("Source", "source", [source.value for source in Source]),
+        "source": _choice("Source", "field('source')", [source.value for source in Source]),
     }
 
 
 def _template(expression: str) -> str:
-    """In `expression`, `field(name)` is the state's field or None. Home Assistant shows None as unknown."""
+    """In `expression`, `field(name)` is the state's field or None, which Home Assistant shows as unknown.
+
+    `ice(name)` is the same for the microphone alone: a recording is not the ice as it is now.
+    """
     message = "value_json if value_json is defined and value_json is mapping else {}"
-    return "{% set field = (" + message + ").get %}{{ " + expression + " }}"
+    ice = "field if field('source') == 'microphone' else {}.get"
+    return "{% set field = (" + message + ").get %}{% set ice = " + ice + " %}{{ " + expression + " }}"
 
 
-def _attribute(field: str, state_topic: str) -> Entity:
-    template = _template(f"dict({field}=field('{field}')) | to_json")
+def _attribute(getter: str, field: str, state_topic: str) -> Entity:
+    template = _template(f"dict({field}={getter}('{field}')) | to_json")
     return {"json_attributes_topic": state_topic, "json_attributes_template": template}
 
 
-def _choice(name: str, field: str, options: list[str]) -> Entity:
+def _choice(name: str, value: str, options: list[str]) -> Entity:
     return {
         "platform": "sensor",
         "name": name,
         "device_class": "enum",
         "options": options,
-        "value_template": _template(f"field('{field}') if field('{field}') in {options} else None"),
+        "value_template": _template(f"{value} if {value} in {options} else None"),
     }
 
 
@@ -101,7 +105,7 @@ def _length(name: str, field: str) -> Entity:
 
 
 def _measurement(name: str, field: str, device_class: str, unit: str, scale: float, *, digits: int) -> Entity:
-    value = f"(field('{field}') * {scale}) | round({digits})"
+    value = f"(ice('{field}') * {scale}) | round({digits})"
     return {
         "platform": "sensor",
         "name": name,
@@ -109,5 +113,5 @@ def _measurement(name: str, field: str, device_class: str, unit: str, scale: flo
         "state_class": "measurement",
         "unit_of_measurement": unit,
         "suggested_display_precision": digits,
-        "value_template": _template(f"{value} if field('{field}') is number else None"),
+        "value_template": _template(f"{value} if ice('{field}') is number else None"),
     }

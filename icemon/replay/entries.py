@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from icemon.audio.recording import RecordingError
-from icemon.records import Record, State
+from icemon.records import Event, State
 from icemon.replay.spectrogram import Spectrogram
 
 
@@ -29,7 +29,7 @@ class Finding:
     """An event or a state. A state that changed in the gap between two takes goes with the later one."""
 
     take: Take
-    record: Record
+    record: Event | State
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,7 @@ class Summary:
     first: Take
     last: Take
     state: State
+    afterwards: State  # once nobody listens any more
     files: int
     duration_s: float  # of sound, without gaps or overlaps
     end_s: float

@@ -1,5 +1,6 @@
 """A replay as a stream of entries. It prints nothing and writes no file."""
 
+import time
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from functools import partial
@@ -7,11 +8,12 @@ from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
 
+from icemon.calibration.watch import current_site
 from icemon.config import Settings
 from icemon.replay.entries import Entry
 from icemon.replay.hearing import hear
 from icemon.replay.ordering import Order, put_in_order
-from icemon.replay.timeline import Timeline
+from icemon.replay.timeline import Series
 from icemon.replay.workers import hear_in_order
 
 
@@ -37,14 +39,15 @@ def replay(
         jobs=jobs,
         on_progress=_weigh_by_size(order.paths, on_progress),
     )
-    timeline = Timeline(settings, order.start_s)
+    site = current_site(settings.data_dir, settings.site(), time.time())
+    series = Series(settings, site, order.start_s)
     with closing(reports):
         for index, of_one_file in groupby(reports, itemgetter(0)):
-            yield from timeline.add(order.paths[index], map(itemgetter(1), of_one_file))
+            yield from series.add(order.paths[index], map(itemgetter(1), of_one_file))
             if not continuous or index == len(order.paths) - 1:
-                if summary := timeline.summary():
+                if summary := series.summary():
                     yield summary
-                timeline = Timeline(settings)
+                series = Series(settings, site)
 
 
 def _weigh_by_size(

@@ -4,10 +4,12 @@ import math
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from icemon.assessment.monitor import Input, Monitor
+from icemon.assessment.site import Site
 from icemon.audio.metadata import Metadata
 from icemon.audio.recording import RecordingError
 from icemon.config import Settings
-from icemon.records import Record
+from icemon.records import Air, AirOrigin, Alert, Hearing, Tick, Tone
 from icemon.replay.entries import Entry, Finding, Notice, Picture, Summary, Take
 from icemon.replay.hearing import Ended, Heard, Report
 
@@ -17,11 +19,11 @@ _TEMP_HOLDS_S = 6 * 3600  # into a gap: long enough for a recorder that wakes no
 _CLOCK_SLACK_S = 2  # start times come in whole seconds, so files that abut can seem to overlap
 
 
-class Timeline:
+class Series:
     """Takes files in order of time. Where they overlap, only the first counts."""
 
-    def __init__(self, settings: Settings, start_s: float = 0.0) -> None:
-        self._assessor = settings.assessor()
+    def __init__(self, settings: Settings, site: Site, start_s: float = 0.0) -> None:
+        self._monitor = Monitor(site, settings.policy(), is_live=False)
         self._fixed_temp_c = settings.air.temp_c
         self._start_s = start_s
         self._heard_until_s = -math.inf
@@ -40,20 +42,23 @@ class Timeline:
                 yield take
                 if self._fixed_temp_c is None:
                     yield from (Notice(path, text) for text in report.warnings)
-                    yield from (Finding(take, record) for record in self._follow_temperature(take))
+                yield from self._findings(take, self._air(take))
             elif take and isinstance(report, Heard):
-                yield from (Finding(take, record) for record in self._assess(take, report, counts_from_s))
+                yield from self._findings(take, self._tones(take, report, counts_from_s))
             elif take and isinstance(report, Ended):
                 yield from self._end(take, report, counts_from_s)
 
     def summary(self) -> Summary | None:
-        """None if no file could be read to its end."""
+        """Ends the series. None if no file could be read to its end."""
         if not self._first or not self._last:
             return None
+        state = self._monitor.state
+        self._monitor.apply(Hearing(self._heard_until_s, "The recordings end here."))
         return Summary(
             first=self._first,
             last=self._last,
-            state=self._assessor.state,
+            state=state,
+            afterwards=self._monitor.state,
             files=self._files,
             duration_s=self._duration_s,
             end_s=self._heard_until_s,
@@ -72,23 +77,25 @@ class Timeline:
             air_temp_source=FROM_SETTING if fixed else metadata.air_temp_source,
         )
 
-    def _follow_temperature(self, take: Take) -> Iterator[Record]:
-        stale_s = self._heard_until_s + _TEMP_HOLDS_S
-        if -math.inf < stale_s < take.start_s:
-            yield from self._assessor.set_air_temp(None, stale_s)
-        yield from self._assessor.set_air_temp(take.air_temp_c, max(take.start_s, self._heard_until_s))
+    def _findings(self, take: Take, inputs: Iterable[Input]) -> Iterator[Finding]:
+        for given in inputs:
+            yield from (Finding(take, x) for x in self._monitor.apply(given) if not isinstance(x, Alert))
 
-    def _assess(self, take: Take, heard: Heard, counts_from_s: float) -> Iterator[Record]:
-        if take.start_s >= self._heard_until_s:
-            yield from self._assessor.advance(take.start_s)
+    def _air(self, take: Take) -> Iterator[Air]:
+        stale_s = self._heard_until_s + _TEMP_HOLDS_S
+        if self._fixed_temp_c is None and -math.inf < stale_s < take.start_s:
+            yield Air(stale_s, None)
+        yield Air(max(take.start_s, self._heard_until_s), take.air_temp_c, AirOrigin.FIXED)
+
+    def _tones(self, take: Take, heard: Heard, counts_from_s: float) -> Iterator[Tone | Tick]:
         for detection in heard.detections:
             time_s = take.start_s + detection.offset_s
             if time_s >= counts_from_s:
                 self._accepted += detection.accepted
                 self._rejected += not detection.accepted
-                yield from self._assessor.observe(detection, time_s)
+                yield Tone(time_s, detection)
         self._heard_until_s = max(self._heard_until_s, take.start_s + heard.settled_s)
-        yield from self._assessor.advance(self._heard_until_s)
+        yield Tick(self._heard_until_s)
 
     def _end(self, take: Take, ended: Ended, counts_from_s: float) -> Iterator[Entry]:
         overlap_s = min(max(counts_from_s - take.start_s, 0), ended.duration_s)

@@ -1,12 +1,11 @@
-"""A month of one lake's winter, as readings and detections, with no sound.
+"""A month of one lake's winter, as inputs for the Monitor, with no sound.
 
 The ice grows, the station loses its power for two days, a thaw takes 8 cm, and the frost returns.
 Times are seconds from the end of the month, so all are negative.
 """
 
 import math
-from dataclasses import dataclass
-from typing import NamedTuple
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +13,7 @@ from numpy.typing import NDArray
 from icemon.physics.air import sound_speed_in_air
 from icemon.physics.growth import DAY_S, freezing_degree_days
 from icemon.physics.plate import tone_from_thickness
-from icemon.records import Detection
+from icemon.records import Air, Detection, Hearing, Tone
 from icemon.simulation.scenes import Lake
 
 DAYS = 30
@@ -46,40 +45,27 @@ _CRACKS_IN_A_BOUT = 40
 _OTHER_CRACKS_A_DAY = 20
 
 
-class AirReading(NamedTuple):
-    time_s: float
-    temp_c: float
-
-
-class HeardCrack(NamedTuple):
-    time_s: float
-    detection: Detection
-
-
-@dataclass(frozen=True, kw_only=True)
-class Season:
-    """Both lists are in order of time, and hold nothing from the power cut."""
-
-    air: list[AirReading]
-    cracks: list[HeardCrack]
-
-
-def simulate_season(lake: Lake, *, seed: int) -> Season:
-    """The month that ends with `lake` as it is now."""
+def simulate_season(lake: Lake, *, seed: int) -> list[Air | Tone | Hearing]:
+    """The month that ends with `lake` as it is now, in order of time."""
     rng = np.random.default_rng(seed)
     hours_s = np.arange(-DAYS * DAY_S, 1, _HOUR_S)
     air_c = _air_c(hours_s, lake.air_temp_c, rng)
     ice_m = _ice_m(air_c, lake.thickness_m)
 
-    air = [AirReading(float(time_s), float(temp_c)) for time_s, temp_c in zip(hours_s, air_c, strict=True)]
-    cracks = []
+    inputs: list[Air | Tone | Hearing] = [
+        Hearing(POWER_CUT_S[0], "The station has no power."),
+        Air(POWER_CUT_S[0], None),
+        Hearing(POWER_CUT_S[1], None),
+    ]
+    for time_s in filter(_has_power, np.arange(-DAYS * DAY_S, 0, _HOUR_S / 2).tolist()):
+        inputs.append(Air(time_s, round(float(np.interp(time_s, hours_s, air_c)), 1)))
     for time_s in _crack_times_s(rng):
         thickness_m = float(np.interp(time_s, hours_s, ice_m)) * rng.lognormal(0, lake.unevenness)
         if thickness_m >= _THINNEST_HEARD_M and _has_power(time_s):
             speed_m_s = sound_speed_in_air(float(np.interp(time_s, hours_s, air_c)))
             tone_hz = tone_from_thickness(thickness_m, ice=lake.ice, sound_speed_m_s=speed_m_s)
-            cracks.append(HeardCrack(time_s, _detection(tone_hz, rng)))
-    return Season(air=[reading for reading in air if _has_power(reading.time_s)], cracks=cracks)
+            inputs.append(Tone(time_s, _detection(tone_hz, rng)))
+    return sorted(inputs, key=attrgetter("time_s"))
 
 
 def _has_power(time_s: float) -> bool:

@@ -4,9 +4,8 @@ import sqlite3
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from icemon.outputs.outbox import Letter
 from icemon.records import Source
-from icemon.store.rows import Row, insert
+from icemon.store.rows import QueuedMessage, Row, insert
 
 SAME_DATE_S = 2.0
 
@@ -21,22 +20,22 @@ class AddRow:
 
 
 @dataclass(frozen=True, slots=True)
-class AddLetter:
-    letter: Letter
+class Enqueue:
+    message: QueuedMessage
     source: Source
 
     def apply(self, database: sqlite3.Connection, _boot: int) -> None:
         database.execute(
-            "INSERT INTO outbox (type, payload, id, source) VALUES (?, ?, ?, ?)", (*self.letter, self.source)
+            "INSERT INTO outbox (type, payload, id, source) VALUES (?, ?, ?, ?)", (*self.message, self.source)
         )
 
 
 @dataclass(frozen=True, slots=True)
-class RemoveLetter:
+class Dequeue:
     id: str
 
     def apply(self, database: sqlite3.Connection, _boot: int) -> None:
-        # Letters leave from the front, so stopping at the first match does an index's work.
+        # Messages leave from the front, so stopping at the first match does an index's work.
         database.execute(
             "DELETE FROM outbox WHERE number = (SELECT number FROM outbox WHERE id = ? LIMIT 1)", (self.id,)
         )
@@ -63,4 +62,4 @@ class DateBoot:
             )
 
 
-Change: TypeAlias = AddRow | AddLetter | RemoveLetter | DateBoot
+Change: TypeAlias = AddRow | Enqueue | Dequeue | DateBoot

@@ -89,7 +89,7 @@ def open_to_write(data_dir: Path) -> sqlite3.Connection:
     try:
         database.execute(f"PRAGMA page_size = {PAGE_BYTES}")
         _use_write_ahead_log(database)
-        if _version(database, path) < len(schema.migrations()):
+        if _version(database, path) < len(schema.MIGRATIONS):
             _migrate(database, path)
     except BaseException:
         database.close()
@@ -126,13 +126,13 @@ def _open_to_read(path: Path) -> sqlite3.Connection:
         database = _connect_read_only(path)
         try:
             version = _version(database, path)
-            if 0 < version < len(schema.migrations()):
+            if 0 < version < len(schema.MIGRATIONS):
                 database.backup(memory)  # only a writer may upgrade the file itself
         except BaseException:
             database.close()
             memory.close()
             raise
-        if version == len(schema.migrations()):
+        if version == len(schema.MIGRATIONS):
             memory.close()
             return database
         database.close()
@@ -163,7 +163,7 @@ def _version(database: sqlite3.Connection, path: Path) -> int:
     version, application, tables = database.execute(
         "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_user_version, pragma_application_id"
     ).fetchone()
-    known = len(schema.migrations())
+    known = len(schema.MIGRATIONS)
     if application != schema.APPLICATION_ID and (version or tables):
         raise ForeignStoreError(f"{printable(path)} is not icemon's. Move it, or set another data_dir.")
     if version > known:
@@ -176,7 +176,7 @@ def _version(database: sqlite3.Connection, path: Path) -> int:
 
 def _migrate(database: sqlite3.Connection, path: Path) -> None:
     """All steps or none."""
-    steps = schema.migrations()
+    steps = schema.MIGRATIONS
     with transaction(database):
         for step in steps[_version(database, path) :]:
             for statement in _statements(step):

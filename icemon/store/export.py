@@ -6,12 +6,13 @@ import json
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from operator import attrgetter
-from typing import TextIO
+from typing import TextIO, TypeAlias
 
+from icemon.records import Air, Alert, Dated, Event, Hole, State
 from icemon.serialise import iso_utc
 from icemon.spreadsheet import cell
 from icemon.store.history import History
-from icemon.store.rows import Row, StoredAir, StoredAlert, StoredEvent, StoredState
+from icemon.store.rows import TABLES, Kept, columns_of
 
 _STATE = (
     *("level", "reason", "thickness_m", "thickness_low_m", "thickness_high_m"),
@@ -21,18 +22,27 @@ _EVENT = (
     *("id", "frequency_hz", "frequency_sd_hz", "thickness_m"),
     *("tone_duration_s", "snr_db", "score", "offset_s", "air_temp_c"),
 )
-# By table: the row's class, its `type` in the output, and its fields.
-KINDS: dict[str, tuple[type[Row], str, tuple[str, ...]]] = {
-    "events": (StoredEvent, "event", _EVENT),
-    "states": (StoredState, "state", _STATE),
-    "alerts": (StoredAlert, "alert", ("id", "kind", "previous_level", *_STATE)),
-    "air": (StoredAir, "air", ("air_temp_c",)),
+_DEBT = "thaw_debt_degree_days"
+_STORED = {table: kind for kind, table in TABLES.items()}
+KINDS = {**_STORED, "holes": Hole}
+_FIELDS = {
+    Event: (*_EVENT, "chance_per_hour"),
+    State: (*_STATE, _DEBT),
+    Alert: ("id", "kind", "previous_level", *_STATE, _DEBT),
+    Air: ("air_temp_c", "origin", "wind_m_s", "rain_mm_h", "snow_cm_h"),
+    Hole: ("thickness_m",),
 }
+_LATER_COLUMNS = ("chance_per_hour", _DEBT, *_FIELDS[Air][1:])  # last, so that no released column moves
 _DIGITS = 6
+
+Row: TypeAlias = Dated[Kept | Hole]
 
 
 def rows_in_order(history: History, kinds: Sequence[str], since: float, until: float) -> Iterator[Row]:
-    streams = [history.stream(KINDS[kind][0], since, until) for kind in kinds]
+    streams: list[Iterable[Row]] = [
+        history.holes(since, until) if kind == "holes" else history.stream(_STORED[kind], since, until)
+        for kind in sorted(kinds, key=lambda kind: kind != "air")  # a crack is heard in the air of its moment
+    ]
     return heapq.merge(*streams, key=attrgetter("unix_s"))
 
 
@@ -45,7 +55,8 @@ def write_json_lines(rows: Iterable[Row], out: TextIO) -> int:
 
 
 def write_csv(rows: Iterable[Row], kinds: Sequence[str], out: TextIO) -> int:
-    columns = ["type", "time", "source", *dict.fromkeys(name for kind in kinds for name in KINDS[kind][2])]
+    names = dict.fromkeys(name for kind in kinds for name in _FIELDS[KINDS[kind]])
+    columns = ["type", "time", "source", *sorted(names, key=_LATER_COLUMNS.__contains__)]
     table, count = csv.writer(out), 0
     table.writerow(columns)
     for row in rows:
@@ -56,9 +67,10 @@ def write_csv(rows: Iterable[Row], kinds: Sequence[str], out: TextIO) -> int:
 
 
 def _public_fields(row: Row) -> dict[str, object]:
-    _, type_, names = KINDS[row.table]
-    own = {name: _tidy(getattr(row, name)) for name in names}
-    return {"type": type_, "time": iso_utc(row.unix_s), "source": row.source, **own}
+    record = row.record
+    values = {"thickness_m": record.thickness_m} if isinstance(record, Hole) else columns_of(record, row.id)
+    own = {name: _tidy(values[name]) for name in _FIELDS[type(record)]}
+    return {"type": type(record).__name__.lower(), "time": iso_utc(row.unix_s), "source": row.source, **own}
 
 
 def _tidy(value: object) -> object:

@@ -5,10 +5,10 @@ from collections import Counter
 from pathlib import Path
 from typing import Self
 
-from icemon.records import Event, Record, Source
+from icemon.records import Dated, Event, Source, State
 from icemon.store.database import explained, open_to_write, transaction
 from icemon.store.history import REAL_ICE
-from icemon.store.rows import STATE_INTERVAL_S, Row, StateThinner, StoredAir, StoredEvent, insert
+from icemon.store.rows import STATE_INTERVAL_S, TABLES, Kept, Row, insert, is_worth_keeping
 
 BATCH_ROWS = 2000  # a running daemon waits for one batch at most
 
@@ -20,8 +20,7 @@ class Filler:
     """A context manager. Give it records in order of time, with `time_s` in Unix seconds.
 
         with Filler(data_dir, Source.SIMULATION) as filler:
-            filler.add_air(unix_s, -4.0)
-            for record in assessor.observe(detection, unix_s):
+            for record in monitor.apply(Tone(unix_s, detection)):
                 filler.add(record)
 
     Nothing added so is ever evidence for a station that listens to a microphone.
@@ -32,7 +31,7 @@ class Filler:
         self.repeated = Counter[str]()
         self._data_dir = data_dir
         self._source = source
-        self._thinner = StateThinner()
+        self._kept_state: State | None = None
         self._batch: list[Row] = []
 
     def __enter__(self) -> Self:
@@ -48,40 +47,37 @@ class Filler:
         finally:
             self._database.close()
 
-    def add(self, record: Record) -> None:
+    def add(self, record: Kept) -> None:
         """Rejected events are left out, and states are thinned."""
-        if isinstance(record, Event):
-            if record.accepted:
-                self.add_row(StoredEvent.of(record, record.time_s, self._source))
-        elif row := self._thinner.row(record, record.time_s, self._source):
-            self.add_row(row)
-
-    def add_air(self, unix_s: float, air_temp_c: float | None) -> None:
-        self.add_row(StoredAir(unix_s=unix_s, source=self._source, air_temp_c=air_temp_c))
-
-    def add_row(self, row: Row) -> None:
-        self._batch.append(row)
+        if isinstance(record, Event) and not record.accepted:
+            return
+        if isinstance(record, State):
+            if not is_worth_keeping(record, self._kept_state):
+                return
+            self._kept_state = record
+        self._batch.append(Dated(record, record.time_s, self._source))
         if len(self._batch) >= BATCH_ROWS:
             self._flush()
 
     def _flush(self) -> None:
         with explained(self._data_dir), transaction(self._database):
             for row in self._batch:
-                if self._is_repeat(row):
-                    self.repeated[row.table] += 1
+                table = TABLES[type(row.record)]
+                if self._is_repeat(row, table):
+                    self.repeated[table] += 1
                 else:
                     insert(self._database, row)
-                    self.added[row.table] += 1
+                    self.added[table] += 1
         self._batch.clear()
 
-    def _is_repeat(self, row: Row) -> bool:
-        if not self._last_numbers.get(row.table):
+    def _is_repeat(self, row: Row, table: str) -> bool:
+        if not self._last_numbers.get(table):
             return False
-        within_s = _SAME_WITHIN_S[row.table]
+        within_s = _SAME_WITHIN_S[table]
         comparable = "source = 'simulation'" if row.source is Source.SIMULATION else REAL_ICE
         found = self._database.execute(
-            f"SELECT 1 FROM {row.table} WHERE unix_s BETWEEN ? AND ? AND +number <= ? AND {comparable}",
-            (row.unix_s - within_s, row.unix_s + within_s, self._last_numbers[row.table]),
+            f"SELECT 1 FROM {table} WHERE unix_s BETWEEN ? AND ? AND +number <= ? AND {comparable}",
+            (row.unix_s - within_s, row.unix_s + within_s, self._last_numbers[table]),
         )
         return found.fetchone() is not None
 

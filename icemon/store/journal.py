@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from icemon.errors import IcemonError
-from icemon.outputs.snapshot import OutputHealth
 from icemon.printable import printable
+from icemon.snapshot import OutputHealth
 from icemon.store.changes import Change, DateBoot
 from icemon.store.database import ForeignStoreError, StoreError
-from icemon.store.keeper import Keeper
+from icemon.store.writer import Writer
 
 log = logging.getLogger(__name__)
 
@@ -27,7 +27,7 @@ class Journal:
     name = "store"
 
     def __init__(self, data_dir: Path, boot_id: str) -> None:
-        self._keeper = Keeper(data_dir, boot_id)
+        self._writer = Writer(data_dir, boot_id)
         self._changed = threading.Condition()
         self._waiting: deque[Change] = deque()
         self._boot_date: list[DateBoot] = []  # apart, so that it outlasts a full queue and a new store
@@ -35,17 +35,17 @@ class Journal:
         self._problem: str | None = None
         self._is_slow = self._is_closing = self._must_check = False
         try:
-            self._keeper.write([])
+            self._writer.write([])
         except IcemonError as error:
             if isinstance(error, ForeignStoreError) or not isinstance(error, StoreError):
-                self._keeper.close()
+                self._writer.close()
                 raise
             self._report(str(error))
 
     @property
     def is_whole(self) -> bool:
         """Whether the store can be trusted to hold the latest news."""
-        return self._problem is None and not self._is_slow and self._keeper.set_aside_as is None
+        return self._problem is None and not self._is_slow and self._writer.set_aside_as is None
 
     def add(self, changes: Sequence[Change], *, hurry: bool = True) -> None:
         """Unhurried changes wait to share a later transaction."""
@@ -77,7 +77,7 @@ class Journal:
                 log.warning("store: the disk is slow, so messages go out before they are stored")
 
     def health(self) -> OutputHealth:
-        aside = self._keeper.set_aside_as
+        aside = self._writer.set_aside_as
         problem = (
             self._problem
             or (self._is_slow and "the disk does not keep up")
@@ -107,7 +107,7 @@ class Journal:
 
     def release(self) -> None:
         """Give up the data folder. `run` does so as it ends."""
-        self._keeper.close()
+        self._writer.close()
 
     def _has_urgent_work(self) -> bool:
         return self._is_closing or self._must_check or self._written < self._added
@@ -119,8 +119,8 @@ class Journal:
             self._must_check = False
         try:
             if must_check:
-                self._keeper.check()
-            unfit = self._keeper.write([*batch, *self._boot_date])
+                self._writer.check()
+            unfit = self._writer.write([*batch, *self._boot_date])
         except Exception as error:
             with self._changed:
                 self._waiting.extendleft(reversed(batch))

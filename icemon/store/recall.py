@@ -1,112 +1,160 @@
-"""What a starting daemon reads back: little, however large the store, and only from its own source."""
+"""The stored past as inputs for the Monitor: few, however large the store, and only from one source.
 
-import json
+A Pi's date cannot be trusted. Within one boot the steady clock gives a row's age. Across boots the date must,
+so it counts only where both boots had it from a time server. Otherwise the row gets its least possible age,
+as if the power was never off, and `TimeLost` follows it.
+"""
+
 import math
 import sqlite3
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from operator import attrgetter
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import NamedTuple
 
-from icemon.assessment.growth_limit import MEMORY_S
-from icemon.outputs.outbox import Letter
-from icemon.records import Level, Source
-from icemon.store.ages import Clocks, Era, eras
+from icemon.assessment.evidence import MEMORY_S
+from icemon.assessment.thaw import HOUR_S, SEASON_S
+from icemon.clocks import Clocks
+from icemon.physics.growth import DAY_S
+from icemon.records import Air, AlertKind, Event, Level, Restart, Source, TimeLost, Tone
 from icemon.store.database import reading
-from icemon.store.rows import AnyRow, StoredAir, StoredEvent, StoredState, from_columns
+from icemon.store.rows import STATE_INTERVAL_S, QueuedMessage, read_record
 
-HOUR_S = 3600.0
 ALL_OF_THE_LATEST = 1000  # events. Before those, a swarm is thinned, and a rare tone is not
+AIR_READINGS = round(SEASON_S / STATE_INTERVAL_S)
 _TONE_BAND = 0.07
-_KEPT_PER_BAND_AND_HOUR = 20
-# Evidence that has expired still limits how much the ice can have grown. A sample of it does for that.
-_SAMPLE_EVERY_S = 6 * HOUR_S
-_SAMPLE_EVENTS = 40
-
-Value = TypeVar("Value")
+_KEPT_IN_A_CELL = 30
+_BEHIND_THE_LAST_READING = 60
+_MOST_BOOTS = 1000
+_SLACK_S = 60.0
 
 
-@dataclass(frozen=True, slots=True)
-class Aged(Generic[Value]):
-    age_s: float
-    value: Value
+class Past(NamedTuple):
+    inputs: list[Air | Tone | TimeLost]  # oldest first
+    restart: Restart
+    last_state: tuple[float, float] | None = None  # its time on the timeline, and its date
 
 
-@dataclass(kw_only=True)
-class Past:
-    """Events are here only at their true age. The rest can be bad news, so it is here at its least age."""
+class _Era(NamedTuple):
+    """Rows that share a clock. The age of each is `now_s` less its `column`."""
 
-    events: list[Aged[StoredEvent]] = field(default_factory=list)
-    air: list[Aged[StoredAir]] = field(default_factory=list)
-    last_state: Aged[StoredState] | None = None
-    last_levels: Aged[dict[str, Level]] | None = None  # by activity, when they were last known
-    lacks_undated_events: bool = False
+    where: str
+    column: str
+    now_s: float
+    time_lost_after_s: float | None = None  # in `column`, if the rows may be any amount older
 
 
-def recall(data_dir: Path, source: Source, clocks: Clocks, max_evidence_age_s: float) -> Past:
-    past, span_s = Past(), MEMORY_S + max_evidence_age_s
+def recall(data_dir: Path, source: Source, clocks: Clocks, now_s: float) -> Past:
+    """`now_s` is the timeline's time at `clocks`. A recording has no past: it is judged alone."""
+    air: list[Air] = []
+    tones: list[Tone] = []
+    gaps: list[TimeLost] = []
+    last_state, has_a_reading = None, False
     with reading(data_dir) as database:
         database.execute("BEGIN")  # one view, while the journal writes
-        for era in eras(database, source, clocks, span_s):
-            rows = _EraRows(database, era)
-            past.air += rows.newest(StoredAir, 0, span_s)
-            past.last_state = past.last_state or next(rows.newest(StoredState, 0, span_s, limit=1), None)
-            past.last_levels = past.last_levels or rows.last_levels(max_evidence_age_s)
-            if era.is_exact:
-                past.events += rows.evidence(max_evidence_age_s)
-                past.events += rows.expired_sample(max_evidence_age_s, span_s)
-            else:
-                past.lacks_undated_events |= any(rows.newest(StoredEvent, 0, max_evidence_age_s, limit=1))
-    return past
+        for era in _eras(database, source, clocks):
+            rows = _EraRows(database, era, now_s)
+            if era.time_lost_after_s is not None:
+                gaps.append(TimeLost(now_s - era.now_s + era.time_lost_after_s))
+            latest_air = rows.newest("air", limit=AIR_READINGS - len(air))
+            air += [read_record(Air, values, time_s) for time_s, values in latest_air]
+            tones += rows.evidence()
+            for time_s, values in () if last_state else rows.newest("states", limit=1):
+                last_state = time_s, values["unix_s"]
+            if not has_a_reading and (behind := rows.behind_the_last_reading()) is not None:
+                tones, has_a_reading = tones + behind, True
+        restart = Restart(now_s) if source is Source.RECORDING else _restart(database, source, now_s)
+    inputs: list[Air | Tone | TimeLost] = [*reversed(air), *reversed(tones), *gaps]
+    return Past(sorted(inputs, key=attrgetter("time_s")), restart, last_state)
 
 
-def waiting_letters(data_dir: Path, source: Source) -> list[Letter]:
+def queued_messages(data_dir: Path, source: Source) -> list[QueuedMessage]:
     """Oldest first."""
     with reading(data_dir) as database:
         query = "SELECT type, payload, id FROM outbox WHERE source = ? ORDER BY number"
-        return [Letter(*values) for values in database.execute(query, (source,))]
+        return [QueuedMessage(*values) for values in database.execute(query, (source,))]
+
+
+def _restart(database: sqlite3.Connection, source: Source, now_s: float) -> Restart:
+    """What the last alerts said, however long ago that was."""
+    query = "SELECT level, kind FROM alerts WHERE source = ? AND kind != ? ORDER BY number DESC LIMIT 1"
+    last, of_microphone = (
+        database.execute(query, (source, but)).fetchone() for but in ("", AlertKind.LEVEL_CHANGED)
+    )
+    was_listening = of_microphone is None or of_microphone["kind"] == AlertKind.MICROPHONE_RESTORED
+    return Restart(now_s, Level(last["level"]) if last else Level.UNKNOWN, was_listening)
+
+
+def _eras(database: sqlite3.Connection, source: Source, clocks: Clocks) -> Iterator[_Era]:
+    """Newest first."""
+    if source is Source.SIMULATION:  # it has a made-up past, and nobody walks on it
+        yield _Era("source = 'simulation'", "unix_s", clocks.unix_s)
+    if source is not Source.MICROPHONE:
+        return
+    ended_ago_s = clocks.boot_s
+    query = "SELECT * FROM boots ORDER BY boot_id = ? DESC, number DESC LIMIT ?"
+    for boot in database.execute(query, (clocks.boot_id, _MOST_BOOTS)).fetchall():
+        where = f"boot = {boot['number']:d} AND source = 'microphone'"
+        if (last_s := _last_boot_s(database, where)) is None:
+            continue
+        if boot["boot_id"] == clocks.boot_id:
+            # A machine that was rolled back to a snapshot has rows from its own future.
+            is_exact, now_s = last_s <= clocks.boot_s + _SLACK_S, max(clocks.boot_s, last_s)
+        else:
+            is_dated = clocks.is_synchronised and boot["began_unix_s"] is not None
+            by_date_s = clocks.unix_s - boot["began_unix_s"] if is_dated else -math.inf
+            is_exact, now_s = (
+                by_date_s > last_s + ended_ago_s - _SLACK_S,
+                max(last_s + ended_ago_s, by_date_s),
+            )
+        yield _Era(where, "boot_s", now_s, None if is_exact else last_s)
+        ended_ago_s = now_s
+
+
+def _last_boot_s(database: sqlite3.Connection, where: str) -> float | None:
+    found = [
+        database.execute(f"SELECT boot_s FROM {table} WHERE {where} ORDER BY boot_s DESC LIMIT 1").fetchone()
+        for table in ("states", "events", "air")
+    ]
+    return max((each["boot_s"] for each in found if each), default=None)
 
 
 class _EraRows:
-    def __init__(self, database: sqlite3.Connection, era: Era) -> None:
+    def __init__(self, database: sqlite3.Connection, era: _Era, now_s: float) -> None:
         self._database = database
         self._era = era
+        self._now_s = now_s
 
     def newest(
-        self, kind: type[AnyRow], from_age_s: float, to_age_s: float, *, limit: int = -1, where: str = "1"
-    ) -> Iterator[Aged[AnyRow]]:
-        for values in self._select(kind.table, from_age_s, to_age_s, limit, where):
-            yield self._aged(kind, values)
-
-    def last_levels(self, max_age_s: float) -> Aged[dict[str, Level]] | None:
-        for state in self.newest(StoredState, 0, max_age_s, limit=1, where="level != 'unknown'"):
-            levels = json.loads(state.value.activity_levels)
-            return Aged(state.age_s, {activity: Level(level) for activity, level in levels.items()})
-        return None
-
-    def evidence(self, max_age_s: float) -> Iterator[Aged[StoredEvent]]:
-        seen = Counter[tuple[int, int]]()
-        for count, values in enumerate(self._select("events", 0, max_age_s, -1, "frequency_hz > 0")):
-            cell = int(math.log(values["frequency_hz"]) / _TONE_BAND), int(values[self._era.column] / HOUR_S)
-            seen[cell] += 1
-            if count < ALL_OF_THE_LATEST or seen[cell] <= _KEPT_PER_BAND_AND_HOUR:
-                yield self._aged(StoredEvent, values)
-
-    def expired_sample(self, from_age_s: float, to_age_s: float) -> Iterator[Aged[StoredEvent]]:
-        for index in range(math.ceil((to_age_s - from_age_s) / _SAMPLE_EVERY_S)):
-            age_s = from_age_s + index * _SAMPLE_EVERY_S
-            yield from self.newest(StoredEvent, age_s, age_s + _SAMPLE_EVERY_S, limit=_SAMPLE_EVENTS)
-
-    def _select(
-        self, table: str, from_age_s: float, to_age_s: float, limit: int, where: str
-    ) -> sqlite3.Cursor:
+        self, table: str, ages_s: tuple[float, float] = (0, math.inf), *, limit: int = -1, where: str = "1"
+    ) -> Iterator[tuple[float, sqlite3.Row]]:
+        """Each row with its time on the timeline."""
         era = self._era
-        return self._database.execute(
+        for values in self._database.execute(
             f"SELECT * FROM {table} WHERE {era.where} AND {where} AND {era.column} > ? AND {era.column} <= ? "
             f"ORDER BY {era.column} DESC, number DESC LIMIT ?",
-            (era.now_s - to_age_s, era.now_s - from_age_s, limit),
-        )
+            (era.now_s - ages_s[1], era.now_s - ages_s[0], limit),
+        ):
+            yield self._now_s - era.now_s + values[era.column], values
 
-    def _aged(self, kind: type[AnyRow], values: sqlite3.Row) -> Aged[AnyRow]:
-        return Aged(self._era.now_s - values[self._era.column], from_columns(kind, values))
+    def evidence(self) -> Iterator[Tone]:
+        seen = Counter[tuple[int, int]]()
+        rows = self.newest("events", (0, MEMORY_S + DAY_S), where="frequency_hz > 0")
+        for count, (time_s, values) in enumerate(rows):
+            # Cells of time widen with age: half an hour at first, and a day after a week.
+            age_cell = int(math.sqrt(2 * max(self._now_s - time_s, 0) / HOUR_S))
+            seen[cell := (int(math.log(values["frequency_hz"]) / _TONE_BAND), age_cell)] += 1
+            if count < ALL_OF_THE_LATEST or seen[cell] <= _KEPT_IN_A_CELL:
+                yield Tone(time_s, read_record(Event, values, time_s))
+
+    def behind_the_last_reading(self) -> list[Tone] | None:
+        """Its cracks, if `evidence` does not reach them: they show when the ice has outgrown the detector."""
+        for time_s, state in self.newest(
+            "states", (0, SEASON_S), limit=1, where="evidence_age_s IS NOT NULL"
+        ):
+            age_s = self._now_s - time_s + state["evidence_age_s"] - _SLACK_S
+            ages_s = max(age_s, MEMORY_S + DAY_S), age_s + DAY_S
+            rows = self.newest("events", ages_s, limit=_BEHIND_THE_LAST_READING, where="frequency_hz > 0")
+            return [Tone(time_s, read_record(Event, values, time_s)) for time_s, values in rows]
+        return None

@@ -1,163 +1,106 @@
-"""What the store holds: records with a date and a source. Each field is a column of the same name."""
+"""Records as the store's rows, and back."""
 
 import json
 import sqlite3
-import uuid
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeAlias, TypeVar, cast
 
-from icemon.records import Event, Level, Source, State
+from icemon.records import Air, AirOrigin, Alert, AlertKind, Dated, Event, Level, Record, Source, State
+from icemon.serialise import message_fields
 
 STATE_INTERVAL_S = 300.0
-"""A state is kept when its level or reason changes, and otherwise this often."""
+
+Kept: TypeAlias = Event | State | Alert | Air
+Row: TypeAlias = Dated[Kept]
+Kind = TypeVar("Kind", bound=Kept)
+
+TABLES: dict[type, str] = {Event: "events", State: "states", Alert: "alerts", Air: "air"}
+
+# Each of these fields is a column of the same name. An event's thickness is by the settings of its day.
+_EVENT = (
+    *("offset_s", "frequency_hz", "frequency_sd_hz", "tone_duration_s", "snr_db", "score"),
+    *("chance_per_hour", "thickness_m", "air_temp_c"),
+)
+_STATE = (
+    *("reason", "thickness_m", "thickness_low_m", "thickness_high_m", "activity", "required_m"),
+    *("events_used", "air_temp_c", "thaw_debt_degree_days"),
+)
+_AIR = ("air_temp_c", "wind_m_s", "rain_mm_h", "snow_cm_h")
 
 
-@dataclass(frozen=True, kw_only=True, slots=True)
-class Row:
-    table: ClassVar[str]
+class QueuedMessage(NamedTuple):
+    """An event or alert that the broker has not acknowledged yet."""
 
-    unix_s: float
-    source: Source
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class StoredEvent(Row):
-    """An accepted event. Its thickness is by the settings of its day; its tone holds under any."""
-
-    table = "events"
-
-    id: str  # 32 hexadecimal digits, as published
-    offset_s: float
-    frequency_hz: float
-    frequency_sd_hz: float
-    tone_duration_s: float
-    snr_db: float
-    score: float
-    thickness_m: float
-    air_temp_c: float | None
-    has_clip: bool = False  # not a column: the folder of clips says
-
-    @classmethod
-    def of(cls, event: Event, unix_s: float, source: Source, id_: str | None = None) -> Self:
-        return cls(**_shared_fields(cls, event), unix_s=unix_s, source=source, id=id_ or uuid.uuid4().hex)
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class _StateRow(Row):
-    level: Level
-    reason: str
-    thickness_m: float | None
-    thickness_low_m: float | None
-    thickness_high_m: float | None
-    activity: str
-    required_m: float
-    events_used: int
-    evidence_age_s: float | None
-    air_temp_c: float | None
-
-    @classmethod
-    def of(cls, state: State, unix_s: float, source: Source, **more: Any) -> Self:
-        age_s = None if state.evidence_time_s is None else max(0.0, state.time_s - state.evidence_time_s)
-        values = _shared_fields(cls, state)
-        if "activity_levels" in values:
-            values["activity_levels"] = json.dumps(levels_by_activity(state))
-        return cls(**values, unix_s=unix_s, source=source, evidence_age_s=age_s, **more)
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class StoredState(_StateRow):
-    """It holds until the next."""
-
-    table = "states"
-
-    is_turn: bool = True  # its level is not that of the state before
-    activity_levels: str = "{}"  # JSON: the level of every activity
-
-    def ended(self, unix_s: float, reason: str) -> Self:
-        """The state that follows when nobody listens any more, or history would show this one holding."""
-        return replace(
-            self,
-            unix_s=unix_s,
-            level=Level.UNKNOWN,
-            reason=reason,
-            thickness_m=None,
-            thickness_low_m=None,
-            thickness_high_m=None,
-            events_used=0,
-            evidence_age_s=None,
-            air_temp_c=None,
-            is_turn=True,
-            activity_levels="{}",
-        )
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class StoredAlert(_StateRow):
-    table = "alerts"
-
+    type: str  # the last level of the topic
+    payload: str
     id: str
-    kind: str
-    previous_level: Level
+
+    @classmethod
+    def of(cls, message: Dated[Record]) -> Self:
+        fields = message_fields(message)
+        return cls(fields["type"], json.dumps(fields), message.id)
 
 
-@dataclass(frozen=True, kw_only=True, slots=True)
-class StoredAir(Row):
-    table = "air"
-
-    air_temp_c: float | None  # None from when it is no longer known
-
-
-AnyRow = TypeVar("AnyRow", bound=Row)
-
-_CONVERSIONS = {"source": Source, "level": Level, "previous_level": Level, "is_turn": bool}
+def is_worth_keeping(state: State, last_kept: State | None) -> bool:
+    """Nearly every event moves the estimate a little, so most states are not."""
+    return (
+        last_kept is None
+        or (state.reason, state.activity_levels) != (last_kept.reason, last_kept.activity_levels)
+        or state.time_s - last_kept.time_s >= STATE_INTERVAL_S
+    )
 
 
-class StateThinner:
-    """Chooses the states worth keeping, since nearly every event moves the estimate a little."""
+def columns_of(record: Kept, id_: str) -> dict[str, Any]:
+    def named(of: Kept, *names: str) -> dict[str, Any]:
+        return {name: getattr(of, name) for name in names}
 
-    def __init__(self) -> None:
-        self._kept: State | None = None
-
-    def row(self, state: State, unix_s: float, source: Source, *, always: bool = False) -> StoredState | None:
-        last = self._kept
-        is_turn = last is None or state.level is not last.level
-        is_repeat = last and _gist(state) == _gist(last) and state.time_s - last.time_s < STATE_INTERVAL_S
-        if is_repeat and not always:
-            return None
-        self._kept = state
-        return StoredState.of(state, unix_s, source, is_turn=is_turn)
-
-
-def levels_by_activity(state: State) -> dict[str, Level]:
-    return {**state.activity_levels, state.activity: state.level}
-
-
-def _gist(state: State) -> object:
-    return state.reason, levels_by_activity(state)
-
-
-def columns(kind: type[Row]) -> list[str]:
-    return [name for name in kind.__dataclass_fields__ if name not in ("table", "has_clip")]
+    if isinstance(record, Event):
+        return {"id": id_, **named(record, *_EVENT)}
+    if isinstance(record, Air):
+        return named(record, "origin", *_AIR)
+    state = record.state if isinstance(record, Alert) else record
+    shared = named(state, "level", "evidence_age_s", *_STATE)
+    if isinstance(record, Alert):
+        return {"id": id_, **named(record, "kind", "previous_level"), **shared}
+    return {**shared, "activity_levels": json.dumps(dict(state.activity_levels))}
 
 
 def insert(
     database: sqlite3.Connection, row: Row, boot: int | None = None, boot_s: float | None = None
 ) -> None:
-    names = columns(type(row))
+    values = {"unix_s": row.unix_s, "source": row.source, "boot": boot, "boot_s": boot_s}
+    values |= columns_of(row.record, row.id)
+    if isinstance(row.record, State):  # a sample of a long history must still show every change of level
+        query = "SELECT level, source FROM states WHERE unix_s <= ? ORDER BY unix_s DESC, number DESC LIMIT 1"
+        before = database.execute(query, (row.unix_s,)).fetchone()
+        values["is_turn"] = before is None or tuple(before) != (row.record.level, row.source)
     database.execute(
-        f"INSERT INTO {row.table} (boot, boot_s, {', '.join(names)}) VALUES (?, ?{', ?' * len(names)})",
-        (boot, boot_s, *(getattr(row, name) for name in names)),
+        f"INSERT INTO {TABLES[type(row.record)]} ({', '.join(values)}) VALUES (:{', :'.join(values)})", values
     )
 
 
-def from_columns(kind: type[AnyRow], values: Mapping[str, Any] | sqlite3.Row, **more: Any) -> AnyRow:
-    found = {name: values[name] for name in columns(kind)}
-    for name in found.keys() & _CONVERSIONS.keys():
-        found[name] = _CONVERSIONS[name](found[name])
-    return kind(**found, **more)
+def read_row(kind: type[Kind], values: sqlite3.Row) -> Dated[Kind]:
+    """Its record's `time_s` is Unix time."""
+    id_ = values["id"] if kind in (Event, Alert) else ""
+    return Dated(read_record(kind, values, values["unix_s"]), values["unix_s"], Source(values["source"]), id_)
 
 
-def _shared_fields(kind: type[Row], record: Event | State) -> dict[str, Any]:
-    shared = Event if isinstance(record, Event) else State
-    return {name: getattr(record, name) for name in columns(kind) if name in shared.__dataclass_fields__}
+def read_record(kind: type[Kind], values: sqlite3.Row, time_s: float) -> Kind:
+    def named(*names: str) -> dict[str, Any]:
+        return {name: values[name] for name in names}
+
+    if kind is Event:
+        return cast(Kind, Event(time_s=time_s, **named(*_EVENT)))
+    if kind is Air:
+        return cast(Kind, Air(time_s, origin=AirOrigin(values["origin"]), **named(*_AIR)))
+    age_s, levels = values["evidence_age_s"], json.loads(values["activity_levels"]) if kind is State else {}
+    state = State(
+        time_s=time_s,
+        level=Level(values["level"]),
+        evidence_time_s=None if age_s is None else time_s - age_s,
+        activity_levels={activity: Level(level) for activity, level in levels.items()},
+        **named(*_STATE),
+    )
+    if kind is State:
+        return cast(Kind, state)
+    alert = Alert(kind=AlertKind(values["kind"]), previous_level=Level(values["previous_level"]), state=state)
+    return cast(Kind, alert)

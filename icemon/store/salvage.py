@@ -35,8 +35,11 @@ def salvage(damaged: Path, database: sqlite3.Connection) -> int:
 
 def _copy(old: sqlite3.Connection, new: sqlite3.Connection, table: str, order: str) -> bool:
     try:
-        for values in old.execute(f"SELECT * FROM {table} ORDER BY rowid {order}"):
-            new.execute(f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * len(values))})", values)
+        rows = old.execute(f"SELECT * FROM {table} ORDER BY rowid {order}")
+        names = [f'"{name}"' for name, *_ in rows.description]  # an earlier format has fewer
+        insert = f"INSERT OR IGNORE INTO {table} ({', '.join(names)}) VALUES ({', '.join('?' * len(names))})"
+        for values in rows:
+            new.execute(insert, values)
     except (sqlite3.Error, UnicodeError):
         return False
     return True

@@ -1,6 +1,6 @@
 """The tables, and the steps from each format version to the next.
 
-A released step is never edited: a change is one more entry in `migrations`.
+A released step is never edited: a change is one more entry in `MIGRATIONS`.
 """
 
 APPLICATION_ID = 0x4963654D  # "IceM", in the file's header
@@ -76,11 +76,35 @@ CREATE TABLE notes (
     key TEXT PRIMARY KEY,
     value TEXT NOT NULL
 );
+CREATE TABLE calibrations (
+    number INTEGER PRIMARY KEY AUTOINCREMENT,
+    batch INTEGER NOT NULL,
+    unix_s REAL NOT NULL,
+    method TEXT NOT NULL,
+    ice_key TEXT NOT NULL,
+    modulus_pa REAL,
+    own_doubt REAL NOT NULL,
+    shared_doubt REAL NOT NULL,
+    is_trial INTEGER NOT NULL,
+    drilled_m REAL,
+    estimate_m REAL,
+    estimate_low_m REAL,
+    estimate_high_m REAL,
+    cracks INTEGER,
+    cracks_unix_s REAL,
+    air_temp_c REAL
+);
 """
 
+_VERSION_2 = """
+ALTER TABLE events ADD COLUMN chance_per_hour REAL NOT NULL DEFAULT 0;
+ALTER TABLE states ADD COLUMN thaw_debt_degree_days REAL;
+ALTER TABLE alerts ADD COLUMN thaw_debt_degree_days REAL;
+ALTER TABLE air ADD COLUMN origin TEXT NOT NULL DEFAULT 'thermometer';
+ALTER TABLE air ADD COLUMN wind_m_s REAL;
+ALTER TABLE air ADD COLUMN rain_mm_h REAL;
+ALTER TABLE air ADD COLUMN snow_cm_h REAL;
+"""
 
-def migrations() -> list[str]:
-    """The SQL at index N takes a store from version N to N + 1. An empty file is version 0."""
-    from icemon.store import calibrations  # late, since it opens the database itself
-
-    return [_VERSION_1 + calibrations.TABLES]
+MIGRATIONS = [_VERSION_1, _VERSION_2]
+"""The SQL at index N takes a store from version N to N + 1. An empty file is version 0."""

@@ -5,15 +5,13 @@ import time
 
 from paho.mqtt.client import MQTTMessage
 
+from icemon.backoff import Backoff
+from icemon.broker import FIRST_RETRY_S, LAST_RETRY_S, BrokerError, Connection, tls_context
 from icemon.config.air import AirSettings
 from icemon.config.settings import MqttSettings
-from icemon.outputs.broker import BrokerError, tls_context
-from icemon.thermometer.guest import Guest
 from icemon.thermometer.payload import read_payload
 from icemon.thermometer.readings import BadReadingError, Thermometer
 
-FIRST_RETRY_S = 1.0
-LAST_RETRY_S = 30.0
 TEND_S = 1.0
 CLOCKS_DIFFER_S = 60.0
 
@@ -25,24 +23,23 @@ class MqttThermometer(Thermometer):
         self._tls = tls_context(broker)
 
     def run(self, stop: threading.Event) -> None:
-        retry_s = FIRST_RETRY_S
+        backoff = Backoff(FIRST_RETRY_S, LAST_RETRY_S)
         while not stop.is_set():
             began_s = time.monotonic()
             try:
                 self._listen(stop)
             except BrokerError as error:
                 self._report(str(error))
-                if time.monotonic() - began_s > LAST_RETRY_S:
-                    retry_s = FIRST_RETRY_S
-                stop.wait(retry_s)
-                retry_s = min(2 * retry_s, LAST_RETRY_S)
+                stop.wait(backoff.pause_s(worked_for_s=time.monotonic() - began_s))
 
     def _listen(self, stop: threading.Event) -> None:
-        with Guest(self._broker, self._tls) as guest:
+        topic = self._settings.mqtt_topic or ""
+        with Connection(self._broker, self._tls) as connection:
             self._problem = None
-            guest.follow(self._settings.mqtt_topic or "", self._receive)
+            if not connection.subscribe(topic, self._receive):
+                raise BrokerError(f"the broker does not let us read {topic!r}; check its access rules")
             while not stop.is_set():
-                guest.tend(TEND_S)
+                connection.tend(TEND_S)
 
     def _receive(self, message: MQTTMessage) -> None:
         try:

@@ -5,8 +5,8 @@ import threading
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
+from icemon.clocks import steady_clock_s
 from icemon.config.air import AirSettings
-from icemon.daemon.timeline import steady_clock_s
 from icemon.errors import IcemonError
 from icemon.physics.air import AIR_TEMP_RANGE_C
 

@@ -1,6 +1,7 @@
 """The read-only routes. None touches the pipeline."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 from prometheus_client.exposition import choose_encoder
 from starlette.applications import Starlette
@@ -9,16 +10,16 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.routing import Route
 
+from icemon.audio.quality import LISTEN_S, measure
 from icemon.audio.recent import RecentAudio
 from icemon.config import Settings
-from icemon.doctor.route import sound_route
-from icemon.outputs.messages import current_state_fields
-from icemon.outputs.metrics import metrics_registry
-from icemon.outputs.snapshot import Snapshot
+from icemon.snapshot import Snapshot
 from icemon.store.database import StoreError
 from icemon.store.history import History
 from icemon.web.dashboard import dashboard_routes
 from icemon.web.guard import Guard
+from icemon.web.metrics import metrics_registry
+from icemon.web.server import SOUND_PATH
 
 
 def build_app(
@@ -28,12 +29,13 @@ def build_app(
 
     async def state(_: Request) -> Response:
         now = snapshot()
-        return JSONResponse({**current_state_fields(now), "station": now.station})
+        fields = {name: value for name, value in now.state_fields().items() if name != "id"}
+        return JSONResponse({**fields, "station": now.station})
 
     async def health(_: Request) -> Response:
         now = snapshot()
-        body = {"ok": now.is_listening, "problems": now.problems}
-        return JSONResponse(body, status_code=200 if now.is_listening else 503)
+        body = {"ok": now.state.is_listening, "problems": now.problems}
+        return JSONResponse(body, status_code=200 if now.state.is_listening else 503)
 
     async def metrics(request: Request) -> Response:
         encode, content_type = choose_encoder(request.headers.get("Accept", ""))
@@ -44,7 +46,7 @@ def build_app(
             Route("/api/state", state),
             Route("/healthz", health),
             Route("/metrics", metrics),
-            sound_route(snapshot, recent_audio),
+            _sound_route(snapshot, recent_audio),
             *dashboard_routes(snapshot, settings, history, recent_audio),
         ],
         middleware=[Middleware(Guard)],
@@ -52,6 +54,22 @@ def build_app(
     )
     app.router.redirect_slashes = False  # its redirect would leave a proxy's prefix behind
     return app
+
+
+def _sound_route(snapshot: Callable[[], Snapshot], recent_audio: RecentAudio) -> Route:
+    """It gives four numbers and no sound, to `icemon doctor` alone, and may change in any release."""
+
+    @lru_cache(maxsize=1)  # once a second, however many ask
+    def quality(now_s: int) -> dict[str, object] | None:
+        excerpt = recent_audio.between(now_s - LISTEN_S - 1, now_s)
+        if excerpt is None or len(excerpt.samples) < excerpt.sample_rate_hz:
+            return None
+        return measure(excerpt.samples, excerpt.sample_rate_hz)._asdict()
+
+    async def sound(_: Request) -> Response:
+        return JSONResponse(quality(round(snapshot().now.time_s)))
+
+    return Route(SOUND_PATH, sound)
 
 
 async def _store_is_unreadable(_: Request, __: Exception) -> Response:

@@ -6,10 +6,11 @@ from operator import attrgetter
 
 from icemon.assessment.outlook import growth_outlook
 from icemon.config import Settings
-from icemon.outputs.snapshot import Snapshot
 from icemon.physics.growth import DAY_S
+from icemon.records import Air, Dated, Event, State
+from icemon.snapshot import Snapshot
 from icemon.store.history import History
-from icemon.store.rows import STATE_INTERVAL_S, StoredAir, StoredState
+from icemon.store.rows import STATE_INTERVAL_S
 
 SPANS_S = {"day": DAY_S, "week": 7 * DAY_S, "season": 270 * DAY_S}
 
@@ -28,14 +29,15 @@ def chart_of(span: str, snapshot: Snapshot, settings: Settings, history: History
     until_s = snapshot.now.unix_s
     since_s = _season_start_s(history, until_s) if span == "season" else until_s - SPANS_S[span]
     states = _states(history, snapshot, since_s)
-    cracks = history.event_series(since_s, until_s, MAX_CRACKS)
+    cracks = history.series(Event, since_s, until_s, MAX_CRACKS)
     air = _air(history, snapshot, since_s)
     return {
         "since_s": since_s,
         "until_s": until_s,
         "states": list(_state_stretches(states, since_s, until_s, settings.policy().max_evidence_age_s)),
         "cracks": [
-            {"unix_s": round(each.unix_s), "thickness_m": round(each.thickness_m, 4)} for each in cracks
+            {"unix_s": round(each.unix_s), "thickness_m": round(each.record.thickness_m, 4)}
+            for each in cracks
         ],
         "air": list(_air_stretches(air, since_s, until_s)),
         "outlook": _outlook(history, snapshot, settings, _OUTLOOK_SHARE * (until_s - since_s)),
@@ -45,35 +47,40 @@ def chart_of(span: str, snapshot: Snapshot, settings: Settings, history: History
 
 def _season_start_s(history: History, now_s: float) -> float:
     """Shortly before this winter's first thickness, and at least a week ago."""
-    states = history.state_series(now_s - SPANS_S["season"], now_s, MAX_STATES)
+    states = history.series(State, now_s - SPANS_S["season"], now_s, MAX_STATES)
     start_s = now_s
     for state in reversed(states):
-        if state.thickness_m is not None and start_s - state.unix_s < _SUMMER_S:
+        if state.record.thickness_m is not None and start_s - state.unix_s < _SUMMER_S:
             start_s = state.unix_s
     return min(start_s - DAY_S, now_s - SPANS_S["week"])
 
 
-def _states(history: History, snapshot: Snapshot, since_s: float) -> list[StoredState]:
+def _states(history: History, snapshot: Snapshot, since_s: float) -> list[Dated[State]]:
     """With the present one from when it began, so that a store that lags or fails cannot prolong old news."""
     now_s = snapshot.now.unix_s
     began_s = min(snapshot.now.unix_s_at(snapshot.state.time_s), now_s)
-    present = [StoredState.of(snapshot.state, unix_s, snapshot.source) for unix_s in (began_s, now_s)]
-    states = [history.state_before(since_s), *history.state_series(since_s, now_s, MAX_STATES), *present]
-    return sorted(filter(None, states), key=attrgetter("unix_s"))
+    present = [Dated(snapshot.state, began_s, snapshot.source), snapshot.present]
+    states = [
+        *history.latest(State, until=since_s, limit=1),
+        *history.series(State, since_s, now_s, MAX_STATES),
+        *present,
+    ]
+    return sorted(states, key=attrgetter("unix_s"))
 
 
 def _state_stretches(
-    states: Sequence[StoredState], since_s: float, until_s: float, max_evidence_age_s: float
+    states: Sequence[Dated[State]], since_s: float, until_s: float, max_evidence_age_s: float
 ) -> Iterator[Point]:
     """A state holds until the next, but not beyond its evidence: the station may have been switched off."""
     thinning_s = STATE_INTERVAL_S + _sampling_s(since_s, until_s, MAX_STATES // 2)
     ends_s = [*(state.unix_s for state in states[1:]), until_s]
-    for state, next_s in zip(states, ends_s, strict=True):
-        lapses_s = state.unix_s - (state.evidence_age_s or 0.0) + max_evidence_age_s + thinning_s
+    for row, next_s in zip(states, ends_s, strict=True):
+        state = row.record
+        lapses_s = row.unix_s - (state.evidence_age_s or 0.0) + max_evidence_age_s + thinning_s
         end_s = min(next_s, lapses_s)
         if end_s > since_s:
             yield {
-                **_stretch(max(state.unix_s, since_s), end_s),
+                **_stretch(max(row.unix_s, since_s), end_s),
                 "level": state.level,
                 "thickness_m": state.thickness_m,
                 "low_m": state.thickness_low_m,
@@ -82,18 +89,18 @@ def _state_stretches(
             }
 
 
-def _air(history: History, snapshot: Snapshot, since_s: float) -> list[StoredAir]:
+def _air(history: History, snapshot: Snapshot, since_s: float) -> list[Air]:
     now_s = snapshot.now.unix_s
-    present = StoredAir(unix_s=now_s, source=snapshot.source, air_temp_c=snapshot.state.air_temp_c)
-    return [*history.air_series(since_s - _AIR_HOLDS_S, now_s, MAX_AIR_READINGS), present]
+    rows = history.series(Air, since_s - _AIR_HOLDS_S, now_s, MAX_AIR_READINGS)
+    return [*(row.record for row in rows), Air(now_s, snapshot.state.air_temp_c)]
 
 
-def _air_stretches(air: Sequence[StoredAir], since_s: float, until_s: float) -> Iterator[Point]:
+def _air_stretches(air: Sequence[Air], since_s: float, until_s: float) -> Iterator[Point]:
     holds_s = _AIR_HOLDS_S + _sampling_s(since_s, until_s, MAX_AIR_READINGS)
     for reading, following in pairwise(air):
-        end_s = min(following.unix_s, reading.unix_s + holds_s)
+        end_s = min(following.time_s, reading.time_s + holds_s)
         if reading.air_temp_c is not None and end_s > since_s:
-            yield {**_stretch(max(reading.unix_s, since_s), end_s), "temp_c": round(reading.air_temp_c, 1)}
+            yield {**_stretch(max(reading.time_s, since_s), end_s), "temp_c": round(reading.air_temp_c, 1)}
 
 
 def _outlook(history: History, snapshot: Snapshot, settings: Settings, ahead_s: float) -> list[Point]:
@@ -101,9 +108,9 @@ def _outlook(history: History, snapshot: Snapshot, settings: Settings, ahead_s: 
     air = _air(history, snapshot, now_s - DAY_S)
     points = growth_outlook(
         snapshot.state.thickness_m,
-        [(reading.unix_s, reading.air_temp_c) for reading in air if reading.air_temp_c is not None],
+        [(reading.time_s, reading.air_temp_c) for reading in air if reading.air_temp_c is not None],
         now_s,
-        snow_covered=settings.ice.snow_covered,
+        is_bare=not settings.ice.snow_covered,
         sea=settings.ice.preset == "sea",
     )
     return [

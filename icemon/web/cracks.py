@@ -3,9 +3,9 @@
 import soundfile
 from starlette.exceptions import HTTPException
 
-from icemon.store.clip_files import CLIP_LEAD_S
+from icemon.records import Dated, Event
+from icemon.store.clips import CLIP_LEAD_S
 from icemon.store.history import History
-from icemon.store.rows import StoredEvent
 from icemon.web.spectrograms import clip_picture
 
 LISTED = 6
@@ -24,11 +24,11 @@ def latest_cracks(history: History, now_unix_s: float) -> dict[str, object]:
             "id": event.id,
             "unix_s": event.unix_s,
             "source": event.source,
-            "frequency_hz": event.frequency_hz,
-            "thickness_m": event.thickness_m,
-            "has_clip": event.has_clip,
+            "frequency_hz": event.record.frequency_hz,
+            "thickness_m": event.record.thickness_m,
+            "has_clip": history.clip_path(event.id) is not None,
         }
-        for event in _worth_listing(history.latest_events(_CONSIDERED))
+        for event in _worth_listing(history)
     ]
     return {"unix_s": now_unix_s, "cracks": cracks}
 
@@ -51,14 +51,17 @@ def picture_of_clip(history: History, event_id: str) -> dict[str, object]:
     return clip_picture(shown, rate_hz, tone_s=(air_wave_s - start_s - _TONE_S, air_wave_s - start_s))
 
 
-def _worth_listing(newest_first: list[StoredEvent]) -> list[StoredEvent]:
+def _worth_listing(history: History) -> list[Dated[Event]]:
     """The very latest, and then those with a clip before those without: in a swarm, few get one."""
-    earlier = sorted(newest_first[_ALWAYS_LISTED:], key=lambda event: not event.has_clip)
+    newest_first = history.latest(Event, limit=_CONSIDERED)[::-1]
+    earlier = sorted(newest_first[_ALWAYS_LISTED:], key=lambda event: history.clip_path(event.id) is None)
     listed = [*newest_first[:_ALWAYS_LISTED], *earlier][:LISTED]
     return sorted(listed, key=lambda event: -event.unix_s)
 
 
 def _air_wave_s(history: History, event_id: str) -> float:
     """From the clip's start. It is early in a clip from the first moments of sound."""
-    offsets_s = [event.offset_s for event in history.latest_events(_CONSIDERED) if event.id == event_id]
+    offsets_s = [
+        event.record.offset_s for event in history.latest(Event, limit=_CONSIDERED) if event.id == event_id
+    ]
     return min([CLIP_LEAD_S, *offsets_s])

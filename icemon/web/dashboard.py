@@ -11,7 +11,7 @@ from starlette.routing import Route
 
 from icemon.audio.recent import RecentAudio
 from icemon.config import Settings
-from icemon.outputs.snapshot import Snapshot
+from icemon.snapshot import Snapshot
 from icemon.store.history import History
 from icemon.web.assets import asset
 from icemon.web.chart import SPANS_S, chart_of

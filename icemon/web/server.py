@@ -10,6 +10,7 @@ from starlette.types import ASGIApp
 
 from icemon.errors import IcemonError
 
+SOUND_PATH = "/doctor/sound"  # for `icemon doctor`, since a sound card lets only one program listen
 MAX_CONNECTIONS = 400  # a browser opens up to six while it loads the page
 MAX_HEAD_BYTES = 16_384
 

@@ -2,11 +2,9 @@
 
 from typing import NamedTuple
 
-from icemon.assessment.activities import activity_verdicts
 from icemon.config import Settings
-from icemon.outputs.messages import current_state_fields
-from icemon.outputs.snapshot import OutputHealth, Snapshot
 from icemon.records import Source
+from icemon.snapshot import OutputHealth, Snapshot
 
 _ACTIVITY_NAMES = {"side_by_side": "side-by-side"}
 _OUTPUT_NAMES = {"mqtt": "MQTT", "notify": "Notifications"}
@@ -24,21 +22,22 @@ class HealthRow(NamedTuple):
 
 
 def page_status(snapshot: Snapshot, settings: Settings) -> dict[str, object]:
-    policy = settings.policy()
+    policy, state = settings.policy(), snapshot.state
+    doubling = state.required_m / policy.required_m()
     activities = [
         {
-            "name": _ACTIVITY_NAMES.get(verdict.activity, verdict.activity.replace("_", " ")),
-            "required_m": verdict.required_m,
-            "level": verdict.level,
-            "is_configured": verdict.activity == policy.activity,
+            "name": _ACTIVITY_NAMES.get(activity, activity.replace("_", " ")),
+            "required_m": doubling * policy.required_m(activity),
+            "level": state.activity_levels[activity],
+            "is_configured": activity == policy.activity,
         }
-        for verdict in activity_verdicts(snapshot.state, policy)
+        for activity in sorted(policy.table_m, key=policy.required_m)
     ]
     return {
         "station": snapshot.station,
         "units": settings.units,
         "unix_s": snapshot.now.unix_s,
-        "state": current_state_fields(snapshot),
+        "state": snapshot.state_fields(),
         "activity_words": policy.activity_words,
         "activities": activities,
         "health": [row._asdict() for row in _health(snapshot)],
@@ -57,10 +56,12 @@ def _health(snapshot: Snapshot) -> list[HealthRow]:
         ),
         *(_output(name, health) for name, health in snapshot.outputs if name != "console" or health.problem),
     ]
-    problems = {"Thermometer": snapshot.thermometer_problem, "Clock": snapshot.clock_problem}
-    rows += [HealthRow(name, _sentence(text), is_fault=True) for name, text in problems.items() if text]
-    if snapshot.site:
-        rows.append(HealthRow("Calibration", snapshot.site.calibration or "None"))
+    rows += [
+        HealthRow(_sentence(name), _sentence(text), is_fault=True) for name, text in snapshot.input_problems
+    ]
+    if steady_source := snapshot.progress.steady_source:
+        rows.append(HealthRow("Other sound", _sentence(steady_source)))
+    rows.append(HealthRow("Calibration", snapshot.site.calibration or "None"))
     if counts.overruns:
         rows.append(HealthRow("Lost sound", _counted(counts.overruns, "time")))
     if restarted := [f"{name} {_counted(count, 'time')}" for name, count in snapshot.restarts if count]:

@@ -1,14 +1,17 @@
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
-from icemon.records import Level
-from tests.support.event_streams import DAY, HOUR, MINUTE, Streams, new_assessor, play, tone_hz
+from icemon.records import Level, Tone
+from tests.support.event_streams import DAY, HOUR, MINUTE, Streams, new_monitor, play, tone_hz
 
 MONTH = 30 * DAY
 THICK_HZ = tone_hz(0.30)
 
 
 def levels(*sources):
-    return {state.level for state in play(new_assessor(), *sources)}
+    return {state.level for state in play(new_monitor(), *sources)}
 
 
 def test_a_month_of_false_events_gives_no_thickness():
@@ -37,8 +40,8 @@ def test_a_steady_beat_is_never_adequate():
 
 def test_a_few_sounds_played_in_a_loop_give_no_thickness():
     streams = Streams(4)
-    sounds = [sound for _, sound in streams.lake(range(3), 0.30)]
-    assert levels([(time_s, sounds[i % 3]) for i, time_s in enumerate(streams.times(900, HOUR / 4))]) == set()
+    sounds = [tone.detection for tone in streams.lake(range(3), 0.30)]
+    assert levels([Tone(time_s, sounds[i % 3]) for i, time_s in enumerate(streams.times(900, HOUR / 4))]) == set()
 
 
 @pytest.mark.parametrize(("calls", "most_in_a_hundred"), [(5, 0), (6, 8), (8, 8), (10, 8)])
@@ -55,7 +58,31 @@ def test_one_animals_outburst_seldom_gives_a_thickness(calls, most_in_a_hundred)
 def test_thick_readings_among_thin_ones_are_never_adequate(thin_per_hour, thick_per_hour):
     streams = Streams(5)
     thin = streams.lake(streams.times(thin_per_hour, DAY), 0.06)
-    states = play(new_assessor(), thin, streams.lake(streams.times(thick_per_hour, DAY), 0.30))
+    states = play(new_monitor(), thin, streams.lake(streams.times(thick_per_hour, DAY), 0.30))
     assert Level.ADEQUATE not in {state.level for state in states}
     assert states[-1].level is Level.UNSAFE
     assert states[-1].thickness_m == pytest.approx(0.06, rel=0.05)
+
+
+@pytest.mark.parametrize("per_hour", [0, 2, 10])
+def test_the_sites_false_rate_is_estimated_beside_real_ice(per_hour):
+    streams, monitor = Streams(6), new_monitor()
+    play(monitor, streams.lake(streams.times(30, DAY), 0.2), streams.false_events(DAY, per_hour))
+    assert monitor.progress().false_events_per_hour == pytest.approx(per_hour, rel=0.35, abs=0.5)
+
+
+def test_a_noisy_site_needs_a_busier_lake_than_a_quiet_one():
+    def last_level(false_per_hour):
+        streams = Streams(7)
+        lake = streams.lake(streams.times(14, DAY, DAY / 2), 0.2)
+        return play(new_monitor(), lake, streams.false_events(DAY, false_per_hour))[-1].level
+
+    assert (last_level(0), last_level(15)) == (Level.ADEQUATE, Level.MARGINAL)
+
+
+@pytest.mark.parametrize(("chance_per_hour", "found"), [(0, Level.ADEQUATE), (200, Level.MARGINAL), (900, None)])
+def test_cracks_must_beat_the_detectors_own_chance_rate(chance_per_hour, found):
+    streams = Streams(8)
+    lake = streams.lake(np.arange(0, 300, 8) + streams.rng.uniform(0, 6, 38), 0.2)
+    doubted = [Tone(x.time_s, replace(x.detection, chance_per_hour=chance_per_hour)) for x in lake]
+    assert max(levels(doubted), key=lambda level: level.rank, default=None) is found

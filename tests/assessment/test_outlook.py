@@ -7,9 +7,9 @@ from tests.support.event_streams import DAY, HOUR
 @pytest.mark.parametrize(
     ("options", "end_cm"),
     [
-        ({}, (100 + 2.7**2 * 30) ** 0.5),
-        ({"snow_covered": True}, (100 + 1.7**2 * 30) ** 0.5),
-        ({"sea": True}, (100 + 1.7**2 * 3 * 8.2) ** 0.5),
+        ({"is_bare": True}, (100 + 2.7**2 * 30) ** 0.5),
+        ({}, (100 + 1.7**2 * 30) ** 0.5),
+        ({"sea": True, "is_bare": True}, (100 + 1.7**2 * 3 * 8.2) ** 0.5),
     ],
 )
 def test_three_days_at_ten_degrees_of_frost(options, end_cm):

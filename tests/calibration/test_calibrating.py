@@ -18,7 +18,7 @@ from icemon.records import Source
 from icemon.store import calibrations
 from icemon.store.database import database_path
 from icemon.store.filling import Filler
-from tests.support.event_streams import AIR_TEMP_C, DAY, HOUR, Streams, new_assessor, tone_hz
+from tests.support.event_streams import AIR_TEMP_C, DAY, HOUR, Streams, new_monitor, tone_hz
 
 
 class Station:
@@ -27,14 +27,14 @@ class Station:
         self.now_s = time.time()
 
     def hear(self, *thicknesses_m, ago_s=0.0, source=Source.RECORDING):
-        streams, assessor, end_s = Streams(0), new_assessor(), self.now_s - ago_s
+        streams, monitor, end_s = Streams(0), new_monitor(), self.now_s - ago_s
         runs = [
             streams.lake(end_s - streams.rng.uniform(0, 300, 30), each, scatter=0.012)
             for each in thicknesses_m
         ]
         with Filler(self.folder, source) as filler:
             for time_s, heard in sorted((event for run in runs for event in run), key=lambda each: each[0]):
-                filler.add(assessor.observe(heard, float(time_s))[0])
+                filler.add(monitor.observe(heard, float(time_s))[0])
 
     def calibrate(self, words):
         app = build_app(("calibrate",))

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from benchmarks.interval_coverage import Case, shares
 from icemon.calibration.fit import calibrated
-from icemon.calibration.measurement import Measurement
+from icemon.store.calibrations import Measurement
 from icemon.config import Settings
 from tests.support.event_streams import DAY
 

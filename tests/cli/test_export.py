@@ -94,12 +94,12 @@ def test_a_replay_fills_the_store_only_on_request_and_never_twice(tmp_path):
     assert icemon("replay", "--continuous", "--store", first).exit_code == 0
     assert exported("all") == once
 
-    count = len(History(data_dir).events())
+    count = len(History(data_dir).latest(Event))
     second = tmp_path / "second.wav"
     second.write_bytes(audiomoth_bytes(samples, when="07:30:00 15/01/2024 (UTC)"))
     undated = save(tmp_path / "undated.wav", samples)
     result = icemon("replay", "--continuous", "--store", "--jobs", 1, first, second, undated)
-    assert (result.exit_code, len(History(data_dir).events())) == (1, 2 * count)
+    assert (result.exit_code, len(History(data_dir).latest(Event))) == (1, 2 * count)
     assert "undated.wav: not stored" in result.stderr
 
 

@@ -2,7 +2,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from icemon.assessment.thaw import Thaw
 from icemon.config import SettingsError, load_settings
 
 CORE = "[ice]\ntemperature_c = -2\nsalinity_ppt = 6\n"
@@ -12,7 +11,7 @@ def test_a_core_gives_the_models_ice_and_the_caution_due_to_sea_ice(load):
     settings = load(CORE)
     assert settings.site().ice.youngs_modulus_pa == pytest.approx(4.92e9, rel=0.01)
     assert settings.site().ice.density_kg_m3 == pytest.approx(934, abs=1)
-    assert settings.policy().required_m(Thaw.NONE) == pytest.approx(0.20)
+    assert settings.policy().required_m() == pytest.approx(0.20)
 
 
 def test_the_interval_holds_the_ice_drilled_at_svalbard_although_the_model_is_too_stiff_for_it(load):

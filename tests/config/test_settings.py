@@ -1,6 +1,5 @@
 import pytest
 
-from icemon.assessment.thaw import Thaw
 
 
 @pytest.mark.parametrize(
@@ -20,7 +19,7 @@ from icemon.assessment.thaw import Thaw
     ],
 )
 def test_the_required_thickness(load, file, required_m):
-    assert load(file).policy().required_m(Thaw.NONE) == pytest.approx(required_m)
+    assert load(file).policy().required_m() == pytest.approx(required_m)
 
 
 def test_a_variable_gives_one_activity_and_leaves_the_rest(load, monkeypatch):
@@ -37,7 +36,7 @@ def test_a_custom_modulus_stays_inside_its_interval(load, modulus_gpa):
 
 
 def test_the_assessor_gets_the_settings(load):
-    assessor = load("air.temp_c = -7\n[safety]\nnear_shore = true\nmax_evidence_age_h = 2").assessor()
-    assert assessor.state.air_temp_c == -7
-    assert assessor.site.near_shore
-    assert assessor.policy.max_evidence_age_s == 7200
+    monitor = load("air.temp_c = -7\n[safety]\nnear_shore = true\nmax_evidence_age_h = 2").assessor()
+    assert monitor.state.air_temp_c == -7
+    assert monitor.site.near_shore
+    assert monitor.policy.max_evidence_age_s == 7200

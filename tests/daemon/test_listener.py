@@ -21,9 +21,9 @@ class Rig:
     def __init__(self):
         self.clock_s = 0.0
         self.sent = []
-        assessor = Settings().assessor()
-        restored = Restored(assessor=assessor, past=Past(), now_s=0.0)
-        conditions = Conditions(site=assessor.site, air_temp_c=None, restored=restored)
+        monitor = Settings().assessor()
+        restored = Restored(monitor=monitor, past=Past(), now_s=0.0)
+        conditions = Conditions(site=monitor.site, air_temp_c=None, restored=restored)
         judge = Judge(lambda: conditions)
         self.pipeline = judge.pipeline
         source = SimpleNamespace(kind=Source.MICROPHONE, overruns=0)

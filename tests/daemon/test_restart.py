@@ -12,13 +12,13 @@ from icemon.audio.source import Fault
 from icemon.calibration.saving import save_measured_modulus
 from icemon.config import load_settings
 from icemon.daemon import parts
-from icemon.daemon.clocks import timesyncd_has_just_set_it
+from icemon.clocks import timesyncd_has_just_set_it
 from icemon.records import Level, Source
 from icemon.store import recall
 from icemon.store.database import writing
 from icemon.store.filling import Filler
 from icemon.store.rows import levels_by_activity
-from tests.support.event_streams import DAY, HOUR, Streams, new_assessor
+from tests.support.event_streams import DAY, HOUR, Streams, new_monitor
 from tests.support.machine import Machine
 
 
@@ -159,12 +159,12 @@ def test_played_sound_is_no_evidence_for_the_microphone(machine, source):
 
 @pytest.mark.parametrize("source", list(Source))
 def test_rows_filled_in_bulk_are_no_evidence_for_the_microphone(machine, source):
-    streams, assessor = Streams(1), new_assessor()
+    streams, monitor = Streams(1), new_monitor()
     with Filler(load_settings().data_dir, source) as filler:
         for time_s, heard in streams.lake(
             streams.times(60, machine.true_unix_s, machine.true_unix_s - HOUR), 0.2
         ):
-            for record in assessor.observe(heard, time_s):
+            for record in monitor.observe(heard, time_s):
                 filler.add(record)
     assert machine.start().thickness_m is None
     assert (machine.start(Source.SIMULATION).level is Level.ADEQUATE) == (source is Source.SIMULATION)

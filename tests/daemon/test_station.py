@@ -25,7 +25,7 @@ from tests.support.waiting import wait_for
 def station_hearing(sound):
     settings = load_settings(overrides={"http.port": 0})
     playback = Playback(sound=sound, sample_rate_hz=RATE_HZ, kind=Source.RECORDING, speed=1000)
-    return Station(settings, playback, settings.assessor())
+    return Station(settings, playback)
 
 
 @contextmanager
@@ -119,7 +119,7 @@ def test_the_mqtt_thread_dying_loses_no_event(broker, monkeypatch):
     with running([thin_lake().samples[: 20 * RATE_HZ]]) as site:
         subscriber.wait_for("alert")
         assert site.metric("icemon_worker_restarts_total", worker="mqtt") == 1
-    assert subscriber.received("event")[0]["id"] == History(load_settings().data_dir).events()[0].id
+    assert subscriber.received("event")[0]["id"] == History(load_settings().data_dir).latest(Event)[0].id
 
 
 def test_an_output_that_dies_is_started_again(monkeypatch):

@@ -7,12 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from starlette.applications import Starlette
 
+from icemon.audio.quality import measure
 from icemon.audio.recent import RecentAudio
 from icemon.config.settings import HttpSettings
 from icemon.doctor.finding import Grade
 from icemon.doctor.route import sound_route
 from icemon.doctor.service import ask_for_sound
-from icemon.doctor.sound import judge, measure
+from icemon.doctor.sound import judge
 from icemon.web.server import WebServer
 from tests.support.programs import free_port
 

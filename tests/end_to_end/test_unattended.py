@@ -53,11 +53,11 @@ def test_after_any_kill_the_store_is_whole_and_holds_all_that_was_published(
         daemon.launch(*play, 60, environment=broker.environment | NO_FLOOR)
         daemon.wait_for(lambda wanted=wanted: len(ids(subscriber.received("event"))) >= wanted, "events")
         daemon.kill()
-        assert {*ids(subscriber.received("event"))} <= {event.id for event in history.events()}
+        assert {*ids(subscriber.received("event"))} <= {event.id for event in history.latest(Event)}
         assert {*ids(subscriber.received("alert"))} <= {alert.id for alert in history.alerts()}
     with closing(sqlite3.connect(database_path(tmp_path / "data"))) as database:
         assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
-    assert any(event.has_clip for event in history.events())
+    assert any(event.has_clip for event in history.latest(Event))
 
 
 def test_letters_wait_through_a_kill_arrive_in_order_and_are_then_forgotten(
@@ -69,7 +69,7 @@ def test_letters_wait_through_a_kill_arrive_in_order_and_are_then_forgotten(
     site = daemon.start(*play, 200, environment=broker.environment | {"ICEMON_CLIPS__ENABLED": "false"})
     daemon.wait_for(lambda: "has ended" in daemon.log, "the end")
     accepted = site.metric("icemon_events_total", result="accepted")
-    daemon.wait_for(lambda: len(history.events()) == accepted, "the store")
+    daemon.wait_for(lambda: len(history.latest(Event)) == accepted, "the store")
     daemon.kill()
     assert not (tmp_path / "data" / "clips").exists()
 
@@ -159,4 +159,4 @@ def test_what_a_real_microphone_heard_returns_after_a_kill_with_its_air_temperat
     state = daemon.wait_for_state(lambda state: state["thickness_m"])
     assert (state["level"], state["source"]) == ("unsafe", "microphone")
     assert state["evidence_age_s"] > since_s - 2
-    assert history.events()[0].air_temp_c == -4
+    assert history.latest(Event)[0].air_temp_c == -4

@@ -13,8 +13,8 @@ from icemon.outputs import clips
 from icemon.outputs.clips import ClipOutput
 from icemon.outputs.messages import record_message
 from icemon.records import Source
-from icemon.store.clip_files import CLIP_LEAD_S, clips_folder
-from icemon.store.clip_folder import ClipFolder, NoRoomError
+from icemon.store.clips import CLIP_LEAD_S, clips_folder
+from icemon.store.clips import ClipFolder, NoRoomError
 from icemon.store.history import History
 from tests.support.snapshots import NOW, a_state, an_event
 

@@ -48,7 +48,7 @@ def test_replay_finds_what_the_live_pipeline_finds(plain, sound):
     live = [event for event in pipeline.feed(sound) + pipeline.finish() if isinstance(event, Event)]
     replayed = only(Event, records(run(plain.last.path)))
     assert [event.time_s for event in replayed] == pytest.approx([event.time_s for event in live], abs=1e-3)
-    assert plain.state.thickness_m == pytest.approx(pipeline.assessor.state.thickness_m, rel=1e-3)
+    assert plain.state.thickness_m == pytest.approx(pipeline.monitor.state.thickness_m, rel=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -9,12 +9,12 @@ import pytest
 
 from icemon.records import Level, Source
 from icemon.store import calibrations, schema
-from icemon.store.ages import Clocks
+from icemon.clocks import Clocks
 from icemon.store.database import ForeignStoreError, StoreError, database_path, reading, writing
 from icemon.store.history import History
 from icemon.store.journal import Journal
 from icemon.store.notes import Notes
-from icemon.store.recall import recall, waiting_letters
+from icemon.store.recall import recall, queued_messages
 from tests.support.stores import files_in
 
 
@@ -43,11 +43,11 @@ def version_1(data_dir):
 
 def test_a_version_1_store_gives_back_everything(version_1):
     history = History(version_1)
-    assert [round(event.thickness_m, 2) for event in history.events()] == [0.06] * 6
+    assert [round(event.thickness_m, 2) for event in history.latest(Event)] == [0.06] * 6
     assert [alert.level for alert in history.alerts()] == [Level.UNSAFE]
     assert [each.modulus_pa for each in calibrations.load(version_1)] == [8e9]
     assert Notes(version_1).get("example") == {"kept": True}
-    assert [letter.type for letter in waiting_letters(version_1, Source.MICROPHONE)].count("event") == 6
+    assert [letter.type for letter in queued_messages(version_1, Source.MICROPHONE)].count("event") == 6
     clocks = Clocks(boot_id="later", boot_s=30, unix_s=1_800_003_600, is_synchronised=True)
     past = recall(version_1, Source.MICROPHONE, clocks, 86_400)
     assert past.events[0].age_s == pytest.approx(3600 - 61, abs=1)
@@ -75,7 +75,7 @@ def test_an_upgrade_that_fails_changes_nothing(version_1, monkeypatch):
         patch.setattr(schema, "migrations", lambda: steps)
         with pytest.raises(StoreError):
             layout(version_1)
-    assert len(History(version_1).events()) == 6
+    assert len(History(version_1).latest(Event)) == 6
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from icemon.records import Level, Source
-from icemon.store.clip_files import clip_file
+from icemon.store.clips import clip_file
 from icemon.store.database import writing
 from icemon.store.history import History
 from icemon.store.notes import Notes
@@ -13,7 +13,7 @@ from tests.support.stores import a_stored_event, a_stored_state, fill
 
 def test_without_a_store_every_answer_is_empty_and_nothing_is_made(data_dir):
     history = History(data_dir)
-    assert history.events() == history.alerts() == history.state_series(0, 1e10, 10) == []
+    assert history.latest(Event) == history.alerts() == history.state_series(0, 1e10, 10) == []
     assert Notes(data_dir).get("anything") is None
     assert not data_dir.exists()
 
@@ -52,13 +52,13 @@ def test_real_ice_leaves_out_simulations_and_what_was_played(data_dir):
         insert(database, a_stored_event(2, Source.RECORDING))
         insert(database, a_stored_event(3, Source.RECORDING), 1, 3.0)
         insert(database, a_stored_event(4, Source.SIMULATION))
-    assert [event.unix_s for event in History(data_dir, real_only=True).events()] == [1, 2]
+    assert [event.unix_s for event in History(data_dir, real_only=True).latest(Event)] == [1, 2]
 
 
 def test_a_second_fill_adds_only_what_is_new(data_dir):
     fill(data_dir, [a_stored_event(10), a_stored_event(10.05)])
     again = fill(data_dir, [a_stored_event(10.02), a_stored_event(11)])
-    assert [event.unix_s for event in History(data_dir).events()] == [10, 10.05, 11]
+    assert [event.unix_s for event in History(data_dir).latest(Event)] == [10, 10.05, 11]
     assert (again.added["events"], again.repeated["events"]) == (1, 1)
 
 

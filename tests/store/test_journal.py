@@ -11,7 +11,7 @@ from icemon.store.changes import AddRow
 from icemon.store.database import PAGE_BYTES, DamagedStoreError, database_path, writing
 from icemon.store.history import History
 from icemon.store.journal import Journal
-from icemon.store.lock import FolderInUseError
+from icemon.store.writer import FolderInUseError
 from icemon.store.notes import Notes
 from tests.support.stores import a_stored_event, fill
 from tests.support.waiting import wait_for
@@ -33,7 +33,7 @@ def add_events(journal, *dates):
 
 
 def stored_dates(data_dir):
-    return [event.unix_s for event in History(data_dir).events()]
+    return [event.unix_s for event in History(data_dir).latest(Event)]
 
 
 def test_the_folder_has_one_journal_at_a_time(data_dir):
@@ -106,7 +106,7 @@ def test_damage_that_only_a_reader_meets_is_repaired_with_little_loss(data_dir):
 
     with running(data_dir) as journal:
         with pytest.raises(DamagedStoreError):
-            History(data_dir, on_damage=journal.suspect_damage).events()
+            History(data_dir, on_damage=journal.suspect_damage).latest(Event)
         wait_for(lambda: journal.health().problem, "the repair")
     assert 970 < len(stored_dates(data_dir)) < 1000
     assert Notes(data_dir).get("kept")

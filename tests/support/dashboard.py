@@ -14,17 +14,16 @@ from starlette.routing import Mount
 
 from icemon.audio.recent import RecentAudio
 from icemon.config import Settings
-from icemon.outputs.snapshot import Moment
+from icemon.snapshot import Moment
 from icemon.records import Source
 from icemon.simulation.scenes import Lake, simulate_scene
-from icemon.store.clip_files import CLIP_LEAD_S, clip_file
-from icemon.store.filling import Filler
+from icemon.store.clips import CLIP_LEAD_S, clip_file
 from icemon.store.history import History
-from icemon.store.rows import StoredEvent
 from icemon.web.app import build_app
 from icemon.web.server import WebServer
 from tests.support.daemon import Site
-from tests.support.snapshots import NOW, a_snapshot, an_event
+from tests.support.snapshots import NOW, a_snapshot
+from tests.support.stores import a_stored_event, fill
 
 AWKWARD_NAME = '<b>Å/#+ "x"</b>'
 RATE_HZ = 8000
@@ -82,18 +81,14 @@ class Dashboard:
     def snapshot(self):
         return replace(self._shown, now=Moment(time_s=NOW.time_s, unix_s=time.time()))
 
-    def fill(self, source=Source.MICROPHONE):
-        return Filler(self.data_dir, source)
-
     def add_crack_with_clip(self, lake=None):
         """A simulated crack, stored as the daemon stores one. Returns its row."""
         lake = lake or Lake(thickness_m=0.14, cracks_per_minute=5)
         scene = simulate_scene(lake, duration_s=12, sample_rate_hz=RATE_HZ, seed=1)
         crack = scene.cracks[0]
-        event = an_event(frequency_hz=crack.frequency_hz, offset_s=crack.air_wave_s)
-        row = StoredEvent.of(event, time.time() - 5, Source.MICROPHONE)
-        with self.fill() as filler:
-            filler.add_row(row)
+        heard = {"frequency_hz": crack.frequency_hz, "offset_s": crack.air_wave_s}
+        row = a_stored_event(time.time() - 5, Source.MICROPHONE, **heard)
+        fill(self.data_dir, [row])
         path = clip_file(self.data_dir, row.id)
         path.parent.mkdir(exist_ok=True)
         start = round((crack.air_wave_s - CLIP_LEAD_S) * RATE_HZ)

@@ -2,17 +2,17 @@
 
 import math
 from itertools import groupby
-from operator import itemgetter
+from operator import attrgetter
 
 import numpy as np
 
-from icemon.assessment.assessor import Assessor
+from icemon.assessment.monitor import Monitor
 from icemon.assessment.requirements import Policy
 from icemon.assessment.site import Site
 from icemon.physics.air import sound_speed_in_air
 from icemon.physics.materials import LAKE_ICE
 from icemon.physics.plate import tone_from_thickness
-from icemon.records import Detection, Level, State
+from icemon.records import Air, AirOrigin, Detection, Level, State, Tone
 
 MINUTE, HOUR, DAY = 60.0, 3600.0, 86_400.0
 AIR_TEMP_C = -4.0
@@ -35,7 +35,7 @@ def detection(frequency_hz, *, duration_s=0.3, snr_db=18.0, reason=None):
 
 
 class Streams:
-    """Each source is a list of (time_s, Detection)."""
+    """Each source is a list of inputs for the Monitor."""
 
     def __init__(self, seed):
         self.rng = np.random.default_rng(seed)
@@ -47,8 +47,8 @@ class Streams:
     def source(self, times_s, frequency_hz, *, pitch_sd, duration_sd, snr_sd_db):
         normal = self.rng.normal
         return [
-            (
-                time_s,
+            Tone(
+                float(time_s),
                 detection(
                     frequency_hz * math.exp(normal(0, pitch_sd)),
                     duration_s=0.3 * math.exp(normal(0, duration_sd)),
@@ -86,32 +86,46 @@ class Streams:
             )
         ]
 
-    def false_events(self, end_s):
-        """Ten an hour, half of them in bursts."""
-        return self.strays(self.times(5, end_s)) + self.bursts(self.times(5 / 3.5, end_s))
+    def false_events(self, end_s, per_hour=10):
+        """Half of them in bursts."""
+        return self.strays(self.times(per_hour / 2, end_s)) + self.bursts(self.times(per_hour / 7, end_s))
 
     def _any_tone_hz(self):
         return math.exp(self.rng.uniform(math.log(45), math.log(2000)))
 
 
-def new_assessor(*, site=None, air_temp_c=AIR_TEMP_C, **policy):
-    return Assessor(site or Site(), Policy(**policy), air_temp_c=air_temp_c)
+def new_monitor(*, site=None, air_temp_c=AIR_TEMP_C, **policy):
+    """As for a recording, where a fixed temperature stands in for the weather."""
+    monitor = Monitor(site or Site(), Policy(**policy), is_live=False)
+    monitor.recall([Air(0.0, air_temp_c, AirOrigin.FIXED)])
+    return monitor
 
 
-def assessor_on_good_ice(streams, thickness_m=0.20, **options):
+def live_monitor(**policy):
+    return Monitor(Site(), Policy(**policy), is_live=True)
+
+
+def air(air_temp_c, start_s, end_s, **more):
+    """A thermometer's readings, as a source."""
+    return [Air(time_s, air_temp_c, **more) for time_s in range(round(start_s), round(end_s), 1800)]
+
+
+def monitor_on_good_ice(streams, thickness_m=0.20, **options):
     """One that has heard a crack a minute for its first hour, and says `adequate`."""
-    assessor = new_assessor(**options)
-    play(assessor, streams.lake(streams.times(60, HOUR), thickness_m))
-    assert assessor.state.level is Level.ADEQUATE
-    return assessor
+    monitor = new_monitor(**options)
+    play(monitor, streams.lake(streams.times(60, HOUR), thickness_m))
+    assert monitor.state.level is Level.ADEQUATE
+    return monitor
 
 
 def level_changes(states):
     return [level for level, _ in groupby(state.level for state in states)]
 
 
-def play(assessor, *sources):
+def in_order(*sources):
+    return sorted((given for source in sources for given in source), key=attrgetter("time_s"))
+
+
+def play(monitor, *sources):
     """Feed the sources in time order, and return every State."""
-    events = sorted((event for source in sources for event in source), key=itemgetter(0))
-    records = [record for time_s, heard in events for record in assessor.observe(heard, float(time_s))]
-    return [record for record in records if isinstance(record, State)]
+    return [each for given in in_order(*sources) for each in monitor.apply(given) if isinstance(each, State)]

@@ -1,31 +1,28 @@
-"""A shoreline computer whose clocks a test moves, running a real station's parts on a real store."""
+"""A shoreline computer whose clocks a test moves, running a real station on a real store."""
 
 import threading
+from dataclasses import replace
 from types import SimpleNamespace
 
-import numpy as np
-
-from icemon.audio.source import Block
+from icemon.clocks import Clocks
 from icemon.config import load_settings
-from icemon.daemon.parts import Parts
+from icemon.daemon.station import Station
 from icemon.daemon.timeline import Timeline
-from icemon.records import Source
-from icemon.store.ages import Clocks
+from icemon.records import Air, Alert, Hearing, Source, Tick, Tone
 from icemon.store.history import History
-from icemon.store.journal import Journal
-from tests.support.event_streams import AIR_TEMP_C, MINUTE, Streams
+from tests.support.event_streams import AIR_TEMP_C, DAY, MINUTE, Streams
 
 TRUE_START_UNIX_S = 1_800_000_000.0
 
 
 class Machine:
-    """Cracks are handed to the assessor without any sound, so that days pass in a moment."""
+    """Cracks are handed to the Monitor without any sound, so that days pass in a moment."""
 
     def __init__(self):
         self.true_unix_s = TRUE_START_UNIX_S
         self.date_error_s = 0.0
         self.is_synchronised = True
-        self.parts = None
+        self.station = None
         self._boots, self._boot_s = 1, 30.0
         self._streams = Streams(seed=1)
         self.history = History(load_settings().data_dir)
@@ -52,62 +49,54 @@ class Machine:
         """Restart the daemon. Settings are named as `ice__preset`."""
         self.stop()
         named = {name.replace("__", "."): value for name, value in overrides.items()}
-        settings = load_settings(overrides={"http.port": 0, "air.temp_c": AIR_TEMP_C, **named})
-        self.journal = Journal(settings.data_dir, self.clocks().boot_id)
-        self._writer = threading.Thread(target=self.journal.run, daemon=True)
-        self._writer.start()
-        self._timeline = Timeline(
-            real_time=True, clock_s=lambda: self._boot_s, unix_s=lambda: self.clocks().unix_s
-        )
+        settings = load_settings(overrides={"http.port": 0, **named})
+        self.timeline = Timeline(real_time=True, clock_s=lambda: self._boot_s, unix_s=lambda: self.clocks().unix_s)
         microphone = SimpleNamespace(kind=source, overruns=0)
-        self.parts = Parts(
-            settings, microphone, settings.assessor(), self.journal, self._timeline, self.clocks
-        )
-        self._pipeline = self.parts.listener._judge.pipeline
+        self.station = Station(settings, microphone, timeline=self.timeline, read_clocks=self.clocks)
+        self._writer = threading.Thread(target=self.station.journal.run, daemon=True)
+        self._writer.start()
         if hears:
-            self.hear()
+            self.apply(Hearing(0, None), after_s=0)
         return self.state
 
     def stop(self):
-        if self.parts is not None:
-            self.parts.web.close()
-            self.journal.close()
+        if self.station is not None:
+            self.station.web.close()
+            self.station.journal.close()
             self._writer.join(30)
-            self.parts = None
+            self.station = None
 
     @property
     def state(self):
-        return self.parts.listener.report.state
+        return self.station.snapshot().state
 
     @property
     def evidence_age_s(self):
-        return self.parts.snapshot().evidence_age_s
+        return self.station.snapshot().present.record.evidence_age_s
 
-    def hear(self, detection=None, after_s=1.0):
+    def apply(self, given, after_s=1.0):
         self.wait(after_s)
-        assessor, now_s = self._pipeline.assessor, self._timeline.now().time_s
-        self._pipeline.start = lambda *_: None
-        self._pipeline.feed = lambda _: (
-            assessor.observe(detection, now_s) if detection else assessor.advance(now_s)
-        )
-        self.parts.listener.hear(Block(np.zeros(8, np.float32), 8000, follows_gap=True))
+        self.station.dispatcher.apply(replace(given, time_s=self.timeline.now().time_s))
 
     def hear_lake(self, thickness_m, *, cracks, every_s=MINUTE, scatter=0.03):
         """Return the level after each crack."""
         levels = []
-        for _, detection in self._streams.lake(range(cracks), thickness_m, scatter=scatter):
-            self.hear(detection, every_s * self._streams.rng.uniform(0.1, 1.9))  # a steady beat is no lake
+        for tone in self._streams.lake(range(cracks), thickness_m, scatter=scatter):
+            self.apply(Air(0, AIR_TEMP_C), after_s=0)
+            self.apply(Tone(0, tone.detection), every_s * self._streams.rng.uniform(0.1, 1.9))  # no steady beat
             levels.append(self.state.level)
         return levels
 
-    def hear_nothing(self, duration_s):
-        for _ in range(round(duration_s / 300)):
-            self.hear(after_s=300)
+    def measure_air(self, air_temp_c=AIR_TEMP_C, duration_s=DAY):
+        for _ in range(round(duration_s / 1800)):
+            self.apply(Air(0, air_temp_c), after_s=0)
+            self.apply(Tick(0), after_s=1800)
 
     def look_around(self):
-        self.parts.surroundings.poll()
-        self.hear()
+        self.apply(Tick(0))
+        self.station.conditions.poll()
 
     def alerts(self):
-        self.journal.wait_until_written()
-        return [(alert.previous_level.value, alert.level.value) for alert in self.history.alerts()]
+        self.station.journal.wait_until_written()
+        alerts = [row.record for row in self.history.latest(Alert)]
+        return [(alert.previous_level.value, alert.state.level.value) for alert in alerts]

@@ -1,26 +1,27 @@
 """Ready-made rows and stores."""
 
-from icemon.records import Source
-from icemon.store.filling import Filler
-from icemon.store.rows import StoredEvent, StoredState
+from dataclasses import replace
+
+from icemon.records import Dated, Source
+from icemon.store.database import writing
+from icemon.store.rows import insert
 from tests.support.snapshots import a_state, an_event
 
 _EVENT = an_event()
 
 
-def a_stored_event(unix_s, source=Source.RECORDING):
-    return StoredEvent.of(_EVENT, unix_s, source)
+def a_stored_event(unix_s, source=Source.RECORDING, **changes):
+    return Dated(replace(_EVENT, time_s=unix_s, **changes), unix_s, source)
 
 
-def a_stored_state(unix_s, is_turn=True, **changes):
-    return StoredState.of(a_state(**changes), unix_s, Source.RECORDING, is_turn=is_turn)
+def a_stored_state(unix_s, **changes):
+    return Dated(a_state(**changes), unix_s, Source.RECORDING)
 
 
 def fill(data_dir, rows):
-    with Filler(data_dir, Source.RECORDING) as filler:
+    with writing(data_dir) as database:
         for row in rows:
-            filler.add_row(row)
-    return filler
+            insert(database, row)
 
 
 def files_in(folder):

@@ -7,7 +7,7 @@ import pytest
 from starlette.applications import Starlette
 
 from icemon.errors import IcemonError
-from icemon.outputs.snapshot import OutputHealth
+from icemon.snapshot import OutputHealth
 from icemon.store.database import database_path
 from icemon.web.server import WebServer
 from tests.support.dashboard import AWKWARD_NAME

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from icemon.records import Source
-from icemon.store.clip_files import clip_file
+from icemon.store.clips import clip_file
 from icemon.store.database import FILE_NAME
 from icemon.store.rows import StoredEvent
 from tests.support.snapshots import an_event

@@ -13,8 +13,8 @@ from playwright.sync_api import expect
 
 from icemon.config import Settings
 from icemon.daemon.demo import demo_lake, demo_settings
-from icemon.daemon.demo_history import fill_with_a_season
-from icemon.outputs.snapshot import OutputHealth
+from icemon.daemon.demo import fill_with_a_season
+from icemon.snapshot import OutputHealth
 from icemon.records import Level, Source
 from tests.support.browser import DESKTOP, PHONE, chromium
 from tests.support.dashboard import AWKWARD_NAME, RATE_HZ, Dashboard
@@ -95,13 +95,13 @@ def run_until(page, selector, text):
 
 def assessed(thickness_m, settings):
     """The state after a busy quarter of an hour on such ice, by the real rules."""
-    streams, assessor = Streams(0), settings.assessor()
+    streams, monitor = Streams(0), settings.assessor()
     times_s = streams.times(300, HOUR / 4)
     for time_s, crack in streams.source(
         times_s, tone_hz(thickness_m), pitch_sd=0.02, duration_sd=0.5, snr_sd_db=6
     ):
-        assessor.observe(crack, time_s)
-    return assessor.state
+        monitor.observe(crack, time_s)
+    return monitor.state
 
 
 def test_each_level_has_its_word_its_shape_and_strong_contrast_by_day_and_night(page, dashboard):

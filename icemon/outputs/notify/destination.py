@@ -3,12 +3,16 @@
 import hashlib
 import logging
 import re
+import threading
+import time
 from collections.abc import Iterable
 
 from pydantic import SecretStr
 
 from icemon.errors import IcemonError
-from icemon.outputs.notify.wording import Notice
+from icemon.outputs.notify.notice import Notice
+
+GIVE_UP_S = 120.0  # far beyond the time-outs of Apprise and of name look-ups
 
 # These quote URLs in their own logs, tokens and all.
 _TALKATIVE_LIBRARIES = ("apprise", "urllib3", "requests_oauthlib", "oauthlib")
@@ -51,7 +55,7 @@ class Destination:
             result = self._apprise.notify(
                 body=body,
                 title=notice.title,
-                notify_type=notice.tone,
+                notify_type=notice.severity,
                 body_format="text",  # which makes Apprise escape it for a service that takes HTML or Markdown
                 log_callback=lambda entry, _service: complaints.append(entry.message),
             )
@@ -59,6 +63,33 @@ class Destination:
             raise DeliveryError(f"Apprise has failed with {type(error).__name__}") from None
         if not result:
             raise DeliveryError(_cause(" ".join(complaints)))
+
+
+class Attempt:
+    """One try at a delivery, on a thread of its own, so that no destination waits for another."""
+
+    def __init__(self, destination: Destination, notice: Notice) -> None:
+        self.problem: str | None = "the service does not answer"  # None once it has been delivered
+        self._give_up_s = time.monotonic() + GIVE_UP_S
+        self._thread = threading.Thread(
+            target=self._send, args=(destination, notice), name="notify-attempt", daemon=True
+        )
+        self._thread.start()
+
+    @property
+    def is_over(self) -> bool:
+        return not self._thread.is_alive() or time.monotonic() > self._give_up_s
+
+    def wait(self) -> None:
+        self._thread.join(max(0.0, self._give_up_s - time.monotonic()))
+
+    def _send(self, destination: Destination, notice: Notice) -> None:
+        try:
+            destination.send(notice)
+        except DeliveryError as error:
+            self.problem = str(error)
+        else:
+            self.problem = None
 
 
 def destinations(urls: Iterable[SecretStr]) -> list[Destination]:

@@ -2,12 +2,12 @@
 
 import sys
 import time
+from dataclasses import replace
 
 from icemon.printable import printable
-from icemon.records import Event, Record, Source, State
+from icemon.records import Air, AirOrigin, Event, Record, State
 from icemon.replay.entries import Entry, Finding, Summary, Take
 from icemon.store.filling import Filler
-from icemon.store.rows import StoredState
 
 _FUTURE_S = 86_400  # a recorder set to another time zone is ahead by less
 
@@ -27,9 +27,8 @@ class StoreWriter:
             if isinstance(entry.record, State):
                 self._last_state = entry.record
         elif isinstance(entry, Summary) and (last := self._last_state):
-            row = StoredState.of(last, last.time_s, Source.RECORDING)
             end_s = last.time_s if self.left_out_any else entry.end_s
-            self._filler.add_row(row.ended(end_s + 0.001, "The recordings end here."))
+            self._filler.add(replace(entry.afterwards, time_s=end_s + 0.001))
 
     def summary(self) -> str:
         added, repeated = self._filler.added["events"], self._filler.repeated["events"]
@@ -50,4 +49,4 @@ class StoreWriter:
                 file=sys.stderr,
             )
         elif take.air_temp_c is not None:
-            self._filler.add_air(take.start_s, take.air_temp_c)
+            self._filler.add(Air(take.start_s, take.air_temp_c, AirOrigin.FIXED))

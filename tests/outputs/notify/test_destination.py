@@ -12,7 +12,7 @@ from pydantic import SecretStr
 from icemon.config import Settings
 from icemon.errors import IcemonError
 from icemon.outputs.notify.destination import DeliveryError, Destination
-from icemon.outputs.notify.wording import trial_notice
+from icemon.outputs.notify.notice import trial_notice
 from tests.support.programs import free_port
 from tests.support.webhook import HOSTILE_STATION, SECRET
 

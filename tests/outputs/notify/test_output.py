@@ -8,8 +8,8 @@ import pytest
 
 from icemon.config import Settings
 from icemon.outputs.messages import AlertKind, alert_message
-from icemon.outputs.notify import NotifyOutput, attempt, ledger, output
-from icemon.outputs.snapshot import Counts
+from icemon.outputs.notify import NotifyOutput, attempt, schedule, output
+from icemon.snapshot import Counts
 from icemon.records import Level, Source
 from icemon.store.notes import Notes
 from tests.support.snapshots import NOW, a_snapshot, a_state, an_unknown_state
@@ -42,8 +42,8 @@ class Station:
 
 @pytest.fixture
 def station(tmp_path, monkeypatch):
-    monkeypatch.setattr(ledger, "SETTLE_S", 0)
-    monkeypatch.setattr(ledger, "FIRST_RETRY_S", 0.05)
+    monkeypatch.setattr(schedule, "SETTLE_S", 0)
+    monkeypatch.setattr(schedule, "FIRST_RETRY_S", 0.05)
     monkeypatch.setattr(output, "IDLE_S", 0.02)
     monkeypatch.setattr(output, "FINISH_S", 30)
     return Station(tmp_path)

@@ -1,0 +1,34 @@
+"""`icemon assess`: what the station would have said of its history, with today's settings."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from icemon.cli.options import ActivityOption, ConfigOption, IceOption, JsonOption
+from icemon.cli.piping import printing
+
+
+def command(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE", help="What `icemon export all --json` wrote; - for a pipe.", readable=False
+        ),
+    ],
+    ice: IceOption = None,
+    activity: ActivityOption = None,
+    as_json: JsonOption = False,
+    config: ConfigOption = None,
+) -> None:
+    """Play an exported history through the safety rules, and show each level and its reason."""
+    from icemon.assess import assess
+    from icemon.config import load_settings
+
+    settings = load_settings(config, {"ice.preset": ice, "safety.activity": activity})
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with printing("assessment"):
+        assess(file, settings, sys.stdout, as_json=as_json)

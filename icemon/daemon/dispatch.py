@@ -1,0 +1,126 @@
+"""Feeds the Monitor from any thread, and hands its records to the store and the outputs."""
+
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from icemon.assessment.monitor import Calibration, Input, Monitor, Progress
+from icemon.assessment.site import Site
+from icemon.daemon.timeline import Timeline
+from icemon.records import Air, Alert, Dated, Event, Hearing, Record, Restart, Source, State, Tick, Tone
+from icemon.store.changes import AddRow, Change, Enqueue
+from icemon.store.journal import Journal
+from icemon.store.rows import Kept, QueuedMessage, is_worth_keeping
+
+
+class Report(NamedTuple):
+    state: State
+    progress: Progress
+    site: Site
+
+
+class Dispatcher:
+    """No call waits for a disk or a network. Any thread may read `report` and `hearing`."""
+
+    def __init__(
+        self,
+        monitor: Monitor,
+        source: Source,
+        timeline: Timeline,
+        journal: Journal,
+        *,
+        has_broker: bool,
+        send: Callable[[Dated[Record]], None],
+    ) -> None:
+        self.report = Report(monitor.state, monitor.progress(), monitor.site)
+        self.hearing: Hearing | None = None  # None until the microphone has either worked or failed
+        self._monitor = monitor
+        self._source = source
+        self._timeline = timeline
+        self._journal = journal
+        self._has_broker = has_broker
+        self._send = send
+        self._lock = threading.Lock()
+        self._kept_state: State | None = None
+        self._restart = Restart(monitor.now_s)  # what the last alert said
+        self._calibration: list[Calibration] = []
+        self._during_rebuild: list[Input] | None = None
+
+    @property
+    def now_s(self) -> float:
+        """The time for an input that is not from the sound. It does not run ahead of cracks still to come."""
+        return self._monitor.now_s
+
+    def apply(self, *inputs: Input) -> None:
+        with self._lock:
+            for given in inputs:
+                records = self._monitor.apply(given)
+                self._follow(given)
+                air = [replace(given, time_s=self.now_s)] if isinstance(given, Air) else []
+                self._share([*air, *records])
+
+    def rebuild(self, recall: Callable[[], list[Input] | None]) -> None:
+        """Start again from a past that has changed. `recall` may be slow, and gives None if it cannot say."""
+        meanwhile: list[Input] = []
+        with self._lock:
+            self._during_rebuild = meanwhile
+            monitor = Monitor(
+                self._monitor.site, self._monitor.policy, is_live=self._source is Source.MICROPHONE
+            )
+        try:
+            if (past := recall()) is None:
+                return
+            monitor.recall(past)
+            stored = {_identity(given) for given in past if isinstance(given, Tone)}
+            with self._lock:
+                monitor.recall(x for x in meanwhile if not (isinstance(x, Tone) and _identity(x) in stored))
+                monitor.recall([Tick(self.now_s), *self._calibration, self._restart])
+                records = monitor.apply(self.hearing) if self.hearing else []
+                self._monitor = monitor
+                self._share([monitor.state, *(each for each in records if isinstance(each, Alert))])
+        finally:
+            self._during_rebuild = None
+
+    def _follow(self, given: Input) -> None:
+        """Keep the inputs that the store does not, for a rebuild."""
+        if isinstance(given, Hearing):
+            self.hearing = given
+        elif isinstance(given, Restart):
+            self._restart = given
+        elif isinstance(given, Calibration):
+            self._calibration = [given]
+        elif (meanwhile := self._during_rebuild) is not None:
+            meanwhile.append(given)
+
+    def _share(self, records: list[Kept]) -> None:
+        """The store is told first, then the report is renewed, and only then is an output woken."""
+        now, monitor = self._timeline.now(), self._monitor
+        news = [each for each in records if not isinstance(each, Event) or each.accepted]
+        rows = [Dated(each, now.unix_s_at(each.time_s), self._source) for each in news]
+        changes = [change for row in rows for change in self._changes_for(row)]
+        # A state that holds is stored again now and then, to show that the station was running.
+        present = replace(monitor.state, time_s=monitor.now_s)
+        changes += self._changes_for(Dated(present, now.unix_s_at(present.time_s), self._source, ""))
+        if changes:
+            self._journal.add(changes)
+        self.report = Report(monitor.state, monitor.progress(), monitor.site)
+        for row in rows:
+            if isinstance(row.record, Alert):
+                self._restart = Restart(monitor.now_s, row.record.state.level, row.record.state.is_listening)
+            if not isinstance(row.record, Air):
+                self._send(Dated(row.record, row.unix_s, row.source, row.id))
+
+    def _changes_for(self, row: Dated[Kept]) -> Iterator[Change]:
+        record = row.record
+        if isinstance(record, State):
+            if self.hearing is None or not is_worth_keeping(record, self._kept_state):
+                return
+            self._kept_state = record
+        yield AddRow(row, self._timeline.clock_s_at(record.time_s))
+        if self._has_broker and isinstance(record, Event | Alert):
+            yield Enqueue(QueuedMessage.of(Dated(record, row.unix_s, row.source, row.id)), self._source)
+
+
+def _identity(tone: Tone) -> tuple[float, float]:
+    return tone.detection.offset_s, tone.detection.frequency_hz
