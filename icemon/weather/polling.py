@@ -1,0 +1,98 @@
+"""Keeps a station's weather up to date, within the service's limits and through its faults."""
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Callable
+from datetime import UTC, datetime
+
+from icemon.physics.growth import DAY_S
+from icemon.weather.open_meteo import HOUR_S, OpenMeteo, Report, UnreachableError, WeatherError
+
+log = logging.getLogger(__name__)
+
+INTERVAL_S = 15 * 60.0
+RECONNECT_S = 60.0  # a station often starts before its network does
+PAST_DAYS = 28
+MAX_AGE_S = HOUR_S  # a report outlasts two failed requests, so one does not change the level
+MAX_LEAD_S = 15 * 60.0
+
+
+class WeatherPoller:
+    """One thread calls `run`. Any other may call `report` and `problem`, which never wait."""
+
+    def __init__(self, service: OpenMeteo, steady_clock_s: Callable[[], float] = time.monotonic) -> None:
+        self._service = service
+        self._steady_clock_s = steady_clock_s
+        self._due_s = self._answered_s = -math.inf
+        self._reply: Report | None = None
+        self._latest: Report | None = None  # the same, with the hours of earlier replies
+        self._failure: str | None = None
+
+    def run(self, stop: threading.Event) -> None:
+        self.poll()
+        while not stop.wait(self._due_s - self._steady_clock_s()):
+            self.poll()
+
+    def poll(self) -> None:
+        """Ask the service, if that is due."""
+        if self._steady_clock_s() < self._due_s:
+            return
+        days_missed = min((self._steady_clock_s() - self._answered_s) / DAY_S, PAST_DAYS)
+        wait_s = INTERVAL_S
+        try:
+            report = self._service.report(past_days=math.ceil(days_missed))
+        except WeatherError as error:
+            if str(error) != self._failure:
+                log.warning("weather: %s", error)
+            self._failure = str(error)
+            if isinstance(error, UnreachableError):
+                wait_s = RECONNECT_S
+        else:
+            if self._failure or self._latest is None:
+                log.info("weather: the service answers")
+            self._reply, self._latest, self._failure = report, self._with_earlier_hours(report), None
+            self._answered_s = self._steady_clock_s()
+        self._due_s = self._steady_clock_s() + wait_s
+
+    def report(self, unix_s: float) -> Report | None:
+        """The latest report, with the past weeks, if it is of the present."""
+        latest = self._latest
+        return latest if latest and is_fresh(latest, unix_s) else None
+
+    def problem(self, unix_s: float) -> str | None:
+        reply = self._reply
+        return self._failure or (flaw_in(reply, unix_s) if reply else None)
+
+    def _with_earlier_hours(self, report: Report) -> Report:
+        from_s, until_s = report.now.time_s - (PAST_DAYS + 1) * DAY_S, report.hours[0].time_s
+        known = self._latest.hours if self._latest else ()
+        return Report(
+            report.now, (*(hour for hour in known if from_s <= hour.time_s < until_s), *report.hours)
+        )
+
+
+def is_fresh(report: Report, unix_s: float) -> bool:
+    return -MAX_LEAD_S <= unix_s - report.now.time_s <= MAX_AGE_S
+
+
+def flaw_in(report: Report, unix_s: float) -> str | None:
+    """What is wrong with a report that could be read."""
+    if not is_fresh(report, unix_s):
+        return (
+            f"the service's latest weather is dated {_minute(report.now.time_s)}, which is not the present; "
+            "if this machine's clock is right, the service is behind"
+        )
+    if report.now.air_temp_c is None:
+        return "the service has no temperature for now; that usually passes"
+    if gaps_s := [hour.time_s for hour in report.hours if hour.air_temp_c is None]:
+        return (
+            f"the service has no temperature for {len(gaps_s)} of its hours, from {_minute(gaps_s[0])}; "
+            "they count as unknown"
+        )
+    return None
+
+
+def _minute(unix_s: float) -> str:
+    return f"{datetime.fromtimestamp(unix_s, UTC):%Y-%m-%d %H:%M} UTC"
