@@ -55,8 +55,9 @@ def _from_flags(overrides: Mapping[str, object]) -> dict[str, Any]:
         section, _, name = key.rpartition(".")
         if value is not None:
             (values.setdefault(section, {}) if section else values)[name] = value
-    if "temp_c" in values.get("air", {}):  # --air-temp stands in for a configured thermometer
+    if "temp_c" in values.get("air", {}):  # --air-temp stands in for a thermometer or the weather
         values["air"] |= {"ds18b20": False, "mqtt_topic": None, "mqtt_field": None}
+        values["weather"] = {"latitude": None, "longitude": None}
     return values
 
 

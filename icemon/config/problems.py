@@ -17,7 +17,14 @@ Layers = Mapping[str, Mapping[str, Any]]
 ENVIRONMENT = "the environment"
 _MAX_QUOTED_LENGTH = 40
 # A broker's address is often pasted as a URL with the password in it.
-_NEVER_QUOTED = ("mqtt.password", "mqtt.host", "mqtt.username", "notify.urls")
+_NEVER_QUOTED = (
+    "mqtt.password",
+    "mqtt.host",
+    "mqtt.username",
+    "notify.urls",
+    "weather.url",
+    "weather.api_key",
+)
 
 
 class SettingsError(IcemonError):

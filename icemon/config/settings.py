@@ -27,6 +27,7 @@ from icemon.config.fields import (
 )
 from icemon.config.ice import IceSettings
 from icemon.config.notify import NotifySettings
+from icemon.config.weather import WeatherSettings
 
 ENV_PREFIX = "ICEMON_"
 ENV_DELIMITER = "__"
@@ -110,6 +111,7 @@ class Settings(Section):
     audio: AudioSettings = AudioSettings()
     ice: IceSettings = IceSettings()
     air: AirSettings = AirSettings()
+    weather: WeatherSettings = WeatherSettings()
     safety: SafetySettings = SafetySettings()
     http: HttpSettings = HttpSettings()
     mqtt: MqttSettings = MqttSettings()
@@ -120,6 +122,12 @@ class Settings(Section):
     def _topics_have_a_broker(self) -> Self:
         if self.air.mqtt_topic and not self.mqtt.host:
             raise ValueError("air.mqtt_topic needs mqtt.host too")
+        return self
+
+    @model_validator(mode="after")
+    def _weather_is_not_overridden(self) -> Self:
+        if self.air.temp_c is not None and self.weather.is_on:
+            raise ValueError("air.temp_c would override the weather and could hide a thaw. Remove one")
         return self
 
     def site(self) -> Site:
