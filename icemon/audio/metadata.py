@@ -1,48 +1,78 @@
-"""When a recording began and how warm it was, from what recorders write in a file and its name."""
+"""When a recording began, how warm it was and whether it was slowed, from the file's tags and its name."""
 
 import re
+import struct
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, tzinfo
+
+from icemon.simulation import SIMULATION_MARK
 
 PLAUSIBLE_TEMP_C = (-50.0, 25.0)  # over floating ice; a case in the sun or a pocket reads higher
-_PLAUSIBLE_YEARS = range(2001, 2100)  # a clock that was never set starts in 1970, 1980 or 2000
+_PLAUSIBLE_YEARS = range(2001, 2100)  # a clock that was never set starts in 1904, 1970, 1980 or 2000
+_MOST_TIME_EXPANSION = 100
+_WIDEST_OFFSET = timedelta(hours=15)
 
 _AUDIOMOTH_TIME = re.compile(
     r"Recorded at (?P<clock>\d\d:\d\d:\d\d(?:\.\d+)?) (?P<day>\d\d)/(?P<month>\d\d)/(?P<year>\d{4})"
-    r"(?: \(UTC(?P<sign>[+-])(?P<hours>\d\d?)(?::(?P<minutes>\d\d))?\))?"
+    r"(?: \(UTC(?P<offset>[+-]\d\d?(?::\d\d)?)\))?"
 )
 _AUDIOMOTH_TEMP = re.compile(r"temperature was (-?\d+(?:\.\d+)?) ?C")
 _OPENSOUNDSCAPE_TIME = re.compile(r'"recording_start_time": "([^"]+)"')
 _DATE_AND_TIME = re.compile(
-    r"(?<!\d)(20\d\d)[-_.:/ ]?(\d\d)[-_.:/ ]?(\d\d)(?:[-_T$ ]| at |-birdnet-)?"
-    r"(\d\d)[-_.:h ]?(\d\d)[-_.:m ]?(\d\d)(?!\d)(Z|\+\d\d:?\d\d(?!\d)|(?<=T\d{6})-\d{4}(?!\d))?"
+    r"(?<!\d)(20\d\d)[-_.:/ ]?(\d\d)[-_.:/ ]?(\d\d)([-_T$ ]| at |-birdnet-(?:RTSP_\d+-)?)?"
+    r"(\d\d)[-_.:h ]?(\d\d)[-_.:m ]?(\d\d)(\.\d{3,9}|\.\d\d?(?=[-+Z]))?(?!\d)"
+)
+_ZONE = re.compile(
+    r"(?:Z|[-_ ]?(?P<named>UTC|GMT))?"
+    r"(?: ?(?P<sign>[+-])(?P<hours>\d\d?)(?:(?P<colon>[:_-]?)(?P<minutes>00|30|45))?)?"
+    r"(?![A-Za-z\d])"
 )
 # Early AudioMoth firmware names a file by its Unix time. One with no letter could be a serial number.
 _HEXADECIMAL_TIME = re.compile(r"(?=.*[A-F])[56][0-9A-F]{7}")
-_BEXT_DATE_AND_TIME = slice(320, 338)
+_BEXT_DATE_AND_TIME, _BEXT_TIME_REFERENCE = slice(320, 338), slice(338, 346)
+_WAMD_TIMESTAMP, _WAMD_TIME_EXPANSION = 0x05, 0x0F
 
 
 @dataclass(frozen=True, kw_only=True)
 class Metadata:
     """Each source is a name for people to read, such as "AudioMoth comment"."""
 
-    start_time: datetime | None = None
+    start_time: datetime | None = None  # in UTC
     start_time_source: str | None = None
+    other_start_time: datetime | None = None  # the later reading of a local time that came twice
+    first_sample: int = 0  # BWF's count from midnight, which orders the parts of a take
     air_temp_c: float | None = None
     air_temp_source: str | None = None
+    time_expansion: int = 1  # how many times slower than life the file plays
+    is_simulated: bool = False
     warnings: tuple[str, ...] = ()
 
 
-def read_metadata(stem: str, comment: str, chunks: Mapping[bytes, bytes]) -> Metadata:
-    """Take each figure from the best source that has a plausible one. A time with no zone counts as UTC."""
-    guano = _guano_fields(chunks.get(b"guan", b""))
-    times = (
+def read_metadata(
+    stem: str,
+    tags: Mapping[str, str],
+    chunks: Mapping[bytes, bytes],
+    timezone: tzinfo = UTC,
+    duration_s: float = 0.0,
+) -> Metadata:
+    """Take each figure from the best source that has a plausible one. `timezone` is for a time with none."""
+    comment = tags.get("comment", "")
+    guano, wamd = _guano_fields(chunks.get(b"guan", b"")), _wamd_fields(chunks.get(b"wamd", b""))
+    bext = chunks.get(b"bext", b"")
+    times = [
         (time, source)
-        for time, source in _start_times(stem, comment, guano, chunks.get(b"bext", b""))
+        for time, source in _start_times(stem, tags, guano, wamd, bext, duration_s)
         if time and time.year in _PLAUSIBLE_YEARS
-    )
-    start_time, start_time_source = next(times, (None, None))
+    ]
+    start_time = other_start_time = start_time_source = None
+    if times:
+        time, start_time_source = _best_time(times)
+        start_time, other_start_time = (
+            time.replace(tzinfo=time.tzinfo or timezone, fold=fold).astimezone(UTC) for fold in (0, 1)
+        )
+        other_start_time = other_start_time if other_start_time > start_time else None
+
     readings = list(_temperatures(comment, guano))
     plausible = (reading for reading in readings if PLAUSIBLE_TEMP_C[0] <= reading[0] <= PLAUSIBLE_TEMP_C[1])
     air_temp_c, air_temp_source = next(plausible, (None, None))
@@ -52,8 +82,12 @@ def read_metadata(stem: str, comment: str, chunks: Mapping[bytes, bytes]) -> Met
     return Metadata(
         start_time=start_time,
         start_time_source=start_time_source,
+        other_start_time=other_start_time,
+        first_sample=int.from_bytes(bext[_BEXT_TIME_REFERENCE], "little"),
         air_temp_c=air_temp_c,
         air_temp_source=air_temp_source,
+        time_expansion=_time_expansion(guano, wamd),
+        is_simulated=comment.startswith(SIMULATION_MARK),
         warnings=warnings,
     )
 
@@ -63,17 +97,58 @@ def _guano_fields(chunk: bytes) -> dict[str, str]:
     return {key.strip(): value.strip() for key, _, value in lines}
 
 
+def _wamd_fields(chunk: bytes) -> dict[int, bytes]:
+    """Wildlife Acoustics' own chunk: each field has a number and a length."""
+    fields, position = {}, 0
+    while position + 6 <= len(chunk):
+        number, size = struct.unpack_from("<HI", chunk, position)
+        fields[number] = chunk[position + 6 : position + 6 + size]
+        position += 6 + size
+    return fields
+
+
+def _time_expansion(guano: Mapping[str, str], wamd: Mapping[int, bytes]) -> int:
+    stated = re.fullmatch(r"(\d{1,3})(\.0*)?", guano.get("TE", ""))
+    factor = int(stated[1]) if stated else int.from_bytes(wamd.get(_WAMD_TIME_EXPANSION, b""), "little")
+    return factor if 1 <= factor <= _MOST_TIME_EXPANSION else 1
+
+
 def _start_times(
-    stem: str, comment: str, guano: Mapping[str, str], bext: bytes
+    stem: str,
+    tags: Mapping[str, str],
+    guano: Mapping[str, str],
+    wamd: Mapping[int, bytes],
+    bext: bytes,
+    duration_s: float,
 ) -> Iterator[tuple[datetime | None, str]]:
+    """The best source first. A time with no zone is left without one."""
+    comment = tags.get("comment", "")
     if edited := _OPENSOUNDSCAPE_TIME.search(comment):  # it follows a trim, which the recorder's own does not
-        yield _from_iso(edited[1]), "OpenSoundscape comment"
-    yield _audiomoth_time(comment), "AudioMoth comment"
-    yield _from_iso(guano.get("Timestamp", "")), "GUANO"
+        yield _time_in(edited[1]), "OpenSoundscape comment"
+    if found := _AUDIOMOTH_TIME.search(comment):
+        text = "{year}-{month}-{day}T{clock}Z{offset}".format_map(found.groupdict(""))
+        yield _time_in(text), "AudioMoth comment"
+    yield _time_in(guano.get("Timestamp", "")), "GUANO"
+    yield _time_in(wamd.get(_WAMD_TIMESTAMP, b"").decode(errors="replace")), "wamd"
     yield _time_in(bext[_BEXT_DATE_AND_TIME].decode(errors="replace")), "BWF"
-    yield _time_in(stem), "file name"
+    for name in ("com.apple.quicktime.creationdate", "date"):
+        yield _time_in(tags.get(name, "")), "date tag"
+    yield _time_in(stem, is_name=True), "file name"
     if _HEXADECIMAL_TIME.fullmatch(stem):
         yield datetime.fromtimestamp(int(stem, 16), UTC), "file name"
+    # Last, since an export may renew it.
+    created = _time_in(tags.get("creation_time", ""))
+    if created and any(name.startswith("com.android.") for name in tags):  # which stamps the end
+        created -= timedelta(seconds=min(duration_s, 86_400))
+    yield created, "creation time"
+
+
+def _best_time(times: list[tuple[datetime, str]]) -> tuple[datetime, str]:
+    """One with a zone goes before a better one without, unless it is far later, as an export's would be."""
+    best = times[0]
+    zoned = next((each for each in times if each[0].tzinfo), best)
+    is_far_later = zoned[0].replace(tzinfo=None) - best[0].replace(tzinfo=None) > _WIDEST_OFFSET
+    return best if is_far_later else zoned
 
 
 def _temperatures(comment: str, guano: Mapping[str, str]) -> Iterator[tuple[float, str]]:
@@ -87,23 +162,24 @@ def _temperatures(comment: str, guano: Mapping[str, str]) -> Iterator[tuple[floa
             yield float(text), source
 
 
-def _audiomoth_time(comment: str) -> datetime | None:
-    found = _AUDIOMOTH_TIME.search(comment)
-    time = found and _from_iso("{year}-{month}-{day}T{clock}".format_map(found.groupdict()))
-    if not found or not time or time.year not in _PLAUSIBLE_YEARS:
+def _time_in(text: str, *, is_name: bool = False) -> datetime | None:
+    if not (found := _DATE_AND_TIME.search(text)):
         return None
-    offset = timedelta(hours=int(found["hours"] or 0), minutes=int(found["minutes"] or 0))
-    return time + offset if found["sign"] == "-" else time - offset
-
-
-def _time_in(text: str) -> datetime | None:
-    found = _DATE_AND_TIME.search(text)
-    return _from_iso("{}-{}-{}T{}:{}:{}{}".format(*found.groups(""))) if found else None
-
-
-def _from_iso(text: str) -> datetime | None:
+    year, month, day, separator, hour, minute, second, fraction = found.groups("")
+    zone = _ZONE.match(text, found.end())
+    offset = _offset(zone, may_be_a_number=is_name and separator != "T") if zone and zone[0] else ""
     try:
-        time = datetime.fromisoformat(text)
-        return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
-    except (ValueError, OverflowError):
+        return datetime.fromisoformat(f"{year}-{month}-{day}T{hour}:{minute}:{second}{fraction}{offset}")
+    except ValueError:
         return None
+
+
+def _offset(zone: re.Match[str], *, may_be_a_number: bool) -> str:
+    """As ISO 8601 spells it, or empty. In 20240215_202440-02 the end is the number of a part."""
+    if not zone["sign"]:
+        return "Z"
+    hours = int(zone["hours"])
+    is_doubtful = may_be_a_number and zone["sign"] == "-" and not zone["named"]
+    if hours > 14 or (is_doubtful and not (zone["minutes"] and zone["colon"] in ":" and 2 <= hours <= 12)):
+        return ""
+    return f"{zone['sign']}{hours:02}:{zone['minutes'] or '00'}"

@@ -51,6 +51,5 @@ def play_recording(recording: Recording, speed: float) -> Playback:
         for warning in (*recording.metadata.warnings, *recording.warnings):
             log.warning("%s: %s", printable(recording.path), warning)
 
-    return Playback(
-        sound=sound(), sample_rate_hz=recording.sample_rate_hz, kind=Source.RECORDING, speed=speed
-    )
+    kind = Source.SIMULATION if recording.metadata.is_simulated else Source.RECORDING
+    return Playback(sound=sound(), sample_rate_hz=recording.sample_rate_hz, kind=kind, speed=speed)

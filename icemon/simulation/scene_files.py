@@ -6,6 +6,7 @@ from pathlib import Path
 import soundfile
 
 from icemon.errors import IcemonError
+from icemon.simulation import SIMULATION_MARK
 from icemon.simulation.scenes import Lake, Scene
 
 
@@ -37,7 +38,11 @@ def write_scene(file: Path, scene: Scene, lake: Lake, preset: str) -> Path:
     }
     try:
         _truth_file(file).write_text(json.dumps(truth, indent=1) + "\n", encoding="utf-8")
-        soundfile.write(file, scene.samples, scene.sample_rate_hz, subtype="PCM_16", format="WAV")
+        with soundfile.SoundFile(file, "w", scene.sample_rate_hz, 1, "PCM_16", format="WAV") as wav:
+            wav.comment = (
+                f"{SIMULATION_MARK}: {100 * lake.thickness_m:g} cm of {preset} ice. No real ice was heard."
+            )
+            wav.write(scene.samples)
     except (OSError, soundfile.LibsndfileError) as error:
         raise IcemonError(
             f"cannot write {file}: {error}. Choose a writable folder with room in it"

@@ -1,0 +1,111 @@
+"""Splits files that were joined end to end, as by `cat` or in a chained Ogg.
+
+At a join FFmpeg stops in silence, takes the next file's tags for sound, or fails on a change of
+codec. So each of the joined files is decoded by itself.
+"""
+
+import re
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from icemon.audio.chunks import Layout, read_layout
+from icemon.audio.file_window import FileWindow
+
+_ID3 = re.compile(rb"ID3[\2-\4]\0.[\0-\x7f]{4}", re.DOTALL)
+_OPENING = re.compile(_ID3.pattern + rb"([A-Z][A-Z0-9]{2}|\0{3})|fLaC[\0\x80]\0\0\x22|OggS\0\x02", re.DOTALL)
+_BARE_FRAME = re.compile(rb"\xff[\xe0-\xff]")
+_BOX_NAME = re.compile(rb"[ -~\xa9]{4}")
+_OGG_HEADER_BYTES = 27
+_OGG_FIRST_PAGE = 2
+
+
+@dataclass(frozen=True)
+class Part:
+    """One of the files that were joined; most often the only one."""
+
+    file: FileWindow
+    layout: Layout | None = None  # of a WAV or one of its kin
+    stray_bytes: int = 0  # those that its container cannot account for
+    tag_bytes: int = 0  # of ID3 tags at its start
+    is_last: bool = True
+
+
+def split(file: FileWindow) -> Iterator[Part]:
+    start = 0
+    while start < file.size:
+        rest = file.narrowed(start, file.size)
+        part = _first_part(rest)
+        start += part.file.size
+        if (tag_bytes := _after_leading_tags(part.file)) < part.file.size:
+            window = part.file if part.layout else _without_trailing_tags(part.file)
+            yield replace(part, file=window, tag_bytes=tag_bytes, is_last=start >= file.size)
+
+
+def _first_part(file: FileWindow) -> Part:
+    if layout := read_layout(file):
+        return Part(replace(file, size=layout.end, correction=layout.correction), layout)
+    body = _after_leading_tags(file)
+    opening = file.read_at(body, 8)
+    if opening.startswith(b"OggS"):
+        return _ogg_link(file, body)
+    if opening.endswith(b"ftyp"):
+        return _mp4(file, body)
+    if body or opening.startswith(b"fLaC") or _BARE_FRAME.match(opening):
+        found = file.find_all(body + 1, b"ID3", b"fLaC", b"OggS")
+        file = file.narrowed(0, next((at for at in found if _OPENING.match(file.read_at(at, 16))), file.size))
+    return Part(file)
+
+
+def _ogg_link(file: FileWindow, position: int) -> Part:
+    """A link opens with a first page for each of its tracks (RFC 3533)."""
+    has_begun, stray_bytes = False, 0
+    while position < file.size:
+        header = file.read_at(position, _OGG_HEADER_BYTES + 255).ljust(_OGG_HEADER_BYTES, b"\0")
+        is_first = header.startswith(b"OggS\0") and header[5] & _OGG_FIRST_PAGE
+        if has_begun and _OPENING.match(header):
+            break
+        has_begun |= not is_first
+        segments = header[_OGG_HEADER_BYTES : _OGG_HEADER_BYTES + header[_OGG_HEADER_BYTES - 1]]
+        end = position + _OGG_HEADER_BYTES + len(segments) + sum(segments)
+        following = file.read_at(end, 16)
+        is_whole = end == file.size or following.startswith((b"OggS", b"TAG")) or _OPENING.match(following)
+        if not (header.startswith(b"OggS") and is_whole):
+            end = next(file.find_all(position + 1, b"OggS\0"), file.size)
+            stray_bytes += 0 if header.startswith(b"TAG") and end - position == 128 else end - position
+        position = end
+    return Part(file.narrowed(0, position), stray_bytes=stray_bytes)
+
+
+def _mp4(file: FileWindow, start: int) -> Part:
+    position, is_in_fragments = start, False
+    while len(header := file.read_at(position, 16)) == 16:
+        size, name, long_size = struct.unpack(">I4sQ", header)
+        size = {0: file.size, 1: long_size}.get(size, size)
+        if name == b"ftyp" and position > start:
+            return Part(file.narrowed(0, position))
+        if size < 8 or not _BOX_NAME.fullmatch(name):
+            # After a whole index this is some maker's trailer. Fragments have no index to show the loss.
+            return Part(file, stray_bytes=(file.size - position) * is_in_fragments)
+        is_in_fragments |= name == b"moof"
+        position += size
+    return Part(file)
+
+
+def _after_leading_tags(file: FileWindow) -> int:
+    position = 0
+    while _ID3.match(header := file.read_at(position, 10)):
+        footer_bytes = 10 * bool(header[5] & 0x10)
+        position += 10 + sum(byte << 7 * index for index, byte in enumerate(header[:5:-1])) + footer_bytes
+        padding = file.read_at(position, 1 << 16)
+        position += len(padding) - len(padding.lstrip(b"\0"))
+    return position
+
+
+def _without_trailing_tags(file: FileWindow) -> FileWindow:
+    """ID3v1, and before it APEv2, which may hold a picture."""
+    end = file.size - 128 * (file.read_at(file.size - 128, 3) == b"TAG")
+    if (footer := file.read_at(end - 32, 32)).startswith(b"APETAGEX"):
+        size, _, flags = struct.unpack_from("<III", footer, 12)
+        end -= size + 32 * (flags >> 31)
+    return file.narrowed(0, end) if end > 0 else file
