@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 Frames = NDArray[np.float32]
 """Sound shaped (frames, channels), with full scale at 1."""
 
-_STRETCH_S = 20
-_LARGEST_STRETCH_SAMPLES = 2_400_000
+_STRETCH_S, _SHORTEST_STRETCH_S = 20, 4
+_STRETCH_SAMPLES, _MOST_STRETCH_SAMPLES = 500_000, 2_400_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +43,7 @@ class Decoder(Protocol):
     channels: int
     tags: Mapping[str, str]  # by lower-case name
     stated_s: float | None  # the header's length, which is only a hint
+    bytes_passed: int  # how far into the file it has come
     unread_s: float  # sound that should be there and could not be read; complete once all is read
 
     def read(self) -> Iterator[Sound | Gap]: ...
@@ -52,4 +53,5 @@ class Decoder(Protocol):
 
 def stretch_frames(sample_rate_hz: int, channels: int) -> int:
     """How much to decode at a time: enough to choose a channel and a gain on, in bounded memory."""
-    return min(_STRETCH_S * sample_rate_hz, _LARGEST_STRETCH_SAMPLES // channels)
+    wanted = max(_STRETCH_SAMPLES // channels, _SHORTEST_STRETCH_S * sample_rate_hz)
+    return min(wanted, _STRETCH_S * sample_rate_hz, _MOST_STRETCH_SAMPLES // channels)

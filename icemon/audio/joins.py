@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 
 from icemon.audio.chunks import Layout, read_layout
 from icemon.audio.file_window import FileWindow
+from icemon.audio.mp4 import boxes
 
 _ID3 = re.compile(rb"ID3[\2-\4]\0.[\0-\x7f]{4}", re.DOTALL)
 _OPENING = re.compile(_ID3.pattern + rb"([A-Z][A-Z0-9]{2}|\0{3})|fLaC[\0\x80]\0\0\x22|OggS\0\x02", re.DOTALL)
 _BARE_FRAME = re.compile(rb"\xff[\xe0-\xff]")
-_BOX_NAME = re.compile(rb"[ -~\xa9]{4}")
 _OGG_HEADER_BYTES = 27
 _OGG_FIRST_PAGE = 2
 
@@ -78,18 +78,13 @@ def _ogg_link(file: FileWindow, position: int) -> Part:
 
 
 def _mp4(file: FileWindow, start: int) -> Part:
-    position, is_in_fragments = start, False
-    while len(header := file.read_at(position, 16)) == 16:
-        size, name, long_size = struct.unpack(">I4sQ", header)
-        size = {0: file.size, 1: long_size}.get(size, size)
-        if name == b"ftyp" and position > start:
-            return Part(file.narrowed(0, position))
-        if size < 8 or not _BOX_NAME.fullmatch(name):
-            # After a whole index this is some maker's trailer. Fragments have no index to show the loss.
-            return Part(file, stray_bytes=(file.size - position) * is_in_fragments)
-        is_in_fragments |= name == b"moof"
-        position += size
-    return Part(file)
+    end, is_in_fragments = start, False
+    for box in boxes(file, start, file.size):
+        if box.name == b"ftyp" and box.start > start:
+            return Part(file.narrowed(0, box.start))
+        end, is_in_fragments = box.end, is_in_fragments or box.name == b"moof"
+    # After a whole index, what is not a box is some maker's trailer. Fragments have no index to show a loss.
+    return Part(file, stray_bytes=max(file.size - end, 0) * is_in_fragments)
 
 
 def _after_leading_tags(file: FileWindow) -> int:

@@ -10,7 +10,9 @@ import av
 import numpy as np
 from av.stream import Discard, Disposition
 
+from icemon.audio import mp4
 from icemon.audio.decoders import Frames, Gap, Sound, UndecodableError, stretch_frames
+from icemon.audio.file_window import FileWindow
 from icemon.audio.joins import Part
 
 # Only formats that hold their own sound. A playlist would have FFmpeg open other files, or the network.
@@ -25,7 +27,7 @@ _KNOWN_OPENING = re.compile(rb"RIF[FX]|RF64|FORM|caff|fLaC|OggS|ID3|\x1a\x45\xdf
 _TAG_OPENINGS = (b"TAG", b"APETAGEX")  # left between MP3s that were joined
 _LARGEST_BARE_FRAME_BYTES = 4096
 _FRAMES_CUT_IN_TWO = 2  # a piece of a longer stream may begin and end in the middle of one
-_SHORTEST_GAP_S = 0.25  # timestamps jitter
+_JITTER_S, _EXACT_S = 0.25, 0.001  # of timestamps; FLAC's count samples
 _LONGEST_GAP_S = 3600  # a damaged timestamp can be any number
 _LENGTH_SLACK_S, _LENGTH_SLACK = 1.0, 0.001  # encoders pad, and a camera's two clocks drift apart
 
@@ -46,23 +48,14 @@ class MediaDecoder:
     """Reads one sound track to the last byte, and adds up what it had to pass over."""
 
     def __init__(self, part: Part) -> None:
-        self._part = part
+        self._part, in_views = part, mp4.views(part.file)
+        self._views = in_views[0] if in_views else iter([part.file])
         try:
-            self._container = av.open(
-                part.file,
-                "r",
-                container_options={
-                    "format_whitelist": _FORMATS,
-                    "protocol_whitelist": "none",
-                    "codec_whitelist": _sound_decoders(),  # or probing would decode a picture
-                },
-                metadata_errors="replace",
-                io_open=_refuse_to_open,
-            )
+            self._container = _open(next(self._views, part.file))
         except av.FFmpegError as error:
             raise UndecodableError(_why_unreadable(part)) from error
         try:
-            self._track = _choose_track(self._container)
+            self._track = choose_track(self._container)
         except UndecodableError:
             self.close()
             raise
@@ -70,8 +63,9 @@ class MediaDecoder:
         tags = self._track.metadata | self._container.metadata
         self.tags: Mapping[str, str] = {name.lower(): value for name, value in tags.items()}
         self._is_bare = self._container.format.name in _BARE_FORMATS
-        self._first_byte, self._last_byte, self._bytes_decoded = part.file.size, 0, 0
-        self.stated_s = self._stated_length_s()
+        self._first_byte, self.bytes_passed, self._bytes_decoded = part.file.size, 0, 0
+        self.stated_s = in_views[1] if in_views else self._stated_length_s()
+        self._jitter_s = _EXACT_S if self._container.format.name == "flac" else _JITTER_S
         self.unread_s = 0.0
 
     def read(self) -> Iterator[Sound | Gap]:
@@ -89,7 +83,7 @@ class MediaDecoder:
                 continue
             frame.pts = None
             waiting.write(frame)
-            if kind and waiting.samples >= stretch_frames(*kind[:2]) // 8:
+            if kind and waiting.samples >= stretch_frames(*kind[:2]) // 4:
                 yield from _drain(waiting)
         yield from _drain(waiting)
 
@@ -104,10 +98,11 @@ class MediaDecoder:
             if frames is None:
                 failing_s += float((packet.duration or 0) * (packet.time_base or 0)) or frame_s
             for frame in frames or ():
-                frame_s, time_s = frame.samples / frame.sample_rate, frame.time
+                frame_s = frame.samples / frame.sample_rate
+                time_s = due_s if frame.pts is None else frame.time
                 if read_s or failing_s > _FRAMES_CUT_IN_TWO * frame_s:
                     failed_s += failing_s
-                if time_s is not None and due_s is not None and time_s - due_s > _SHORTEST_GAP_S:
+                if time_s is not None and due_s is not None and time_s - due_s > self._jitter_s:
                     gaps_s += (gap_s := min(time_s - due_s, _LONGEST_GAP_S))
                     yield Gap(gap_s)
                 due_s = None if time_s is None else time_s + frame_s
@@ -123,7 +118,7 @@ class MediaDecoder:
         if decoder.name == "flac":
             decoder.options = {"err_detect": "crccheck+explode"}
         with suppress(av.FFmpegError):  # where the container gives up, the rest shows as a loss
-            for packet in self._container.demux(self._track):
+            for packet in self._demux():
                 frames: list[av.AudioFrame] | None
                 try:
                     frames = [frame for frame in decoder.decode(packet) if frame.sample_rate]
@@ -133,8 +128,18 @@ class MediaDecoder:
                     self._bytes_decoded += packet.size
                 if packet.pos is not None:
                     self._first_byte = min(self._first_byte, packet.pos)
-                    self._last_byte = packet.pos + packet.size * (frames is not None)
+                    self.bytes_passed = packet.pos + packet.size * (frames is not None)
                 yield packet, frames
+
+    def _demux(self) -> Iterator["av.Packet[Any]"]:
+        with suppress(IndexError):  # PyAV's, after the last packet, if a track appeared on the way
+            yield from filter(_has_data, self._container.demux(self._track))
+        for view in self._views:
+            shown = self.bytes_passed
+            with _open(view) as container:
+                packets = filter(_has_data, container.demux(choose_track(container)))
+                yield from (packet for packet in packets if (packet.pos or 0) >= shown)
+        yield av.Packet()  # which makes the decoder give up what it holds
 
     def _shortfall_s(self, read_s: float) -> float:
         short_s = (self.stated_s or 0) - read_s
@@ -144,13 +149,13 @@ class MediaDecoder:
         """The sound that would fill the bytes which gave none."""
         size, stray_bytes, slack_s = self._part.file.size, self._part.stray_bytes, 0.0
         if self._is_bare:
-            size -= self._first_byte
+            size -= min(self._first_byte, self._part.tag_bytes + _LARGEST_BARE_FRAME_BYTES)
             stray_bytes, slack_s = (
                 size - self._bytes_decoded,
-                max(_FRAMES_CUT_IN_TWO * frame_s, _SHORTEST_GAP_S),
+                max(_FRAMES_CUT_IN_TWO * frame_s, _JITTER_S),
             )
         elif self.stated_s is None:  # pictures and an index may follow the last sound
-            stray_bytes, slack_s = size - self._last_byte, 2 + 0.02 * read_s
+            stray_bytes, slack_s = size - self.bytes_passed, 2 + 0.02 * read_s
         stray_s = read_s * stray_bytes / max(size - stray_bytes, 1)
         return stray_s if stray_s > slack_s else 0.0
 
@@ -169,7 +174,20 @@ class MediaDecoder:
         return container.duration / av.time_base - start_s if container.duration else None
 
 
-def _choose_track(container: av.container.InputContainer) -> av.AudioStream:
+def _open(file: FileWindow) -> av.container.InputContainer:
+    options = {
+        "format_whitelist": _FORMATS,
+        "protocol_whitelist": "none",
+        "codec_whitelist": sound_decoders(),  # or probing would decode a picture
+    }
+    return av.open(file, "r", container_options=options, metadata_errors="replace", io_open=_refuse_to_open)
+
+
+def _has_data(packet: "av.Packet[Any]") -> bool:
+    return packet.size > 0
+
+
+def choose_track(container: av.container.InputContainer) -> av.AudioStream:
     """A phone may add a track of spatial sound, in a codec of its own, to the plain one."""
     tracks = [track for track in container.streams.audio if track.codec_context and track.sample_rate]
     if not tracks:
@@ -196,7 +214,7 @@ def _drain(waiting: av.AudioFifo) -> Iterator[Sound]:
 
 
 @cache
-def _sound_decoders() -> str:
+def sound_decoders() -> str:
     names = []
     for name in av.codecs_available:
         try:

@@ -76,8 +76,7 @@ class Recording:
 
     @property
     def share_read(self) -> float:
-        window = self._part.file
-        return min((window.start + window.position) / self._file.size, 1)
+        return min((self._part.file.start + self._decoder.bytes_passed) / self._file.size, 1)
 
     def blocks(self, block_s: float | None = None) -> Iterator[Samples]:
         """The sound in blocks of `block_s`, the last one shorter; by default, in whatever size is quickest.
@@ -119,18 +118,18 @@ class Recording:
         self._take_stock(heard_s, repair.frames_lost)
 
     def _decode_every_part(self) -> Iterator[Sound | Gap]:
-        yield from self._decode(self._decoder)
+        yield from self._decode()
         for part in self._later_parts:
-            self._part = part
             try:
                 with closing(_open_decoder(part, self.path.stem)) as decoder:
                     _require_usable(decoder, self._slowed, None)
-                    yield from self._decode(decoder)
+                    self._part, self._decoder = part, decoder
+                    yield from self._decode()
             except UndecodableError:
                 self._lost_bytes += part.file.size
 
-    def _decode(self, decoder: Decoder) -> Iterator[Sound | Gap]:
-        gave_sound, layout = False, self._part.layout
+    def _decode(self) -> Iterator[Sound | Gap]:
+        gave_sound, decoder, layout = False, self._decoder, self._part.layout
         for piece in decoder.read():
             gave_sound = True
             yield piece

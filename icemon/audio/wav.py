@@ -58,7 +58,7 @@ class WavDecoder:
         self._file, self._layout, self._is_float, self._frame_bytes = file, layout, is_float, frame_bytes
         self.sample_rate_hz, self.channels = sample_rate_hz, channels
         self.tags: Mapping[str, str] = {"comment": layout.comment}
-        self.unread_s = 0.0
+        self.bytes_passed, self.unread_s = 0, 0.0
         is_triggered = _TRIGGERED_NAME.search(stem) or _TRIGGERED_COMMENT.search(layout.comment)
         self._quiet_spells = dict(self._find_quiet_spells()) if is_triggered and frame_bytes == 2 else {}
         skipped_bytes = sum(self._quiet_spells.values()) - _BLOCK_BYTES * len(self._quiet_spells)
@@ -95,6 +95,7 @@ class WavDecoder:
                 if len(raw) < len(piece) * self._frame_bytes:
                     raise UndecodableError("it became shorter while it was read")
                 self._convert(raw, piece.reshape(-1))
+            self.bytes_passed = self._file.tell()
             yield Sound(frames, self.sample_rate_hz, self._is_float)
 
     def _convert(self, raw: bytes, out: Frames) -> None:

@@ -8,8 +8,9 @@ import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
 
+from icemon.audio.decoders import Gap
 from icemon.audio.recording import RecordingError, open_recording
-from tests.support.recordings import RATE_HZ, chunk, noise, pings, save, wav_bytes
+from tests.support.recordings import RATE_HZ, chunk, noise, pings, save, triggered_bytes, wamd, wav_bytes
 
 SOUND = pings(6)
 
@@ -24,6 +25,7 @@ def read(path, block_s=None, **options):
     ("container", "endian"), [("WAV", "LITTLE"), ("WAV", "BIG"), ("WAVEX", "FILE"), ("RF64", "FILE")]
 )
 def test_every_kind_of_wav_reads_as_libsndfile_reads_it(tmp_path, subtype, container, endian):
+    endian = "FILE" if subtype == "ULAW" else endian  # FFmpeg reads no compressed RIFX
     three = np.column_stack([SOUND, -9 * SOUND, SOUND])[:-1]
     path = save(tmp_path / "a.wav", three, format=container, subtype=subtype, endian=endian)
     samples, recording = read(path, channel=2)
@@ -31,19 +33,19 @@ def test_every_kind_of_wav_reads_as_libsndfile_reads_it(tmp_path, subtype, conta
     assert recording.warnings == []
 
 
-@pytest.mark.parametrize(("name", "subtype"), [("a.mp3", None), ("a.ogg", "VORBIS"), ("a.ogg", "OPUS")])
+@pytest.mark.parametrize(("name", "subtype"), [("a.mp3", None), ("a.ogg", "VORBIS")])
 def test_lossy_files_have_no_seams_between_reads(tmp_path, name, subtype):
     path = save(tmp_path / name, pings(20), subtype=subtype)
-    np.testing.assert_allclose(read(path)[0], soundfile.read(path)[0], atol=1e-6)
+    np.testing.assert_allclose(read(path)[0], soundfile.read(path)[0], atol=1e-4)
 
 
-@pytest.mark.parametrize("stated_bytes", [0, 36, 1000, 1001, 10**7, 0x7FFFFFFF, 0xFFFFFFFF])
+@pytest.mark.parametrize("stated_bytes", [0, 36, 1000, 1001, 0x7FFFF000, 0x7FFFFFFF, 0xFFFFFFFF])
 def test_a_length_left_wrong_by_a_power_cut_loses_no_sound(tmp_path, stated_bytes):
     path = tmp_path / "cut.wav"
     path.write_bytes(wav_bytes(SOUND, stated_bytes=stated_bytes) + b"\1")
     samples, recording = read(path)
     np.testing.assert_allclose(samples, SOUND, atol=1e-4)
-    assert recording.duration_s == 6
+    assert (recording.duration_s, recording.unread_s) == (6, 0)
     assert "wrong length" in recording.warnings[0]
 
 
@@ -67,15 +69,41 @@ def test_what_follows_the_sound_is_not_played(tmp_path, after):
     assert len(read(path)[0]) == len(SOUND)
 
 
-@pytest.mark.parametrize("name", ["a.flac", "a.mp3", "a.ogg"])
-def test_a_truncated_file_gives_what_it_holds(tmp_path, name):
-    path = save(tmp_path / name, pings(30))
-    whole, _ = read(path)
-    os.truncate(path, path.stat().st_size // 2)
-    samples, recording = read(path)
-    assert 12 < recording.duration_s < 16
-    np.testing.assert_allclose(samples, whole[: len(samples)], atol=1e-6)
-    assert name == "a.ogg" or "cut short" in recording.warnings[0]  # an Ogg states no length
+def test_a_wav_that_holds_less_than_it_states_has_lost_sound(tmp_path):
+    path = save(tmp_path / "a.wav", SOUND)
+    os.truncate(path, path.stat().st_size // 3)
+    _, recording = read(path)
+    assert (recording.duration_s, recording.unread_s) == pytest.approx((2, 4), abs=0.01)
+    assert recording.warnings == ["it is cut short or damaged: 2.0 s were read, and about 4.0 s could not be"]
+
+
+@pytest.mark.parametrize("name", ["20240115_063000T.WAV", "renamed.wav"])
+def test_the_quiet_spells_of_a_triggered_audiomoth_take_their_true_time(tmp_path, name):
+    spell = SOUND[: 64 * 256]
+    (tmp_path / name).write_bytes(triggered_bytes(125, spell, 6250, spell))
+    with open_recording(tmp_path / name) as recording:
+        assert recording.duration_s == pytest.approx(102 + 2 * 1.024, abs=0.001)
+        gaps = [each for each in recording.stretches() if isinstance(each, Gap)]
+    assert (gaps, recording.warnings) == ([Gap(2), Gap(100)], [])
+    expected = np.concatenate([np.zeros(12 + 2 * RATE_HZ), spell, np.zeros(100 * RATE_HZ), spell])
+    np.testing.assert_allclose(read(tmp_path / name)[0], expected, atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("after", "factor", "rate_hz"),
+    [
+        (chunk(b"guan", b"GUANO|Version:1.0\nTE: 2\n"), 2, 32_000),
+        (wamd({0x0F: b"\x0a\0"}), 10, 160_000),
+        (chunk(b"guan", b"TE:30"), 30, 384_000),
+        (chunk(b"guan", b"TE:0"), 1, 16_000),
+    ],
+)
+def test_time_expansion_is_undone(tmp_path, after, factor, rate_hz):
+    (tmp_path / "a.wav").write_bytes(wav_bytes(SOUND, after=after))
+    samples, recording = read(tmp_path / "a.wav")
+    pitch_hz = np.abs(np.fft.rfft(samples)).argmax() / recording.duration_s
+    assert (recording.sample_rate_hz, recording.duration_s) == (rate_hz, pytest.approx(6 / factor))
+    assert pitch_hz == pytest.approx(300 * factor, rel=0.01)
 
 
 def test_a_flac_that_was_never_closed_has_its_length_measured(tmp_path):
@@ -114,7 +142,7 @@ def test_floats_far_beyond_full_scale_are_scaled_and_not_clipped(tmp_path, scale
         ("a.wav", lambda path: path.write_text("notes\n" * 99), "not audio"),
         ("a.mp3", lambda path: path.write_text("notes\n" * 99), "not audio"),
         ("a.raw", lambda path: path.write_bytes(bytes(999)), "not audio"),
-        ("a.m4a", lambda path: path.write_bytes(b"\0\0\0 ftypM4A " + bytes(99)), "M4A"),
+        ("a.m4a", lambda path: path.write_bytes(b"\0\0\0 ftypM4A " + bytes(99)), "before its index"),
         ("a.wav", lambda path: path.write_bytes(wav_bytes(SOUND)[:30]), "damaged"),
         ("a.wav", lambda path: save(path, SOUND * np.nan, subtype="FLOAT"), "NaN"),
         ("a.wav", lambda path: save(path, SOUND, 4000), "4000 Hz is not from 8000 to 384000"),

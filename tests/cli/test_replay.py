@@ -132,4 +132,4 @@ def test_replay_imports_nothing_heavy(icemon_replay, monkeypatch):
     monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
     imported = {line.rpartition("|")[2].strip() for line in icemon_replay("lake.wav").stderr.splitlines()}
     assert "soxr" in imported
-    assert not imported & {"matplotlib", "scipy.signal", "scipy.stats", "scipy.optimize", "sounddevice"}
+    assert not imported & {"av", "matplotlib", "scipy.signal", "scipy.stats", "scipy.optimize", "sounddevice"}

@@ -51,3 +51,23 @@ def audiomoth_comment(when="06:30:00 15/01/2024 (UTC)", temp_c=-7.5):
 def audiomoth_bytes(samples, **comment):
     text = audiomoth_comment(**comment).encode().ljust(384, b"\0")
     return wav_bytes(samples, before=chunk(b"LIST", b"INFO" + chunk(b"ICMT", text)))
+
+
+def triggered_bytes(*spells):
+    """An AudioMoth's T.WAV. Each spell is samples in whole blocks of 256, or a number of quiet blocks."""
+    pieces = [np.zeros(12)]  # fills the header's block
+    for spell in spells:
+        if isinstance(spell, int):
+            spell = np.pad([1 if spell >> bit & 1 else -1 for bit in range(32)], (0, 224)) / 32767
+        pieces.append(spell)
+    text = f"{audiomoth_comment()} Amplitude threshold was 512.".encode().ljust(424, b"\0")
+    return wav_bytes(np.concatenate(pieces), before=chunk(b"LIST", b"INFO" + chunk(b"ICMT", text)))
+
+
+def wamd(fields):
+    body = b"".join(struct.pack("<HI", number, len(value)) + value for number, value in fields.items())
+    return chunk(b"wamd", body)
+
+
+def bext(stamp, first_sample=0):
+    return chunk(b"bext", (bytes(320) + stamp + struct.pack("<Q", first_sample)).ljust(602, b"\0"))
