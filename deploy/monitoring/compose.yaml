@@ -41,12 +41,12 @@ services:
       - alertmanager:/alertmanager
 
   grafana:
-    image: grafana/grafana:11.6.0
+    image: grafana/grafana:13.2.3
     restart: unless-stopped
     environment:
       GF_SECURITY_ADMIN_PASSWORD: ${GRAFANA_PASSWORD:?copy env.example to .env and set GRAFANA_PASSWORD}
       GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/dashboards/icemon.json
-    ports: ["3000:3000"]
+    ports: ["${GRAFANA_ADDRESS:-127.0.0.1}:3000:3000"]
     volumes:
       - ./grafana/provisioning:/etc/grafana/provisioning:ro
       - ./grafana/dashboards:/etc/grafana/dashboards:ro

@@ -61,8 +61,12 @@ def test_the_stack_has_no_default_password():
     for value in passwords:
         name = re.fullmatch(r"\$\{(\w+):\?.*\}", value)[1]
         assert f"{name}=" in (MONITORING / "env.example").read_text().splitlines()
-    for name in ("prometheus", "alertmanager"):
-        assert all(port.startswith("127.0.0.1:") for port in SERVICES[name]["ports"])
+
+
+def test_only_the_broker_is_published_beyond_loopback_by_default():
+    ports = [(name, port) for name, service in SERVICES.items() for port in service["ports"]]
+    by_default = [(name, re.sub(r"\$\{\w+:-(.*?)\}", r"\1", port)) for name, port in ports]
+    assert [name for name, port in by_default if not port.startswith("127.0.0.1:")] == ["mosquitto"]
 
 
 def test_every_mounted_folder_exists():
