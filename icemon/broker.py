@@ -23,6 +23,7 @@ KEEPALIVE_S = 30
 ANSWER_S = 10.0
 FIRST_RETRY_S = 1.0
 LAST_RETRY_S = 30.0
+_NAME_MISMATCHES = (62, 64)  # OpenSSL's codes, for a host name and an IP address
 
 
 class BrokerError(IcemonError):
@@ -44,6 +45,9 @@ def tls_context(settings: MqttSettings) -> ssl.SSLContext | None:
         raise IcemonError(
             f"mqtt.ca_file must be a readable PEM certificate, but {settings.ca_file} gives: {error.strerror}"
         ) from error
+    if settings.ca_file:
+        # From 3.13, Python asks for extensions that mosquitto's own recipe for a CA leaves out.
+        context.verify_flags &= ~ssl.VERIFY_X509_STRICT
     try:
         if settings.cert_file:
             # Without a password, OpenSSL would wait at the terminal for an encrypted key's.
@@ -130,8 +134,10 @@ class Connection:
         try:
             self._client.connect(self._settings.host or "", self._settings.port, KEEPALIVE_S)
         except ssl.SSLCertVerificationError as error:
+            is_for_another = error.verify_code in _NAME_MISMATCHES
+            fix = "mqtt.host must be the name in it" if is_for_another else "check mqtt.ca_file"
             raise BrokerError(
-                f"the broker's certificate is not trusted ({error.verify_message}); check mqtt.ca_file"
+                f"the broker's certificate is not trusted ({error.verify_message}); {fix}"
             ) from error
         except (OSError, UnicodeError) as error:
             raise BrokerError(f"cannot connect ({error}); check mqtt.host, mqtt.port and mqtt.tls") from error

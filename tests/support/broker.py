@@ -35,6 +35,9 @@ class Broker(Process):
         subprocess.run([program("mosquitto_passwd"), "-b", "-c", path, username, password], check=True)
         self._guard = [f"password_file {path}"]
 
+    def use_certificate(self, certificate, key):
+        self._guard += [f"certfile {certificate}", f"keyfile {key}"]
+
     def require_tls(self):
         """Ask for a client's certificate too. Return the one certificate that serves all, and its key."""
         certificate, key = self.folder / "cert.pem", self.folder / "key.pem"
@@ -42,8 +45,8 @@ class Broker(Process):
         names = ["-addext", "subjectAltName=IP:127.0.0.1"]
         command = [program("openssl"), *request.split(), *names, "-keyout", key, "-out", certificate]
         subprocess.run(command, check=True, capture_output=True)
-        self._guard += [f"cafile {certificate}", f"certfile {certificate}", f"keyfile {key}"]
-        self._guard.append("require_certificate true")
+        self.use_certificate(certificate, key)
+        self._guard += [f"cafile {certificate}", "require_certificate true"]
         return certificate, key
 
     def start(self):
