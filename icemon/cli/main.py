@@ -3,28 +3,23 @@
 import importlib
 import os
 import sys
+from collections.abc import Iterable
 from typing import Annotated
 
 import typer
 
+from icemon.cli.help import Command, Group
 from icemon.errors import IcemonError
 
 # Each is a module here with a `command`: a function, or a Typer app for a group.
-COMMANDS = (
-    "demo",
-    "run",
-    "replay",
-    "thickness",
-    "devices",
-    "doctor",
-    "calibrate",
-    "export",
-    "assess",
-    "notify-test",
-    "simulate",
-    "survey",
-    "ice",
-)
+TASKS = {
+    "Try it": ("replay", "demo"),
+    "Run a station": ("run", "doctor", "devices", "notify-test"),
+    "Check it against the ice": ("calibrate", "survey"),
+    "Look back": ("export", "assess"),
+    "Work things out": ("thickness", "ice", "simulate"),
+}
+COMMANDS = {name: task for task, names in TASKS.items() for name in names}
 
 
 def _show_version(wanted: bool) -> None:
@@ -43,16 +38,23 @@ def _root(
     """Hear how thick floating ice is. An aid only: always test the ice where you go."""
 
 
-def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
+def build_app(names: Iterable[str] = COMMANDS) -> typer.Typer:
     app = typer.Typer(
-        callback=_root, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+        callback=_root,
+        cls=Group,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        context_settings={"max_content_width": 110},
+        pretty_exceptions_enable=False,
     )
     for name in names:
         command = importlib.import_module(f"icemon.cli.{name.replace('-', '_')}").command
         if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name)
+            for subcommand in command.registered_commands:
+                subcommand.cls = Command
+            app.add_typer(command, name=name, cls=Group, rich_help_panel=COMMANDS[name])
         else:
-            app.command(name)(command)
+            app.command(name, cls=Command, rich_help_panel=COMMANDS[name])(command)
     return app
 
 
