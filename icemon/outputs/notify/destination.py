@@ -3,9 +3,13 @@
 import hashlib
 import logging
 import re
+import smtplib
+import ssl
+import sys
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
 from pydantic import SecretStr
 
@@ -14,12 +18,23 @@ from icemon.outputs.notify.notice import Notice
 
 GIVE_UP_S = 120.0  # far beyond the time-outs of Apprise and of name look-ups
 
+if TYPE_CHECKING:
+    from apprise import NotifyLogEntry
+
 # These quote URLs in their own logs, tokens and all.
 _TALKATIVE_LIBRARIES = ("apprise", "urllib3", "requests_oauthlib", "oauthlib")
 # Apprise hands these plain text as it is, and they render it as Markdown all the same.
 _MARKDOWN_CHATS = ("Discord", "Mattermost", "Zulip")
 _MARKUP = re.compile(r"[\\`*_~|<>\[\]#@]|^[-+]")
 _HTTP_STATUS = re.compile(r"\b(?:error|status|code)\W{1,2}([45]\d\d)\b", re.IGNORECASE)
+_EXPLANATIONS = {
+    smtplib.SMTPAuthenticationError: (
+        "the mail server refuses the user name or password; many providers want an app password"
+    ),
+    smtplib.SMTPNotSupportedError: "the mail server offers no login or no TLS; check the URL's port and mode",
+    smtplib.SMTPServerDisconnected: "the mail server has hung up; check the URL's password, port and mode",
+    ssl.SSLCertVerificationError: "the service's certificate is not trusted; check the host and the date",
+}
 
 
 class DeliveryError(IcemonError):
@@ -51,18 +66,25 @@ class Destination:
         """Try once, and wait for the answer."""
         body = _in_code_spans(notice.body) if self._renders_markdown else notice.body
         complaints: list[str] = []
+        errors: list[BaseException] = []
+
+        def note(entry: "NotifyLogEntry", _service: object) -> None:
+            complaints.append(entry.message)
+            # Apprise calls any exception a connection error, but says so while it is handling it.
+            errors.extend(_with_causes(sys.exception()))
+
         try:
             result = self._apprise.notify(
                 body=body,
                 title=notice.title,
                 notify_type=notice.severity,
                 body_format="text",  # which makes Apprise escape it for a service that takes HTML or Markdown
-                log_callback=lambda entry, _service: complaints.append(entry.message),
+                log_callback=note,
             )
         except Exception as error:
             raise DeliveryError(f"Apprise has failed with {type(error).__name__}") from None
         if not result:
-            raise DeliveryError(_cause(" ".join(complaints)))
+            raise DeliveryError(_explained(errors) or _cause(" ".join(complaints)))
 
 
 class Attempt:
@@ -109,6 +131,17 @@ def _in_code_spans(body: str) -> str:
     return "\n".join(
         "`" + line.replace("`", "'") + "`" if _MARKUP.search(line) else line for line in body.splitlines()
     )
+
+
+def _with_causes(error: BaseException | None) -> Iterator[BaseException]:
+    while error:
+        yield error
+        error = error.__context__
+
+
+def _explained(errors: list[BaseException]) -> str | None:
+    known = (words for kind, words in _EXPLANATIONS.items() if any(isinstance(each, kind) for each in errors))
+    return next(known, None)
 
 
 def _cause(complaints: str) -> str:

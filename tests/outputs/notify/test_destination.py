@@ -6,6 +6,9 @@ import logging
 import re
 
 import pytest
+from aiosmtpd.controller import Controller
+from aiosmtpd.handlers import Sink
+from aiosmtpd.smtp import AuthResult
 from markdown_it import MarkdownIt
 from pydantic import SecretStr
 
@@ -25,6 +28,18 @@ def log(caplog):
     logging.root.addHandler(handler)
     yield handler.stream
     logging.root.removeHandler(handler)
+
+
+@pytest.fixture
+def mail_server():
+    def check(_server, _session, _envelope, _mechanism, login):
+        return AuthResult(success=login.password == b"right", handled=False)
+
+    server = Controller(Sink(), "127.0.0.1", free_port(), authenticator=check, auth_require_tls=False)
+    logging.getLogger("mail.log").propagate = False  # it would log the password itself
+    server.start()
+    yield server
+    server.stop()
 
 
 def send(url, station="lake"):
@@ -63,6 +78,27 @@ def test_a_refusal_gives_its_status_and_no_secret(webhook, log, status, words):
 def test_a_closed_port_is_named_as_such():
     with pytest.raises(DeliveryError, match="cannot be reached"):
         send(f"json://127.0.0.1:{free_port()}/")
+
+
+def test_an_untrusted_certificate_is_named_as_such(broker):
+    broker.require_tls()  # any server will do, since the handshake comes first
+    broker.start()
+    with pytest.raises(DeliveryError, match="certificate is not trusted"):
+        send(f"jsons://127.0.0.1:{broker.port}/")
+
+
+def test_a_wrong_mail_password_is_told_apart_from_a_network_fault(mail_server, log):
+    def url(password, port=mail_server.port, scheme="mailto"):
+        return f"{scheme}://me:{password}@127.0.0.1:{port}?from=me@example.com&to=me@example.com"
+
+    send(url("right"))
+    with pytest.raises(DeliveryError, match="refuses the user name or password") as refusal:
+        send(url(SECRET))
+    assert SECRET not in str(refusal.value) + log.getvalue()
+    with pytest.raises(DeliveryError, match="no TLS; check the URL's port and mode"):
+        send(url("right", scheme="mailtos"))
+    with pytest.raises(DeliveryError, match="cannot be reached"):
+        send(url("right", free_port()))
 
 
 @pytest.mark.parametrize("url", [f"nosuch://{SECRET}", f"tgram://{SECRET}", f"json://[{SECRET}"])
