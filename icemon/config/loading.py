@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict
 from pydantic_settings import SettingsError as UnreadableVariable
 
-from icemon.config.problems import ENVIRONMENT, FIELDS, SettingsError, explain, nearest, variable_name
+from icemon.config.problems import ENVIRONMENT, FIELDS, Layers, SettingsError, explain, nearest, variable_name
 from icemon.config.settings import ENV_DELIMITER, ENV_PREFIX, Settings
 from icemon.config.toml_file import read_toml
 
@@ -35,6 +35,11 @@ def load_settings(config_file: Path | None = None, overrides: Mapping[str, objec
     layers = {"the command line": _from_flags(overrides or {}), ENVIRONMENT: _from_environment()}
     if path := settings_file(config_file):
         layers[str(path)] = read_toml(path)
+    return check_settings(layers)
+
+
+def check_settings(layers: Layers) -> Settings:
+    """The settings that these layers give together. An error names the layer that holds the mistake."""
     try:
         return Settings.model_validate(reduce(_laid_over, layers.values()))
     except ValidationError as error:
@@ -79,8 +84,8 @@ def _from_environment() -> dict[str, Any]:
         raise SettingsError(f"set each activity by itself, as in {own_thresholds}__ON_FOOT=12") from None
 
 
-def _laid_over(stronger: dict[str, Any], weaker: dict[str, Any]) -> dict[str, Any]:
-    merged = weaker | stronger
+def _laid_over(stronger: Mapping[str, Any], weaker: Mapping[str, Any]) -> dict[str, Any]:
+    merged = {**weaker, **stronger}
     for key in stronger.keys() & weaker.keys():
         if isinstance(stronger[key], dict) and isinstance(weaker[key], dict):
             merged[key] = _laid_over(stronger[key], weaker[key])

@@ -18,6 +18,11 @@ _ENCODING_BY_MARK = {
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    return parse_toml(read_text(path), path)
+
+
+def read_text(path: Path) -> str:
+    """With line feeds alone."""
     try:
         with path.open("rb") as file:
             content = file.read(MAX_FILE_BYTES + 1)
@@ -25,8 +30,12 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise SettingsError(f"cannot read the settings file {path}: {error.strerror}") from None
     if len(content) > MAX_FILE_BYTES:
         raise SettingsError(f"{path} is not a settings file: it is over {MAX_FILE_BYTES // 1000} kB")
+    return _decode(content, path)
+
+
+def parse_toml(text: str, path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(_decode(content, path))
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         # Only the position is repeated: the parser's own words can quote part of a password.
         position = re.search(r"\(at ([^()]*)\)$", str(error))

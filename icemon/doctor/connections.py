@@ -50,7 +50,7 @@ def check_thermometer(settings: Settings, service: Service | None) -> Finding:
     if service:
         reading_c, problem = service.state["air_temp_c"], service.problem_with("thermometer")
     else:
-        reading_c, problem = _first_reading(thermometer)
+        reading_c, problem = first_reading(thermometer)
     if problem is not None:
         # A topic may well be silent for some minutes, while a wired sensor answers at once.
         return (fail if settings.air.ds18b20 and reading_c is None else warn)("thermometer", problem)
@@ -59,7 +59,7 @@ def check_thermometer(settings: Settings, service: Service | None) -> Finding:
     return ok("thermometer", f"{reading_c:.1f} °C")
 
 
-def _first_reading(thermometer: Thermometer) -> tuple[float | None, str | None]:
+def first_reading(thermometer: Thermometer) -> tuple[float | None, str | None]:
     stop = threading.Event()
     threading.Thread(target=thermometer.run, args=(stop,), daemon=True).start()
     deadline_s = time.monotonic() + READING_S

@@ -43,7 +43,7 @@ class Ds18b20(Thermometer):
             ) from error
 
     def _only_sensor_id(self) -> str:
-        found = sorted(folder.name for folder in self._devices.glob("28-*"))
+        found = sensor_ids(self._devices)
         if not found:
             raise BadReadingError(
                 "no DS18B20 is found; check its wires, and turn on 1-Wire with `sudo raspi-config`"
@@ -51,6 +51,10 @@ class Ds18b20(Thermometer):
         if len(found) > 1:
             raise BadReadingError(f"set air.ds18b20 to the sensor in the air, one of {', '.join(found)}")
         return found[0]
+
+
+def sensor_ids(devices: Path = DEVICES) -> list[str]:
+    return sorted(folder.name for folder in devices.glob("28-*"))
 
 
 def _temperature_c(answer: str) -> float:
