@@ -1,20 +1,19 @@
 """One open PortAudio stream, and the ring buffer between its thread and ours."""
 
-import logging
 import threading
+import time
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from icemon.audio.inputs import Input, MicrophoneError, portaudio
+from icemon.audio.inputs import Choice, Input, sends_no_sound, source_is_gone
 from icemon.audio.ring_buffer import RingBuffer
-from icemon.audio.source import BLOCK_S
-
-log = logging.getLogger(__name__)
+from icemon.audio.sound_server import Route
+from icemon.audio.source import NO_AUDIO_S
 
 BUFFER_S = 8
-COMMON_RATES_HZ = (48_000, 44_100, 16_000)
+MOVE_S = 1.0  # for so long after a move, buffers may still hold the other source's sound
 
 
 class CaptureBuffer:
@@ -26,10 +25,10 @@ class CaptureBuffer:
         self._last_overflow = -1  # the frame that followed the driver's latest loss
         self._position = 0
 
-    def callback(self, frames: NDArray[np.float32], _count: int, _time: Any, status: Any) -> None:
+    def callback(self, data: Any, count: int, _time: Any, status: Any) -> None:
         if status.input_overflow:
             self._last_overflow = self._ring.written
-        self._ring.write(frames)
+        self._ring.write(np.frombuffer(data, np.float32).reshape(count, -1))
         self._arrived.set()
 
     def take(self, timeout_s: float) -> tuple[NDArray[np.float32], bool] | None:
@@ -48,31 +47,44 @@ class CaptureBuffer:
                 return frames, lost
 
 
-def open_stream(device: Input, channels: int, wanted_rate_hz: int | None) -> tuple[Any, CaptureBuffer]:
-    """A started stream, at the first rate that the device accepts."""
-    sounddevice = portaudio()
-    rates_hz = dict.fromkeys(filter(None, (wanted_rate_hz, device.sample_rate_hz, *COMMON_RATES_HZ)))
-    refusals = []
-    for rate_hz in rates_hz:
-        buffer = CaptureBuffer(BUFFER_S * rate_hz, channels)
-        stream = None
-        try:
-            stream = sounddevice.InputStream(
-                device=device.index,
-                channels=channels,
-                samplerate=rate_hz,
-                dtype="float32",
-                blocksize=round(BLOCK_S * rate_hz),
-                latency=2 * BLOCK_S,  # room in the driver for a late callback
-                callback=buffer.callback,
-            )
-            stream.start()
-        except sounddevice.PortAudioError as error:
-            refusals.append(error)
-            if stream is not None:
-                stream.close()
-            continue
-        if refusals:
-            log.warning("%r refuses %d Hz, so it runs at %d Hz", device.name, next(iter(rates_hz)), rate_hz)
-        return stream, buffer
-    raise MicrophoneError(f"{device.name!r} does not open ({refusals[0]}); is another program using it?")
+class Capture:
+    """Gives frames from the chosen input, and from no other, or else raises MicrophoneError."""
+
+    def __init__(self, choice: Choice, device: Input) -> None:
+        self._device = device
+        self._buffer = CaptureBuffer(BUFFER_S * max(choice.rates_hz(device)), choice.channels(device))
+        self._stream = choice.open(device, self._buffer.callback)
+        self._route: Route | None = None
+        self._foreign_frames = 0.0
+        self._last_audio_s = time.monotonic()
+        self.sample_rate_hz: int = round(self._stream.samplerate)
+        self.server_source = choice.server_source or device.server_source
+
+    def take(self) -> tuple[NDArray[np.float32], bool] | None:
+        """As `CaptureBuffer.take`, within half a second."""
+        taken = self._buffer.take(timeout_s=0.5)
+        if taken is None:
+            if not self._stream.active or time.monotonic() - self._last_audio_s > NO_AUDIO_S:
+                raise sends_no_sound(self._device)
+            return None
+        self._last_audio_s = time.monotonic()
+        self._route = self._route or self._lay_route()  # a server may list the stream only once it flows
+        if self._foreign_frames > 0:
+            self._foreign_frames -= len(taken[0])
+            return None
+        if self.server_source and self._route.source() != self.server_source:
+            raise source_is_gone(self.server_source)
+        return taken
+
+    def close(self) -> None:
+        if self._route is not None:
+            self._route.close()
+        self._stream.close()
+
+    def _lay_route(self) -> Route:
+        route = Route()
+        self.server_source = self.server_source or route.source()
+        if self.server_source and route.source() != self.server_source:
+            route.move_to(self.server_source)
+            self._foreign_frames = MOVE_S * self.sample_rate_hz
+        return route

@@ -25,7 +25,7 @@ class VirtualMicrophone(Process):
         # A socket's path must be short, which pytest's folders are not.
         self.folder = Path(tempfile.mkdtemp(prefix="mic-"))
         super().__init__(self.folder / "log")
-        self._channels = channels
+        self._format = f"format=s16le rate={RATE_HZ} channels={channels} norewinds=1"
         self._player = Process(self.folder / "player-log")
         self.environment = {
             "HOME": str(self.folder),
@@ -43,11 +43,10 @@ class VirtualMicrophone(Process):
         (self.folder / ".asoundrc").write_text("".join(f"pcm.{name} {{ type pulse }}\n" for name in names))
 
     def plug_in(self):
-        sink = f"sink_name=mic format=s16le rate={RATE_HZ} channels={self._channels} norewinds=1"
         self.spawn(
             program("pulseaudio"),
             *("-n", "--daemonize=no", "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm=yes"),
-            *("-L", f"module-null-sink {sink}"),
+            *("-L", f"module-null-sink sink_name=mic {self._format}"),
             *("-L", f"module-native-protocol-unix socket={self.folder}/socket auth-anonymous=1"),
             env=os.environ | self.environment,
         )
@@ -56,6 +55,22 @@ class VirtualMicrophone(Process):
     def unplug(self):
         self._player.kill()
         self.kill()
+
+    def add_source(self, name):
+        """Offer the same sound as a further source, and make that the default. Return a way to remove it."""
+        module = self.pactl("load-module", "module-remap-source", "master=mic.monitor", f"source_name={name}")
+        self.pactl("set-default-source", name)
+        return lambda: self.pactl("unload-module", module.strip())
+
+    def sources_in_use(self):
+        """The names of those that programs record from."""
+        names = dict(line.split()[:2] for line in self.pactl("list", "short", "sources").splitlines())
+        streams = [line.split() for line in self.pactl("list", "short", "source-outputs").splitlines()]
+        return [names[source] for _, source, client, *_ in streams if client != "-"]
+
+    def pactl(self, *arguments):
+        command = [program("pactl"), *arguments]
+        return subprocess.check_output(command, env=os.environ | self.environment, text=True)
 
     def play(self, samples, sample_rate_hz=RATE_HZ):
         """Start this sound in place of any other, and return at once."""
