@@ -7,7 +7,8 @@ export OPENBLAS_NUM_THREADS := 1
 
 # The real parts that the tests run against.
 TEST_PACKAGES := libportaudio2 libasound2-plugins pulseaudio pulseaudio-utils mosquitto openssl prometheus \
-	prometheus-alertmanager systemd chromium
+	prometheus-alertmanager systemd chromium python3-gi gir1.2-gst-rtsp-server-1.0 gstreamer1.0-rtsp \
+	gstreamer1.0-plugins-base gstreamer1.0-plugins-good
 
 .PHONY: demo model test test-home-assistant lint types pytest format clean
 

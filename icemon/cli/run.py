@@ -44,12 +44,10 @@ def command(
 
 
 def _listen(settings: "Settings") -> None:
-    from icemon.audio.microphone import Microphone
+    from icemon.audio.live import live_source
     from icemon.daemon.service import serve
 
-    audio = settings.audio
-    microphone = Microphone(device=audio.device, channel=audio.channel, sample_rate_hz=audio.sample_rate_hz)
-    serve(settings, microphone)
+    serve(settings, live_source(settings.audio))
 
 
 def _play(settings: "Settings", file: Path, speed: float) -> None:

@@ -18,6 +18,7 @@ ENVIRONMENT = "the environment"
 _MAX_QUOTED_LENGTH = 40
 # A broker's address is often pasted as a URL with the password in it.
 _NEVER_QUOTED = (
+    "audio.url",
     "mqtt.password",
     "mqtt.host",
     "mqtt.username",

@@ -1,0 +1,121 @@
+"""Live streams on loopback: a camera that is GStreamer's RTSP server, and a microphone that speaks HTTP."""
+
+import http.server
+import io
+import os
+import signal
+import subprocess
+import threading
+import time
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from urllib.parse import quote
+
+import av
+import numpy as np
+import soundfile
+
+from tests.support.programs import Process, accepts_connections, free_port, missing
+from tests.support.waiting import wait_for
+
+PASSWORD = "hunter2@lake/7"
+RATE_HZ = 16_000
+
+_SYSTEM_PYTHON = "/usr/bin/python3"
+_PICTURE = "videotestsrc is-live=true ! video/x-raw,format=I420,framerate=5/1 ! jpegenc ! rtpjpegpay"
+_SOUND = {
+    "g711": "wavparse ! audioconvert ! audioresample ! audio/x-raw,rate=8000 ! alawenc ! rtppcmapay",
+    "aac": "aacparse ! rtpmp4gpay",
+}
+
+
+def hiss(duration_s=60, seed=0):
+    return np.random.default_rng(seed).normal(0, 0.01, round(duration_s * RATE_HZ)).astype(np.float32)
+
+
+def encode(samples, container, codec, sample_rate_hz=RATE_HZ):
+    file = io.BytesIO()
+    with av.open(file, "w", format=container) as output:
+        track = output.add_stream(codec, rate=sample_rate_hz, layout="mono")
+        frame = av.AudioFrame.from_ndarray(
+            samples.astype(np.float32)[np.newaxis], format="flt", layout="mono"
+        )
+        frame.sample_rate, frame.pts = sample_rate_hz, 0
+        output.mux([*track.encode(frame), *track.encode(None)])
+    return file.getvalue()
+
+
+@cache
+def _has_gstreamer():
+    check = [_SYSTEM_PYTHON, "-c", "import gi; gi.require_version('GstRtspServer', '1.0')"]
+    return Path(_SYSTEM_PYTHON).exists() and subprocess.run(check, capture_output=True).returncode == 0
+
+
+class Camera(Process):
+    """It starts switched off, and asks for a password. Each client gets the sound from its beginning."""
+
+    def __init__(self, folder):
+        if not _has_gstreamer():
+            missing("GStreamer's RTSP server")
+        super().__init__(folder / "camera.log")
+        self._folder = folder
+        self.port = free_port()
+        self.url = f"rtsp://admin:{quote(PASSWORD, safe='')}@127.0.0.1:{self.port}/lake"
+        self.environment = {"ICEMON_AUDIO__URL": self.url}
+
+    def switch_on(self, samples=None, sample_rate_hz=RATE_HZ, codec="g711"):
+        """With no codec, it sends only its picture."""
+        samples, path = hiss() if samples is None else samples, self._folder / "camera-sound"
+        if codec == "aac":
+            path.write_bytes(encode(samples, "adts", "aac", sample_rate_hz))
+        else:
+            soundfile.write(path, samples, sample_rate_hz, format="WAV")
+        sound = f'filesrc location="{path}" ! {_SOUND[codec]} name=pay1' if codec else ""
+        script = Path(__file__).with_name("rtsp_server.py")
+        self.spawn(
+            _SYSTEM_PYTHON, "-I", script, self.port, f"( {_PICTURE} name=pay0 {sound} )", "admin", PASSWORD
+        )
+        wait_for(lambda: accepts_connections(self.port), lambda: f"the camera:\n{self.log}")
+
+    def thaw(self):
+        os.kill(self.process.pid, signal.SIGCONT)
+
+
+class HttpMicrophone:
+    """Answers every request with the pieces of bytes that `answer()` yields, in its own time."""
+
+    def __init__(self, answer, headers=None, tls=None):
+        class Handler(http.server.BaseHTTPRequestHandler):
+            def do_GET(self):
+                self.send_response(200)
+                for name, value in (headers or {}).items():
+                    self.send_header(name, value)
+                self.end_headers()
+                with suppress(OSError):
+                    for piece in answer():
+                        self.wfile.write(piece)
+
+            def log_message(self, *_):
+                pass
+
+        self._server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        if tls:
+            self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
+        self.url = f"http{'s' * bool(tls)}://127.0.0.1:{self._server.server_port}/lake?password=hunter2"
+
+    def __enter__(self):
+        threading.Thread(target=self._server.serve_forever, args=(0.05,), daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self._server.shutdown()
+        self._server.server_close()
+
+
+def in_real_time(data, duration_s, *, backlog_s=0.0):
+    """The bytes of a constant-rate stream, each when it is due. The first `backlog_s` are due at once."""
+    start_s, size = time.monotonic() - backlog_s, round(len(data) / duration_s / 10)
+    for first in range(0, len(data), size):
+        time.sleep(max(0.0, start_s + duration_s * (first + size) / len(data) - time.monotonic()))
+        yield data[first : first + size]
