@@ -1,10 +1,11 @@
-"""The level, clipping and hum of a few seconds of sound."""
+"""The level, offset, clipping and hum of a few seconds of sound."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from icemon.audio.liveness import has_fine_steps
 from icemon.records import Samples
 
 LISTEN_S = 4.0
@@ -16,7 +17,9 @@ _SILENCE = 1e-10
 
 
 class SoundQuality(NamedTuple):
-    rms: float
+    rms: float  # without the offset
+    offset: float
+    has_fine_steps: bool  # finer than 16 bits give
     clipped_share: float
     hum_hz: int  # the mains line that stands out most
     hum_db: float  # above its neighbours
@@ -37,5 +40,11 @@ def measure(samples: Samples, sample_rate_hz: int) -> SoundQuality:
         return 10 * math.log10(line / np.median(power[line_hz - _NEIGHBOURS_HZ : line_hz + _NEIGHBOURS_HZ]))
 
     hum_hz = max(_MAINS_LINES_HZ, key=prominence_db)
-    clipped_share = float(np.mean(np.abs(samples) >= CLIPPED_AT))
-    return SoundQuality(float(samples.std()), clipped_share, hum_hz, prominence_db(hum_hz))
+    return SoundQuality(
+        rms=float(samples.std()),
+        offset=float(samples.mean()),
+        has_fine_steps=has_fine_steps(samples),
+        clipped_share=float(np.mean(np.abs(samples) >= CLIPPED_AT)),
+        hum_hz=hum_hz,
+        hum_db=prominence_db(hum_hz),
+    )

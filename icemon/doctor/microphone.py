@@ -1,4 +1,4 @@
-"""Checks the microphone: by listening, or through the daemon while that holds it."""
+"""Checks the microphone or the camera: by listening, or through the daemon while that holds it."""
 
 import queue
 import threading
@@ -7,13 +7,16 @@ from contextlib import closing
 
 import numpy as np
 
-from icemon.audio.microphone import SILENCE_S, Microphone
+from icemon.audio.inputs import Input, MicrophoneError, find_input, is_alias, list_inputs
+from icemon.audio.live import live_source
+from icemon.audio.liveness import SILENCE_S
 from icemon.audio.quality import LISTEN_S, measure
 from icemon.audio.source import Block, Fault
+from icemon.config import Settings
 from icemon.config.audio import AudioSettings
 from icemon.doctor.finding import Finding, fail, ok, warn
-from icemon.doctor.service import Service
-from icemon.doctor.sound import judge, judge_level
+from icemon.doctor.service import Service, find_service
+from icemon.doctor.sound import CAMERA_SETTINGS, MIXER, judge, judge_level
 from icemon.errors import IcemonError
 
 HUNG_S = 3 * SILENCE_S
@@ -22,12 +25,25 @@ _THREAD_NAME = "microphone check"
 
 
 def check_microphone(settings: AudioSettings, service: Service | None) -> Iterator[Finding]:
-    if settings.device is None:
+    if settings.url is None and (settings.device is None or is_alias(settings.device)):
+        name = repr(settings.device) if settings.device else "the default input"
         yield warn(
             "microphone",
-            "the default input may change without notice; set audio.device to a name from `icemon devices`",
+            f"{name} may change at a reboot; set audio.device to a name from `icemon devices`",
         )
-    yield from _ask(service) if service else _listen(settings)
+    yield from _ask(service, settings) if service else _listen(settings)
+
+
+def station_inputs(settings: Settings) -> list[Input]:
+    """Every input, with the one that the service hears, which may be out of anyone else's sight."""
+    inputs, name = list_inputs(), settings.audio.device
+    try:
+        find_input(inputs, name)
+    except MicrophoneError:
+        service = find_service(settings.http) if name and settings.http.port else None
+        if name and service and not service.problem_with("microphone"):
+            return [Input(name=name, is_busy=True), *inputs]
+    return inputs
 
 
 def driver_has_hung() -> bool:
@@ -35,18 +51,18 @@ def driver_has_hung() -> bool:
     return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
 
 
-def _ask(service: Service) -> Iterator[Finding]:
+def _ask(service: Service, settings: AudioSettings) -> Iterator[Finding]:
     if problem := service.problem_with("microphone"):
         yield fail("microphone", problem)
         return
     if service.input_rms is None:
         yield warn("microphone", "the service has had no sound in the last second; check again shortly")
         return
-    yield ok("microphone", "the service hears it")
+    yield ok("microphone", f"the service hears {settings.address or 'it'}")
     if service.sound:
-        yield from judge(service.sound)
+        yield from judge(service.sound, gain_in=_gain_control(settings))
     else:
-        yield judge_level(service.input_rms)
+        yield judge_level(service.input_rms, gain_in=_gain_control(settings))
         yield warn("microphone", "clipping and hum were not measured; stop the service and check again")
 
 
@@ -63,11 +79,8 @@ def _listen(settings: AudioSettings) -> Iterator[Finding]:
 
 def _record(settings: AudioSettings, outcomes: queue.SimpleQueue[list[Finding]]) -> None:
     try:
-        microphone = Microphone(
-            device=settings.device, channel=settings.channel, sample_rate_hz=settings.sample_rate_hz
-        )
         # The outcome goes out before the stream is closed, since a hung driver never lets it close.
-        with closing(microphone.listen(threading.Event())) as sound:
+        with closing(live_source(settings).listen(threading.Event())) as sound:
             blocks: list[Block] = []
             for heard in sound:
                 if isinstance(heard, Fault):
@@ -76,13 +89,18 @@ def _record(settings: AudioSettings, outcomes: queue.SimpleQueue[list[Finding]])
                 if heard is not None:
                     blocks.append(heard)
                 if sum(block.duration_s for block in blocks) >= LISTEN_S:
-                    outcomes.put(_judge_blocks(blocks))
+                    outcomes.put(_judge_blocks(blocks, settings))
                     return
     except IcemonError as error:
         outcomes.put([fail("microphone", str(error))])
 
 
-def _judge_blocks(blocks: list[Block]) -> list[Finding]:
+def _judge_blocks(blocks: list[Block], settings: AudioSettings) -> list[Finding]:
     rate_hz = blocks[0].sample_rate_hz
     quality = measure(np.concatenate([block.samples for block in blocks]), rate_hz)
-    return [ok("microphone", f"heard for {LISTEN_S:g} s at {rate_hz} Hz"), *judge(quality)]
+    heard = ok("microphone", f"heard {settings.address or 'it'} for {LISTEN_S:g} s at {rate_hz} Hz")
+    return [heard, *judge(quality, gain_in=_gain_control(settings))]
+
+
+def _gain_control(settings: AudioSettings) -> str:
+    return CAMERA_SETTINGS if settings.url else MIXER

@@ -4,9 +4,12 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
-from tests.support.virtual_microphone import VirtualMicrophone
+from tests.support.daemon import ICEMON
+from tests.support.programs import free_port
+from tests.support.virtual_microphone import RATE_HZ, VirtualMicrophone
 
 
 def listen(daemon, microphone, device="pulse", **audio):
@@ -26,6 +29,15 @@ def wait_for_fault(daemon, words):
     state = daemon.wait_for_state(lambda state: words in state["reason"])
     assert state["level"] == "unknown"
     assert daemon.site.request("/healthz")[0] == 503
+
+
+def run_python(script, microphone):
+    environment = os.environ | microphone.environment
+    result = subprocess.run(
+        [sys.executable, "-c", script], env=environment, capture_output=True, text=True, timeout=60
+    )
+    assert result.returncode == 0, result.stderr
+    return result
 
 
 def test_a_microphone_absent_at_boot_or_unplugged_is_heard_when_it_comes(microphone, broker, daemon):
@@ -65,12 +77,54 @@ def test_only_the_input_first_heard_will_do_under_whatever_number(microphone, da
     assert "kitchen" not in daemon.log
 
 
-def test_a_microphone_that_gives_only_zeros_is_not_heard(microphone, daemon):
+def test_one_step_of_noise_is_not_heard_but_a_quiet_night_is(microphone, daemon):
+    random = np.random.default_rng(0)
     microphone.plug_in()
-    listen(daemon, microphone)
-    wait_for_fault(daemon, "only zeros")
-    microphone.hiss()
+    microphone.play(random.integers(-1, 2, 60 * RATE_HZ, dtype=np.int16))
+    listen(daemon, microphone)  # at 44.1 kHz, so the server smears the steps
+    wait_for_fault(daemon, "only zeros or a trace of noise")
+    assert daemon.site.metric("icemon_audio_seconds_total") == 0
+    microphone.play(random.normal(0, 2, 60 * RATE_HZ).round().astype(np.int16))
     wait_until_heard(daemon)
+
+
+def test_the_server_may_not_put_another_source_in_the_lakes_place(microphone, daemon):
+    microphone.plug_in()
+    microphone.hiss()
+    remove_lake = microphone.add_source("lake")
+    listen(daemon, microphone)
+    wait_until_heard(daemon)
+
+    remove_lake()
+    wait_for_fault(daemon, "no longer gives its source 'lake'")
+    daemon.wait_for(lambda: not microphone.sources_in_use(), "the other source to be let go")
+
+    microphone.add_source("lake")
+    microphone.add_source("kitchen")
+    wait_until_heard(daemon)
+    assert microphone.sources_in_use() == ["lake"]
+
+
+def test_a_source_of_the_server_is_chosen_by_its_name(microphone, daemon):
+    microphone.plug_in()
+    microphone.hiss()
+    microphone.add_source("lake")
+    microphone.add_source("kitchen")
+    listen(daemon, microphone, "lake")
+    wait_until_heard(daemon)
+    assert microphone.sources_in_use() == ["lake"]
+
+
+def test_portaudio_is_not_started_again_and_again_while_the_microphone_is_missing(microphone):
+    script = """
+import itertools, threading, sounddevice
+from icemon.audio import microphone, trial
+trial.LOOK_S, starts, start = 0, [], sounddevice._initialize
+sounddevice._initialize = lambda: starts.append(start())
+sound = microphone.Microphone(device="absent", channel=None, sample_rate_hz=None).listen(threading.Event())
+print(len(list(itertools.islice(filter(None, sound), 4))), len(starts))
+"""
+    assert run_python(script, microphone).stdout.split() == ["4", "1"]
 
 
 def test_a_hung_driver_is_reported_and_then_ends_the_process(microphone, daemon):
@@ -98,16 +152,12 @@ def test_sigterm_ends_the_process_although_the_driver_hangs(microphone, daemon):
 def test_a_refused_rate_gives_way_to_the_devices_own(microphone):
     microphone.plug_in()
     # PulseAudio takes every rate that the settings allow, so this goes round them.
-    script = (
-        "from icemon.audio import capture, inputs;"
-        "device = inputs.find_input(inputs.scan_inputs(), 'pulse');"
-        "stream, buffer = capture.open_stream(device, 1, 1_000_000);"
-        "assert stream.samplerate == device.sample_rate_hz and buffer.take(30)"
-    )
-    environment = os.environ | microphone.environment
-    result = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
-    assert result.returncode == 0, result.stderr
-    assert "refuses 1000000 Hz" in result.stderr
+    script = """
+import threading
+from icemon.audio.microphone import Microphone
+next(Microphone(device="pulse", channel=None, sample_rate_hz=1_000_000).listen(threading.Event()))
+"""
+    assert "refuses 1000000 Hz, so it runs at 44100 Hz" in run_python(script, microphone).stderr
 
 
 @pytest.mark.parametrize("audio", [{}, {"channel": 2}], ids=["found", "chosen"])
@@ -132,3 +182,19 @@ def test_devices_lists_names_as_text(microphone, daemon):
     daemon.launch("devices", environment=microphone.environment)
     assert daemon.process.wait(60) == 0
     assert "[bold]shore" in daemon.log
+
+
+def test_devices_lists_an_input_that_only_the_service_can_reach(microphone, daemon):
+    microphone.name_inputs("shore")
+    microphone.plug_in()
+    microphone.hiss()
+    station = microphone.environment | {
+        "ICEMON_AUDIO__DEVICE": "shore",
+        "ICEMON_HTTP__PORT": str(free_port()),
+    }
+    daemon.start("run", environment=station)
+    wait_until_heard(daemon)
+
+    station["PULSE_SERVER"] += "-absent"
+    listing = subprocess.check_output([ICEMON, "devices"], env=os.environ | station, text=True)
+    assert listing.splitlines()[1].split() == ["shore", "in", "use"]
