@@ -44,7 +44,7 @@ class Decoder(Protocol):
     tags: Mapping[str, str]  # by lower-case name
     stated_s: float | None  # the header's length, which is only a hint
     bytes_passed: int  # how far into the file it has come
-    unread_s: float  # sound that should be there and could not be read; complete once all is read
+    unread_s: float  # sound that should be there and could not be read, so far
 
     def read(self) -> Iterator[Sound | Gap]: ...
 

@@ -69,10 +69,8 @@ class MediaDecoder:
         self.unread_s = 0.0
 
     def read(self) -> Iterator[Sound | Gap]:
-        waiting, kind = (
-            av.AudioFifo(),
-            None,
-        )  # converting each small frame alone would cost more than decoding
+        waiting = av.AudioFifo()  # converting each small frame alone would cost more than decoding
+        kind = None
         for frame in self._frames():
             last_kind, kind = kind, None if isinstance(frame, Gap) else _kind_of(frame)
             if kind != last_kind:
@@ -105,6 +103,7 @@ class MediaDecoder:
                 if time_s is not None and due_s is not None and time_s - due_s > self._jitter_s:
                     gaps_s += (gap_s := min(time_s - due_s, _LONGEST_GAP_S))
                     yield Gap(gap_s)
+                self.unread_s = max(failed_s, gaps_s)
                 due_s = None if time_s is None else time_s + frame_s
                 read_s, failing_s = read_s + frame_s, 0.0
                 yield frame
@@ -150,10 +149,8 @@ class MediaDecoder:
         size, stray_bytes, slack_s = self._part.file.size, self._part.stray_bytes, 0.0
         if self._is_bare:
             size -= min(self._first_byte, self._part.tag_bytes + _LARGEST_BARE_FRAME_BYTES)
-            stray_bytes, slack_s = (
-                size - self._bytes_decoded,
-                max(_FRAMES_CUT_IN_TWO * frame_s, _JITTER_S),
-            )
+            stray_bytes = size - self._bytes_decoded
+            slack_s = max(_FRAMES_CUT_IN_TWO * frame_s, _JITTER_S)
         elif self.stated_s is None:  # pictures and an index may follow the last sound
             stray_bytes, slack_s = size - self.bytes_passed, 2 + 0.02 * read_s
         stray_s = read_s * stray_bytes / max(size - stray_bytes, 1)

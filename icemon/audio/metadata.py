@@ -41,6 +41,7 @@ class Metadata:
     start_time: datetime | None = None  # in UTC
     start_time_source: str | None = None
     other_start_time: datetime | None = None  # the later reading of a local time that came twice
+    is_zone_assumed: bool = False  # neither the file nor the caller gave one
     first_sample: int = 0  # BWF's count from midnight, which orders the parts of a take
     air_temp_c: float | None = None
     air_temp_source: str | None = None
@@ -53,7 +54,7 @@ def read_metadata(
     stem: str,
     tags: Mapping[str, str],
     chunks: Mapping[bytes, bytes],
-    timezone: tzinfo = UTC,
+    timezone: tzinfo | None = None,
     duration_s: float = 0.0,
 ) -> Metadata:
     """Take each figure from the best source that has a plausible one. `timezone` is for a time with none."""
@@ -65,13 +66,11 @@ def read_metadata(
         for time, source in _start_times(stem, tags, guano, wamd, bext, duration_s)
         if time and time.year in _PLAUSIBLE_YEARS
     ]
-    start_time = other_start_time = start_time_source = None
-    if times:
-        time, start_time_source = _best_time(times)
-        start_time, other_start_time = (
-            time.replace(tzinfo=time.tzinfo or timezone, fold=fold).astimezone(UTC) for fold in (0, 1)
-        )
-        other_start_time = other_start_time if other_start_time > start_time else None
+    time, start_time_source = _best_time(times) if times else (None, None)
+    zone = (time and time.tzinfo) or timezone
+    start_time, later = (
+        time and time.replace(tzinfo=zone or UTC, fold=fold).astimezone(UTC) for fold in (0, 1)
+    )
 
     readings = list(_temperatures(comment, guano))
     plausible = (reading for reading in readings if PLAUSIBLE_TEMP_C[0] <= reading[0] <= PLAUSIBLE_TEMP_C[1])
@@ -82,7 +81,8 @@ def read_metadata(
     return Metadata(
         start_time=start_time,
         start_time_source=start_time_source,
-        other_start_time=other_start_time,
+        other_start_time=later if start_time and later and later > start_time else None,
+        is_zone_assumed=time is not None and zone is None,
         first_sample=int.from_bytes(bext[_BEXT_TIME_REFERENCE], "little"),
         air_temp_c=air_temp_c,
         air_temp_source=air_temp_source,

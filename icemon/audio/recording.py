@@ -4,7 +4,7 @@ import stat
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
-from datetime import UTC, tzinfo
+from datetime import tzinfo
 from itertools import chain, groupby
 from pathlib import Path
 
@@ -43,7 +43,7 @@ class Recording:
     """An open file. Its sound can be read once; `warnings` and `unread_s` are complete after that."""
 
     def __init__(
-        self, path: Path, file: FileWindow, stack: ExitStack, channel: int | None, timezone: tzinfo
+        self, path: Path, file: FileWindow, stack: ExitStack, channel: int | None, timezone: tzinfo | None
     ) -> None:
         self.path, self._file, self._channel = path, file, channel
         self._later_parts = split(file)
@@ -56,7 +56,7 @@ class Recording:
         _require_usable(decoder, self._slowed, channel)
         self.sample_rate_hz = min(decoder.sample_rate_hz * self._slowed, SAMPLE_RATE_RANGE_HZ[1])
         self.warnings: list[str] = []
-        self.unread_s = 0.0  # about how much of its sound is lost or cannot be decoded
+        self.unread_s = 0.0  # about how much of its sound is lost or cannot be decoded, so far
         self._bytes_heard, self._lost_bytes, self._length_was_wrong = 0, 0, False
         is_alone = self._part.is_last and decoder.stated_s is not None
         self._duration_s = (decoder.stated_s or 0) / self._slowed if is_alone else None
@@ -130,12 +130,13 @@ class Recording:
 
     def _decode(self) -> Iterator[Sound | Gap]:
         gave_sound, decoder, layout = False, self._decoder, self._part.layout
+        unread_before_s = self.unread_s
         for piece in decoder.read():
-            gave_sound = True
+            gave_sound, self.unread_s = True, unread_before_s + decoder.unread_s / self._slowed
             yield piece
         self._bytes_heard += self._part.file.size * gave_sound
         if decoder.unread_s:
-            self.unread_s += decoder.unread_s / self._slowed
+            self.unread_s = unread_before_s + decoder.unread_s / self._slowed
         elif not gave_sound:
             self._lost_bytes += self._part.file.size
         elif layout:
@@ -179,10 +180,13 @@ class Recording:
 
 
 @contextmanager
-def open_recording(path: Path, *, channel: int | None = None, timezone: tzinfo = UTC) -> Iterator[Recording]:
+def open_recording(
+    path: Path, *, channel: int | None = None, timezone: tzinfo | None = None
+) -> Iterator[Recording]:
     """Open a sound file or a video, or raise RecordingError.
 
-    `channel` counts from 1; None picks a live one. `timezone` is for a start time that carries no zone.
+    `channel` counts from 1; None picks a live one. `timezone` is for a start time that carries no zone;
+    None means UTC.
     """
     with ExitStack() as stack:
         with _explaining_errors(path):

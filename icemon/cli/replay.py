@@ -13,7 +13,7 @@ from icemon.errors import IcemonError
 def command(
     paths: Annotated[
         list[Path],
-        typer.Argument(metavar="PATH", help="Sound files, or folders of them.", readable=False),
+        typer.Argument(metavar="PATH", help="Sound files, videos, or folders of them.", readable=False),
     ],
     ice: IceOption = None,
     air_temp: AirTempOption = None,
@@ -24,6 +24,12 @@ def command(
     store: Annotated[
         bool, typer.Option("--store", help="With --continuous, add dated files to the station's history.")
     ] = False,
+    timezone: Annotated[
+        str | None,
+        typer.Option(
+            metavar="ZONE", help="Of start times that carry none: Europe/Oslo, +01:00. Default: UTC."
+        ),
+    ] = None,
     channel: Annotated[
         int | None, typer.Option(metavar="N", help="The channel to hear, from 1. Default: a live one.")
     ] = None,
@@ -46,6 +52,7 @@ def command(
     """Find the cracks in recordings, and say how thick the ice was."""
     from icemon.config import load_settings
     from icemon.replay.running import Outputs, run_replay
+    from icemon.replay.time_zones import parse_time_zone
 
     settings = load_settings(
         config,
@@ -53,8 +60,11 @@ def command(
     )
     if store and not continuous:
         raise IcemonError("--store needs --continuous, since the store holds one station's timeline")
+    zone = None if timezone is None else parse_time_zone(timezone)
     outputs = Outputs(as_json=as_json, show_rejected=rejected, csv=csv, plot=plot, store=store)
     with printing("replay"):
-        all_read = run_replay(paths, settings, outputs, continuous=continuous, jobs=jobs, config=config)
+        all_read = run_replay(
+            paths, settings, outputs, continuous=continuous, timezone=zone, jobs=jobs, config=config
+        )
     if not all_read:
         raise typer.Exit(1)

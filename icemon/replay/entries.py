@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
+from icemon.assessment.monitor import Progress
 from icemon.audio.recording import RecordingError
-from icemon.records import Event, State
+from icemon.records import Event, Source, State
 from icemon.replay.spectrogram import Spectrogram
 
 
@@ -14,8 +15,10 @@ class Take:
     """A recording in its place on the timeline. It comes before the records heard in it."""
 
     path: Path
+    source: Source
     start_s: float  # Unix time if the take is dated
     start_time_source: str | None
+    is_zone_assumed: bool  # its local time was taken as UTC
     air_temp_c: float | None
     air_temp_source: str | None
 
@@ -30,6 +33,7 @@ class Finding:
 
     take: Take
     record: Event | State
+    source: Source  # a state is simulated if any take before it was
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,9 @@ class Summary:
 
     first: Take
     last: Take
+    source: Source
     state: State
+    progress: Progress
     afterwards: State  # once nobody listens any more
     files: int
     duration_s: float  # of sound, without gaps or overlaps

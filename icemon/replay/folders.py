@@ -1,47 +1,77 @@
 """Finds the recordings in the folders that people have: memory cards, backups, shared drives."""
 
+import os
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from icemon.audio.recording import RecordingError
+from icemon.printable import printable
+from icemon.replay.entries import Notice
 
-_READABLE = ".wav .wave .bwf .rf64 .w64 .flac .ogg .oga .opus .mp3 .aif .aiff .aifc .caf .au"
-_UNREADABLE = ".m4a .aac .wma .amr .wv .w4v .wac"  # sound all the same, so refused aloud and not passed over
-SOUND_SUFFIXES = frozenset(f"{_READABLE} {_UNREADABLE}".split())
+_SOUND = (
+    ".wav .wave .bwf .rf64 .w64 .flac .ogg .oga .opus .mp3 .mp2 .aif .aiff .aifc .caf .au .m4a .m4b .aac "
+    ".wma .amr .3ga .wv .ape .ac3 .mka .weba .qta"
+)
+_VIDEO = ".mp4 .m4v .mov .webm .mkv .3gp .3g2 .avi .ogv .wmv .asf .mts .m2ts .ts .mpg .mpeg .flv .dav"
+_UNREADABLE = ".w4v .wac"  # sound all the same, so refused aloud and not passed over
+SOUND_SUFFIXES = frozenset(f"{_SOUND} {_VIDEO} {_UNREADABLE}".split())
 _SYSTEM_FOLDERS = {"$RECYCLE.BIN", "System Volume Information", "__MACOSX", "@eaDir", "lost+found"}
+_MOST_KINDS_NAMED = 6
 
 
-def find_recordings(paths: Iterable[Path]) -> tuple[list[Path], list[RecordingError]]:
-    """The files named and the sound files under the folders named, and the folders that gave trouble."""
-    found: list[Path | RecordingError] = []
+def find_recordings(paths: Iterable[Path]) -> tuple[list[Path], list[Notice | RecordingError]]:
+    """The files named and the recordings under the folders named, and what was not taken from those."""
+    files: list[Path] = []
+    problems: list[Notice | RecordingError] = []
     for path in paths:
-        if _is_folder(path):
-            found += list(_walk(path, set())) or [RecordingError(path, "the folder holds no sound files")]
-        else:
-            found.append(path)
-    return (
-        [item for item in found if isinstance(item, Path)],
-        [item for item in found if isinstance(item, RecordingError)],
-    )
+        if not _is_folder(path):
+            files.append(path)
+            continue
+        passed_over = Counter[str]()
+        found = list(_walk(path, set(), passed_over))
+        files += [item for item in found if isinstance(item, Path)]
+        problems += [item for item in found if isinstance(item, RecordingError)]
+        if not found:
+            problems.append(RecordingError(path, "the folder holds no sound files"))
+        if passed_over:
+            problems.append(Notice(path, _tally(passed_over)))
+    return files, problems
 
 
-def _walk(folder: Path, visited: set[Path]) -> Iterator[Path | RecordingError]:
+def natural_order(name: str) -> tuple[str, str]:
+    """Puts take2 before take10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold()), name
+
+
+def _walk(folder: Path, visited: set[Path], passed_over: Counter[str]) -> Iterator[Path | RecordingError]:
     if folder.resolve() in visited:  # a link back up the tree
         return
     visited.add(folder.resolve())
     try:
-        children = sorted(folder.iterdir(), key=_natural_order)
+        children = sorted(folder.iterdir(), key=lambda child: (natural_order(child.stem), child.suffix))
     except OSError as error:
         yield RecordingError(folder, f"cannot be read: {error.strerror}")
         return
     for child in children:
         if child.name.startswith(".") or child.name in _SYSTEM_FOLDERS:
-            continue
-        if _is_folder(child):
-            yield from _walk(child, visited)
+            inside = sum(len(names) for _, _, names in os.walk(child))
+            passed_over += Counter(hidden=inside if _is_folder(child) else 1)
+        elif _is_folder(child):
+            yield from _walk(child, visited, passed_over)
         elif child.suffix.lower() in SOUND_SUFFIXES:
             yield child
+        else:
+            passed_over[printable(child.suffix.lower()[:12]) or "with no suffix"] += 1
+
+
+def _tally(passed_over: Counter[str]) -> str:
+    total = passed_over.total()
+    kinds = [f"{count:,} {kind}" for kind, count in passed_over.most_common(_MOST_KINDS_NAMED)]
+    kinds += ["and others"] * (len(passed_over) > _MOST_KINDS_NAMED)
+    files = "1 file was" if total == 1 else f"{total:,} files were"
+    return f"{files} passed over ({', '.join(kinds)}); name one to have it read"
 
 
 def _is_folder(path: Path) -> bool:
@@ -49,8 +79,3 @@ def _is_folder(path: Path) -> bool:
         return path.is_dir()
     except OSError:  # opening it as a file will name the cause
         return False
-
-
-def _natural_order(path: Path) -> tuple[str, str]:
-    """Puts take2 before take10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.name.casefold()), path.name

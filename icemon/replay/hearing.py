@@ -1,12 +1,12 @@
 """The costly half of a replay: one file through the detector. It needs nothing from any other file."""
 
-import os
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import tzinfo
 from pathlib import Path
 from typing import TypeAlias
 
+from icemon.audio.decoders import Gap
 from icemon.audio.metadata import Metadata
 from icemon.audio.recording import Recording, RecordingError, open_recording
 from icemon.detection.detector import Detector
@@ -19,11 +19,12 @@ class Heard:
     detections: list[Detection]
     settled_s: float  # no later detection lies before this
     share_done: float
+    is_sound_lost: bool = False  # from the file so far
 
 
 @dataclass(frozen=True)
 class Ended:
-    duration_s: float
+    duration_s: float  # of sound, without gaps
     warnings: list[str]
     spectrogram: Spectrogram | None
 
@@ -31,12 +32,12 @@ class Ended:
 Report: TypeAlias = Metadata | Heard | Ended | RecordingError
 
 
-def hear(path: Path, *, channel: int | None, with_spectrogram: bool) -> Iterator[Report]:
+def hear(
+    path: Path, *, channel: int | None, timezone: tzinfo | None, with_spectrogram: bool
+) -> Iterator[Report]:
     """Metadata, then Heard for each block, then Ended. A RecordingError may cut this short at any point."""
     try:
-        with ExitStack() as stack:
-            with decoders_silenced():
-                recording = stack.enter_context(open_recording(path, channel=channel))
+        with open_recording(path, channel=channel, timezone=timezone) as recording:
             yield recording.metadata
             yield from _detect(recording, with_spectrogram)
     except RecordingError as error:
@@ -44,30 +45,29 @@ def hear(path: Path, *, channel: int | None, with_spectrogram: bool) -> Iterator
 
 
 def _detect(recording: Recording, with_spectrogram: bool) -> Iterator[Heard | Ended]:
-    detector = Detector(recording.sample_rate_hz)
-    maker = SpectrogramMaker(recording.sample_rate_hz) if with_spectrogram else None
-    blocks = recording.blocks()
-    while True:
-        with decoders_silenced():
-            block = next(blocks, None)
-        if block is None:
-            break
+    rate_hz = recording.sample_rate_hz
+    maker = SpectrogramMaker(rate_hz) if with_spectrogram else None
+    detector = Detector(rate_hz)
+    start_s = gaps_s = 0.0  # where the detector began, and the time without sound before that
+    samples_heard = 0
+
+    def heard(detections: list[Detection], settled_s: float) -> Heard:
+        moved = [replace(detection, offset_s=start_s + detection.offset_s) for detection in detections]
+        return Heard(moved, settled_s, recording.share_read, is_sound_lost=recording.unread_s > 0)
+
+    for stretch in recording.stretches():
+        if isinstance(stretch, Gap):  # its edge would cut off a hum as an air wave cuts off a tone
+            gaps_s += stretch.duration_s
+            resumes_s = gaps_s + samples_heard / rate_hz
+            yield heard(detector.flush(), resumes_s)
+            detector, start_s = Detector(rate_hz), resumes_s
+            if maker:
+                maker.resume_at(start_s)
+            continue
+        samples_heard += len(stretch)
         if maker:
-            maker.feed(block)
-        detections = detector.feed(block)
-        yield Heard(detections, detector.settled_s, min(detector.settled_s / recording.duration_s, 1))
-    yield Heard(detector.flush(), recording.duration_s, 1)
-    yield Ended(recording.duration_s, recording.warnings, maker.finish() if maker else None)
-
-
-@contextmanager
-def decoders_silenced() -> Iterator[None]:
-    """The MP3 library writes its complaints straight to standard error, without the name of the file."""
-    with Path(os.devnull).open("wb") as nowhere:
-        saved = os.dup(2)
-        try:
-            os.dup2(nowhere.fileno(), 2)
-            yield
-        finally:
-            os.dup2(saved, 2)
-            os.close(saved)
+            maker.feed(stretch)
+        yield heard(detector.feed(stretch), start_s + detector.settled_s)
+    yield replace(heard(detector.flush(), recording.duration_s), share_done=1)
+    picture = maker.finish() if maker else None
+    yield Ended(samples_heard / rate_hz, recording.warnings, picture)

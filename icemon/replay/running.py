@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
+from datetime import tzinfo
 from itertools import chain
 from pathlib import Path
 
@@ -51,17 +52,20 @@ def run_replay(
     outputs: Outputs,
     *,
     continuous: bool,
+    timezone: tzinfo | None,
     jobs: int | None,
     config: Path | None,
 ) -> bool:
     """Whether every file could be read and, if that was asked for, stored."""
-    files, folder_errors = find_recordings(paths)
+    files, folder_problems = find_recordings(paths)
     _check(outputs, inputs=[*files, config] if config else files)
     bar = ProgressBar()
     entries = replay(
         files,
         settings,
         continuous=continuous,
+        timezone=timezone,
+        is_incomplete=any(isinstance(each, RecordingError) for each in folder_problems),
         jobs=jobs or min(_cores(), _MOST_JOBS_UNASKED),
         with_pictures=outputs.plot is not None,
         on_progress=bar.show,
@@ -74,7 +78,7 @@ def run_replay(
             store = StoreWriter(stack.enter_context(Filler(settings.data_dir, Source.RECORDING)))
             writers.append(store.write)
         stack.callback(bar.hide)
-        for entry in chain(folder_errors, stack.enter_context(closing(entries))):
+        for entry in chain(folder_problems, stack.enter_context(closing(entries))):
             if shares_terminal or isinstance(entry, RecordingError | Notice):
                 bar.hide()
             if isinstance(entry, RecordingError):

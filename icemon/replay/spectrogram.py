@@ -55,9 +55,13 @@ class SpectrogramMaker:
 
     def __init__(self, sample_rate_hz: int) -> None:
         self.spectrogram = Spectrogram()
-        self._resampler = soxr.ResampleStream(sample_rate_hz, _RATE_HZ, 1, dtype="float32")
-        self._rest: Samples = np.zeros(len(_WINDOW) // 2, np.float32)  # centres the first window on zero
-        self._spectra_made = 0
+        self._sample_rate_hz = sample_rate_hz
+        self._begin(0.0)
+
+    def resume_at(self, time_s: float) -> None:
+        """The next samples follow a gap."""
+        self.finish()
+        self._begin(time_s)
 
     def feed(self, samples: Samples) -> None:
         self._analyse(self._resampler.resample_chunk(samples))
@@ -67,13 +71,18 @@ class SpectrogramMaker:
         self._analyse(self._resampler.resample_chunk(np.zeros(0, np.float32), last=True))
         return self.spectrogram
 
+    def _begin(self, time_s: float) -> None:
+        self._resampler = soxr.ResampleStream(self._sample_rate_hz, _RATE_HZ, 1, dtype="float32")
+        self._rest: Samples = np.zeros(len(_WINDOW) // 2, np.float32)  # centres the first window on the start
+        self._start_s, self._spectra_made = time_s, 0
+
     def _analyse(self, resampled: Samples) -> None:
         self._rest = np.concatenate([self._rest, resampled])
         if len(self._rest) < len(_WINDOW):
             return
         windows = sliding_window_view(self._rest, len(_WINDOW))[::_HOP]
         spectra = np.abs(np.fft.rfft(windows * _WINDOW, _FFT_SIZE)[:, : _BAND_BINS[-1] + 1])
-        times_s = (self._spectra_made + np.arange(len(windows)) + 0.5) * _HOP / _RATE_HZ
+        times_s = self._start_s + (self._spectra_made + np.arange(len(windows)) + 0.5) * _HOP / _RATE_HZ
         self.spectrogram.add(times_s, np.maximum.reduceat(spectra, _BAND_BINS, axis=1))
         self._spectra_made += len(windows)
         self._rest = self._rest[len(windows) * _HOP :]

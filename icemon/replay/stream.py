@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
+from datetime import tzinfo
 from functools import partial
 from itertools import groupby
 from operator import itemgetter
@@ -12,8 +13,8 @@ from icemon.calibration.watch import current_site
 from icemon.config import Settings
 from icemon.replay.entries import Entry
 from icemon.replay.hearing import hear
-from icemon.replay.ordering import Order, put_in_order
-from icemon.replay.timeline import Series
+from icemon.replay.ordering import Order, Place, put_in_order
+from icemon.replay.series import Series
 from icemon.replay.workers import hear_in_order
 
 
@@ -22,6 +23,8 @@ def replay(
     settings: Settings,
     *,
     continuous: bool = False,
+    timezone: tzinfo | None = None,
+    is_incomplete: bool = False,
     jobs: int = 1,
     with_pictures: bool = False,
     on_progress: Callable[[float], None] = lambda share_done: None,
@@ -29,22 +32,25 @@ def replay(
     """For each file a Take and its Findings, then a Summary; if `continuous`, one Summary after them all.
 
     A file that cannot be read gives a RecordingError in the stream, and the rest go on.
-    Close the generator to stop early.
+    `timezone` is for start times that carry none. `is_incomplete` says that the paths leave out some of
+    a continuous timeline. Close the generator to stop early.
     """
-    order = put_in_order(paths) if continuous else Order(list(paths))
+    order = put_in_order(paths, timezone) if continuous else Order([Place(path) for path in paths])
     yield from order.problems
+    in_order = [place.path for place in order.places]
     reports = hear_in_order(
-        order.paths,
-        partial(hear, channel=settings.audio.channel, with_spectrogram=with_pictures),
+        in_order,
+        partial(hear, channel=settings.audio.channel, timezone=timezone, with_spectrogram=with_pictures),
         jobs=jobs,
-        on_progress=_weigh_by_size(order.paths, on_progress),
+        on_progress=_weigh_by_size(in_order, on_progress),
     )
     site = current_site(settings.data_dir, settings.site(), time.time())
-    series = Series(settings, site, order.start_s)
+    is_incomplete = continuous and (is_incomplete or order.is_incomplete)
+    series = Series(settings, site, start_s=order.start_s, is_incomplete=is_incomplete)
     with closing(reports):
         for index, of_one_file in groupby(reports, itemgetter(0)):
-            yield from series.add(order.paths[index], map(itemgetter(1), of_one_file))
-            if not continuous or index == len(order.paths) - 1:
+            yield from series.add(order.places[index], map(itemgetter(1), of_one_file))
+            if not continuous or index == len(in_order) - 1:
                 if summary := series.summary():
                     yield summary
                 series = Series(settings, site)

@@ -47,15 +47,15 @@ class Filler:
         finally:
             self._database.close()
 
-    def add(self, record: Kept) -> None:
-        """Rejected events are left out, and states are thinned."""
+    def add(self, record: Kept, source: Source | None = None) -> None:
+        """Rejected events are left out, and states are thinned. `source` overrides the filler's."""
         if isinstance(record, Event) and not record.accepted:
             return
         if isinstance(record, State):
             if not is_worth_keeping(record, self._kept_state):
                 return
             self._kept_state = record
-        self._batch.append(Dated(record, record.time_s, self._source))
+        self._batch.append(Dated(record, record.time_s, source or self._source))
         if len(self._batch) >= BATCH_ROWS:
             self._flush()
 

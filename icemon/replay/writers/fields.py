@@ -10,17 +10,22 @@ from icemon.serialise import iso_utc, to_dict
 def public_fields(entry: Entry) -> dict[str, Any] | None:
     """None for an entry that is not an event, a state or a summary."""
     if isinstance(entry, Finding):
-        return to_dict(entry.record) | _file_and_time(entry.take, entry.record.time_s)
+        return (
+            to_dict(entry.record) | _file_and_time(entry.take, entry.record.time_s) | {"source": entry.source}
+        )
     if isinstance(entry, Summary):
         first = entry.first
         return {
             **to_dict(entry.state),
             "type": "summary",
             **_file_and_time(entry.last, entry.end_s),
+            "source": entry.source,
             "files": entry.files,
             "duration_s": round(entry.duration_s, 6),
             "events_accepted": entry.events_accepted,
             "events_rejected": entry.events_rejected,
+            "agreeing_cracks": entry.progress.agreeing_cracks,
+            "cracks_needed": entry.progress.cracks_needed,
             "start_time": iso_utc(first.start_s) if first.dated else None,
             "start_time_source": first.start_time_source,
             "air_temp_source": entry.last.air_temp_source,

@@ -9,10 +9,11 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from icemon.printable import printable
+from icemon.records import Source
 from icemon.replay.entries import Summary
 from icemon.replay.spectrogram import BANDS_HZ, Spectrogram
+from icemon.replay.writers.phrases import CAUTION, date
 from icemon.replay.writers.plot import Sketch
-from icemon.replay.writers.wording import CAUTION, date
 from icemon.verdict import verdict
 
 _TIME_UNITS = ((4 * 86400, 86400, "Days"), (4 * 3600, 3600, "Hours"), (300, 60, "Minutes"), (0, 1, "Seconds"))
@@ -39,6 +40,8 @@ def save_figure(sketch: Sketch, summary: Summary, file: BinaryIO, image_format: 
     ice.set_xlim(-_MARGIN * span_s / unit_s, (1 + _MARGIN) * span_s / unit_s)
     ice.set_xlabel(f"{unit} from {date(sketch.start_s) if summary.first.dated else 'the start'}")
     name = printable(summary.last.path.name)[:70] if summary.files == 1 else f"{summary.files} files"
+    if summary.source is Source.SIMULATION:
+        name += " (simulated)"
     sound.set_title(name, loc="left", parse_math=False)
     sound.set_title(verdict(summary.state), loc="right", fontweight="bold")
     figure.supxlabel(CAUTION, fontsize="small")

@@ -10,7 +10,7 @@ from icemon.spreadsheet import cell
 COLUMNS = (
     *("type", "file", "time", "offset_s", "accepted", "frequency_hz", "frequency_sd_hz", "snr_db"),
     *("thickness_m", "thickness_low_m", "thickness_high_m", "level", "reason"),
-    *("air_temp_c", "air_temp_source", "start_time", "duration_s", "events_accepted"),
+    *("air_temp_c", "air_temp_source", "start_time", "duration_s", "events_accepted", "source"),
 )
 
 

@@ -23,12 +23,12 @@ class StoreWriter:
         if isinstance(entry, Take):
             self._begin(entry)
         elif isinstance(entry, Finding) and self._is_storable(entry.record):
-            self._filler.add(entry.record)
+            self._filler.add(entry.record, entry.source)
             if isinstance(entry.record, State):
                 self._last_state = entry.record
         elif isinstance(entry, Summary) and (last := self._last_state):
             end_s = last.time_s if self.left_out_any else entry.end_s
-            self._filler.add(replace(entry.afterwards, time_s=end_s + 0.001))
+            self._filler.add(replace(entry.afterwards, time_s=end_s + 0.001), entry.source)
 
     def summary(self) -> str:
         added, repeated = self._filler.added["events"], self._filler.repeated["events"]
@@ -49,4 +49,4 @@ class StoreWriter:
                 file=sys.stderr,
             )
         elif take.air_temp_c is not None:
-            self._filler.add(Air(take.start_s, take.air_temp_c, AirOrigin.FIXED))
+            self._filler.add(Air(take.start_s, take.air_temp_c, AirOrigin.FIXED), take.source)

@@ -8,14 +8,19 @@ from typing import TextIO
 import typer
 
 from icemon.printable import printable
-from icemon.records import Event, Level, State
+from icemon.records import Event, Level, Source, State
 from icemon.replay.entries import Entry, Finding, Summary, Take
-from icemon.replay.timeline import FROM_SETTING
-from icemon.replay.writers.wording import CAUTION, counted, date, length
+from icemon.replay.series import FROM_SETTING
+from icemon.replay.writers.phrases import CAUTION, counted, date, length
 from icemon.verdict import verdict
 
 _HEADINGS = f"  {'Offset':>10}  {'Tone':>9}  {'Thickness':>9}  {'Signal':>6}"
 _COLOURS = {Level.UNKNOWN: None, Level.UNSAFE: "red", Level.MARGINAL: "yellow", Level.ADEQUATE: "blue"}
+_HOW_TO_MAKE_IT_SING = (
+    "To hear more cracks, record for longer, best at a clear dawn or dusk. Or make the ice sing: "
+    "stay on the shore, and throw a dozen lumps of ice or stones within 90 seconds, to different places, "
+    "near and far. That measures only the ice within a throw, which may be the thickest on the lake."
+)
 
 
 class TableWriter:
@@ -23,7 +28,7 @@ class TableWriter:
         self._out, self._show_rejected = out, show_rejected
         self._width = min(shutil.get_terminal_size().columns, 100)
         self._unannounced: Take | None = None  # a file is named only once it has something to show
-        self._headed = self._judged_any = False
+        self._headed = self._judged_any = self._lacked_cracks = False
         self._level = Level.UNKNOWN
 
     def write(self, entry: Entry) -> None:
@@ -38,6 +43,8 @@ class TableWriter:
                 self._summary(entry)
 
     def finish(self) -> None:
+        if self._lacked_cracks:
+            self._print("\n" + textwrap.fill(_HOW_TO_MAKE_IT_SING, self._width))
         if self._judged_any:
             self._print("\n" + textwrap.fill(CAUTION, self._width))
 
@@ -70,13 +77,18 @@ class TableWriter:
             dated = summary.first.dated and summary.last.dated
             self._print(typer.style(f"\n{summary.files} files{span if dated else ''}", bold=True))
         self._print("\n  " + typer.style(verdict(state), fg=_COLOURS[state.level], bold=True))
+        if summary.source is Source.SIMULATION:
+            self._paragraph("This rests on simulated sound, and says nothing about real ice.")
         self._paragraph(state.reason)
+        if wanted := _cracks_wanted(summary):
+            self._paragraph(wanted)
         self._paragraph(f"Required: {100 * state.required_m:.3g} cm ({state.activity.replace('_', ' ')}).")
         self._paragraph(
             f"{counted(summary.events_accepted, 'crack')} in {heard} of sound; "
             f"{counted(summary.events_rejected, 'other sound')} rejected."
         )
         self._paragraph(_temperature(summary.last))
+        self._lacked_cracks |= state.level is Level.UNKNOWN
         self._judged_any, self._level, self._unannounced = True, Level.UNKNOWN, None
 
     def _announce(self) -> None:
@@ -84,13 +96,27 @@ class TableWriter:
         if take:
             self._print("\n" + typer.style(printable(take.path), bold=True))
             if take.dated:
-                self._paragraph(f"Starts {date(take.start_s)} ({take.start_time_source}).")
+                advice = " If that is local time, give --timezone." * take.is_zone_assumed
+                self._paragraph(f"Starts {date(take.start_s)} ({take.start_time_source}).{advice}")
 
     def _paragraph(self, text: str) -> None:
         self._print(textwrap.fill(printable(text), self._width, initial_indent="  ", subsequent_indent="  "))
 
     def _print(self, text: str) -> None:
         typer.echo(text, self._out, color=False if os.environ.get("NO_COLOR") else None)
+
+
+def _cracks_wanted(summary: Summary) -> str | None:
+    state, agreeing = summary.state, summary.progress.agreeing_cracks
+    more = summary.progress.cracks_needed - agreeing
+    if more <= 0 or state.level is Level.UNSAFE:
+        return None
+    if state.thickness_low_m is not None:
+        return f"To confirm the thickness takes at least {counted(more, 'more crack')}."
+    if not agreeing:
+        return f"A thickness takes at least {more} cracks that agree."
+    so_far = "One crack is no verdict" if agreeing == 1 else f"{agreeing} cracks agree so far"
+    return f"{so_far}: a thickness takes at least {more} more."
 
 
 def _temperature(take: Take) -> str:

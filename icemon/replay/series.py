@@ -1,0 +1,149 @@
+"""The cheap half of a replay: what was heard in each file, given to one Monitor in order of time."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+from icemon.assessment.monitor import Input, Monitor
+from icemon.assessment.site import Site
+from icemon.audio.metadata import Metadata
+from icemon.audio.recording import RecordingError
+from icemon.config import Settings
+from icemon.records import Air, AirOrigin, Alert, Detection, Event, Hearing, SoundLost, Source, Tick, Tone
+from icemon.replay.entries import Entry, Finding, Notice, Picture, Summary, Take
+from icemon.replay.hearing import Ended, Heard, Report
+from icemon.replay.ordering import CLOCK_SLACK_S, Place
+
+FROM_SETTING = "setting"
+
+_TEMP_HOLDS_S = 6 * 3600  # into a gap: long enough for a recorder that wakes now and then
+_SAME_SOURCE = 0.1  # of its pitch; an engine drifts
+
+
+class Series:
+    """`is_incomplete` says that sound is missing somewhere, and nobody knows where."""
+
+    def __init__(
+        self, settings: Settings, site: Site, *, start_s: float = 0.0, is_incomplete: bool = False
+    ) -> None:
+        self._monitor = Monitor(site, settings.policy(), is_live=False)
+        self._fixed_temp_c = settings.air.temp_c
+        self._start_s, self._is_incomplete = start_s, is_incomplete
+        self._heard_until_s = self._last_claim_s = -math.inf
+        self._follows_a_loss = False
+        self._source = Source.RECORDING  # of the states, which rest on every take so far
+        self._steady_sources_hz: list[float] = []
+        self._first: Take | None = None
+        self._last: Take | None = None
+        self._files = self._accepted = self._rejected = 0
+        self._duration_s = 0.0
+
+    def add(self, place: Place, reports: Iterable[Report]) -> Iterator[Entry]:
+        take = None
+        for report in reports:
+            if isinstance(report, RecordingError):
+                yield report
+                yield from self._lose_a_file(take or self._last)
+            elif isinstance(report, Metadata):
+                take = self._take(place, report)
+                yield from self._begin(take, report)
+            elif take and isinstance(report, Heard):
+                yield from self._hear(take, place, report)
+            elif take and isinstance(report, Ended):
+                yield from self._end(take, place, report)
+
+    def summary(self) -> Summary | None:
+        """Ends the series. None if no file could be read to its end."""
+        if not self._first or not self._last:
+            return None
+        state, progress = self._monitor.state, self._monitor.progress()
+        self._monitor.apply(Hearing(self._heard_until_s, "The recordings end here."))
+        return Summary(
+            first=self._first,
+            last=self._last,
+            source=self._source,
+            state=state,
+            progress=progress,
+            afterwards=self._monitor.state,
+            files=self._files,
+            duration_s=self._duration_s,
+            end_s=self._heard_until_s,
+            events_accepted=self._accepted,
+            events_rejected=self._rejected,
+        )
+
+    def _take(self, place: Place, metadata: Metadata) -> Take:
+        fixed = self._fixed_temp_c is not None
+        return Take(
+            path=place.path,
+            source=Source.SIMULATION if metadata.is_simulated else Source.RECORDING,
+            start_s=self._start_of(place, metadata),
+            start_time_source=metadata.start_time_source,
+            is_zone_assumed=metadata.is_zone_assumed,
+            air_temp_c=self._fixed_temp_c if fixed else metadata.air_temp_c,
+            air_temp_source=FROM_SETTING if fixed else metadata.air_temp_source,
+        )
+
+    def _start_of(self, place: Place, metadata: Metadata) -> float:
+        """A file that is only a little early keeps its time, or a season of them would drift."""
+        follows_s = self._heard_until_s - place.repeated_s
+        if not metadata.start_time:
+            return follows_s if math.isfinite(follows_s) else self._start_s
+        claim_s = place.start_s or metadata.start_time.timestamp()
+        is_next_part, self._last_claim_s = claim_s == self._last_claim_s, claim_s
+        return follows_s if follows_s - claim_s > (0 if is_next_part else CLOCK_SLACK_S) else claim_s
+
+    def _begin(self, take: Take, metadata: Metadata) -> Iterator[Entry]:
+        yield take
+        if take.source is Source.SIMULATION:
+            self._source = take.source
+        if self._fixed_temp_c is None:
+            yield from (Notice(take.path, text) for text in metadata.warnings)
+            if -math.inf < (stale_s := self._heard_until_s + _TEMP_HOLDS_S) < take.start_s:
+                yield from self._apply(take, Air(stale_s, None))
+        self._heard_until_s = max(take.start_s, self._heard_until_s)
+        yield from self._apply(take, Air(self._heard_until_s, take.air_temp_c, AirOrigin.FIXED))
+        if self._follows_a_loss:
+            self._follows_a_loss = False
+            yield from self._apply(take, SoundLost(self._heard_until_s))
+
+    def _hear(self, take: Take, place: Place, heard: Heard) -> Iterator[Entry]:
+        is_lossy = heard.is_sound_lost or place.is_in_doubt or self._is_incomplete
+        if is_lossy:
+            yield from self._apply(take, SoundLost(self._heard_until_s))
+        for detection in heard.detections:
+            if detection.offset_s < place.repeated_s:
+                continue
+            self._accepted += detection.accepted
+            self._rejected += not detection.accepted
+            time_s = max(take.start_s + detection.offset_s, self._monitor.now_s)
+            yield from self._apply(take, Tone(time_s, detection))
+            if self._is_a_new_steady_source(detection):
+                yield Notice(take.path, detection.reason or "")
+        self._heard_until_s = max(self._heard_until_s, take.start_s + heard.settled_s)
+        yield from self._apply(take, (SoundLost if is_lossy else Tick)(self._heard_until_s))
+
+    def _is_a_new_steady_source(self, detection: Detection) -> bool:
+        hz = detection.steady_source_hz
+        if hz is None or any(math.isclose(hz, old, rel_tol=_SAME_SOURCE) for old in self._steady_sources_hz):
+            return False
+        self._steady_sources_hz.append(hz)
+        return True
+
+    def _end(self, take: Take, place: Place, ended: Ended) -> Iterator[Entry]:
+        self._first, self._last = self._first or take, take
+        self._files += 1
+        self._duration_s += max(ended.duration_s - place.repeated_s, 0)
+        yield from (Notice(take.path, text) for text in ended.warnings)
+        if ended.spectrogram:
+            yield Picture(take, ended.spectrogram)
+
+    def _lose_a_file(self, latest: Take | None) -> Iterator[Finding]:
+        """It may have ended at any time until the next one begins."""
+        self._follows_a_loss = True
+        if latest:
+            yield from self._apply(latest, SoundLost(self._heard_until_s))
+
+    def _apply(self, take: Take, given: Input) -> Iterator[Finding]:
+        for record in self._monitor.apply(given):
+            if not isinstance(record, Alert):
+                yield Finding(take, record, take.source if isinstance(record, Event) else self._source)
