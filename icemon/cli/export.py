@@ -89,14 +89,14 @@ def _require_store(data_dir: Path) -> None:
 
 
 def _require_harmless(output: Path, data_dir: Path, config: Path | None) -> None:
-    from icemon.replay.destinations import require_writable
+    from icemon.output_files import require_writable
 
     require_writable(output, [*data_dir.glob("*.sqlite3*"), *([config] if config else [])])
 
 
 @contextmanager
 def _saved(path: Path, as_json: bool) -> Iterator[TextIO]:
-    from icemon.replay.destinations import writing
+    from icemon.output_files import writing
 
     try:
         with writing(path) as file:

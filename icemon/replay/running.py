@@ -13,15 +13,15 @@ from pathlib import Path
 from icemon.audio.recording import RecordingError
 from icemon.config import Settings
 from icemon.errors import IcemonError
+from icemon.output_files import require_plottable, require_writable, writing
 from icemon.printable import printable
 from icemon.records import Source
-from icemon.replay.destinations import require_writable, writing
 from icemon.replay.entries import Entry, Notice, Summary
 from icemon.replay.folders import find_recordings
 from icemon.replay.progress import ProgressBar
 from icemon.replay.stream import replay
 from icemon.replay.writers.json_lines import JsonLinesWriter
-from icemon.replay.writers.plot import PlotWriter, require_plottable
+from icemon.replay.writers.plot import PlotWriter
 from icemon.replay.writers.spreadsheet import CsvWriter
 from icemon.replay.writers.store import StoreWriter
 from icemon.replay.writers.table import TableWriter

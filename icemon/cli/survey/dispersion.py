@@ -22,8 +22,8 @@ def command(
 ) -> None:
     """Rigidity and thickness from the flexural wave on a line of geophones."""
     from icemon.cli.survey import inputs
+    from icemon.cli.survey.method_reports import describe_dispersion
     from icemon.cli.survey.report import Report
-    from icemon.cli.survey.wording import describe_dispersion
     from icemon.survey.dispersion import survey_dispersion
 
     settings = inputs.survey_settings(config, ice, water_depth, youngs_modulus)

@@ -29,8 +29,8 @@ def command(
 ) -> None:
     """A thickness profile from the air-coupled tone on a line of geophones."""
     from icemon.cli.survey import inputs
+    from icemon.cli.survey.method_reports import describe_gather
     from icemon.cli.survey.report import Report
-    from icemon.cli.survey.wording import describe_gather
     from icemon.survey.gather import survey_gather
 
     settings = inputs.survey_settings(config, ice, water_depth, youngs_modulus)

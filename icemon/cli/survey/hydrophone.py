@@ -20,8 +20,8 @@ def command(
 ) -> None:
     """The thickness of thick sea ice, from its own cracks as a hydrophone hears them."""
     from icemon.cli.survey import inputs
+    from icemon.cli.survey.method_reports import describe_hydrophone
     from icemon.cli.survey.report import Report
-    from icemon.cli.survey.wording import describe_hydrophone
     from icemon.survey.files.reading import read_hydrophone
     from icemon.survey.hydrophone import survey_hydrophone
 

@@ -7,9 +7,8 @@ import numpy as np
 from icemon.calibration.lengths import drilled_m, parse_length
 from icemon.config import Settings, load_settings
 from icemon.errors import IcemonError
+from icemon.output_files import require_plottable, require_writable
 from icemon.physics.flexural import Floats
-from icemon.replay.destinations import require_writable
-from icemon.replay.writers.plot import require_plottable
 from icemon.survey.files.assembling import (
     assemble_line,
     assemble_shots,

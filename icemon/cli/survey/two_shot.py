@@ -35,8 +35,8 @@ def command(
 ) -> None:
     """The ice between two like shots in line with one sensor. Each trace starts at its shot."""
     from icemon.cli.survey import inputs
+    from icemon.cli.survey.method_reports import describe_two_shot
     from icemon.cli.survey.report import Report
-    from icemon.cli.survey.wording import describe_two_shot
     from icemon.survey.two_shot import survey_two_shot
 
     settings = inputs.survey_settings(config, ice, water_depth, youngs_modulus)

@@ -1,19 +1,14 @@
 """Gathers what a plot shows, and saves one at each summary."""
 
-import importlib.util
 import math
 from array import array
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from icemon.errors import IcemonError
-from icemon.printable import printable
+from icemon.output_files import writing
 from icemon.records import Event, State
-from icemon.replay.destinations import writing
 from icemon.replay.entries import Entry, Finding, Picture, Summary, Take
 from icemon.replay.spectrogram import Spectrogram
-
-PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 @dataclass
@@ -24,13 +19,6 @@ class Sketch:
     spectrogram: Spectrogram = field(default_factory=Spectrogram)
     cracks: "array[float]" = field(default_factory=lambda: array("d"))  # time, tone, thickness
     states: "array[float]" = field(default_factory=lambda: array("d"))  # time, best, low, high, required
-
-
-def require_plottable(path: Path) -> None:
-    if path.suffix.lower() not in PLOT_SUFFIXES:
-        raise IcemonError(f"--plot {printable(path)}: the name must end in one of {', '.join(PLOT_SUFFIXES)}")
-    if importlib.util.find_spec("matplotlib") is None:
-        raise IcemonError("--plot needs Matplotlib: run `pip install matplotlib` where icemon is installed")
 
 
 class PlotWriter:

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from icemon.replay.destinations import writing
+from icemon.output_files import writing
 from icemon.survey.curve_fit import Curve, Inversion
 
 MEASURED_COLOUR, MODEL_COLOUR, OTHER_COLOUR = "#d55e00", "#0072b2", "#009e73"

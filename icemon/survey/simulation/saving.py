@@ -7,9 +7,9 @@ import numpy as np
 import soundfile
 
 from icemon.errors import IcemonError
+from icemon.output_files import writing
 from icemon.physics.flexural import Floats
 from icemon.printable import printable
-from icemon.replay.destinations import writing
 from icemon.survey.files.reading import is_simulated
 from icemon.survey.files.trace import SIMULATION_MARK
 

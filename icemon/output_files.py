@@ -1,5 +1,6 @@
-"""The files that a replay writes: checked before the work, and touched only when it is done."""
+"""The files that a command writes: checked before the work, and touched only when it is done."""
 
+import importlib.util
 import os
 import shutil
 import tempfile
@@ -8,9 +9,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from icemon.audio.suffixes import SOUND_SUFFIXES
 from icemon.errors import IcemonError
 from icemon.printable import printable
-from icemon.replay.folders import SOUND_SUFFIXES
+
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def require_writable(path: Path, inputs: Iterable[Path]) -> None:
@@ -31,6 +34,13 @@ def require_writable(path: Path, inputs: Iterable[Path]) -> None:
             raise _refusal(path, "it is read-only")
     except OSError as error:
         raise _refusal(path, error.strerror) from error
+
+
+def require_plottable(path: Path) -> None:
+    if path.suffix.lower() not in PLOT_SUFFIXES:
+        raise IcemonError(f"--plot {printable(path)}: the name must end in one of {', '.join(PLOT_SUFFIXES)}")
+    if importlib.util.find_spec("matplotlib") is None:
+        raise IcemonError("--plot needs Matplotlib: run `pip install matplotlib` where icemon is installed")
 
 
 @contextmanager
