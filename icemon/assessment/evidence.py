@@ -3,10 +3,12 @@
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from operator import attrgetter
 from statistics import median
+from typing import Self
 
 from icemon.assessment import chance
 from icemon.assessment.chance import AGREEMENT
@@ -65,6 +67,12 @@ class Evidence:
         self.latest: Reading | None = None  # the last that was proven, however old
         self._readings: list[Reading] = []
         self._cracks: list[Event] = []  # of the last day
+
+    def __deepcopy__(self, _memo: object) -> Self:
+        """Cracks and readings never change, so a copy shares them."""
+        twin = copy(self)
+        twin._readings, twin._cracks = [*self._readings], [*self._cracks]
+        return twin
 
     def readings(self, time_s: float) -> list[Reading]:
         return [each for each in self._readings if time_s - each.time_s < MEMORY_S]

@@ -70,6 +70,7 @@ class Progress(NamedTuple):
     fresh_snow_cm: float
     false_events_per_hour: float
     steady_source: str | None  # in words, while one is heard
+    air_origin: AirOrigin | None  # of the temperature in use
 
 
 _DETECTION_FIELDS = [each.name for each in fields(Detection)]
@@ -120,7 +121,7 @@ class Monitor:
 
     def progress(self) -> Progress:
         now_s, weather, source = self.now_s, self._weather, self._steady_source
-        agreeing = self._evidence.most_that_agree(now_s)
+        agreeing, air = self._evidence.most_that_agree(now_s), weather.air(now_s)
         needed = FLURRY_CRACKS if self._estimate(now_s) is None else CONFIRMING_CRACKS
         debt = (self.state.thaw_debt_degree_days or 0.0) - MAX_DEBT_DEGREE_DAYS
         return Progress(
@@ -131,6 +132,7 @@ class Monitor:
             fresh_snow_cm=weather.fresh_snow_cm(now_s),
             false_events_per_hour=self._evidence.false_per_hour(now_s),
             steady_source=source.reason if source and now_s - source.time_s < STEADY_SOURCE_S else None,
+            air_origin=air.origin if air else None,
         )
 
     def _take(self, given: Input) -> Event | None:

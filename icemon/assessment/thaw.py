@@ -5,7 +5,8 @@ Time without a temperature does nothing good. It repays no debt, grows no ice an
 
 import math
 from bisect import bisect_right
-from typing import NamedTuple
+from copy import copy
+from typing import NamedTuple, Self
 
 from icemon.assessment.requirements import Policy
 from icemon.physics.growth import DAY_S, UNDER_SNOW_COEFFICIENT, grown_thickness_m
@@ -105,6 +106,12 @@ class AirHistory:
         self._thaw = Thaw(debts_degree_days=(0.0,) * len(self._caps))  # as the last spell began
         self._holds_until_s = self._known_from_s = -math.inf
 
+    def __deepcopy__(self, _memo: object) -> Self:
+        """Spells never change, so a copy shares them, and is quick enough to make between two sounds."""
+        twin = copy(self)
+        twin._spells, twin._starts_s, twin._acted_s = [*self._spells], [*self._starts_s], [*self._acted_s]
+        return twin
+
     def add(self, air: Air) -> None:
         last = self._spells[-1]
         if air.air_temp_c is None:
@@ -114,6 +121,9 @@ class AirHistory:
             )
             self._holds_until_s = min(self._holds_until_s, air.time_s)
             return
+        is_modelled = last.air.origin is AirOrigin.WEATHER and air.time_s < self._holds_until_s
+        if is_modelled and air.origin is AirOrigin.FIXED and not self._trusts_fixed:
+            return  # or the figure that a station used to have would hide the weather filled in since
         self._thaw, totals = self.thaw(air.time_s), last.totals(air.time_s)
         holds_s = {AirOrigin.FIXED: math.inf, AirOrigin.WEATHER: MODELLED_HOLDS_S}.get(
             air.origin, self._policy.max_air_age_s
