@@ -1,10 +1,12 @@
 """Everything that the station knows at one moment. Any thread may hold one."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
+from icemon.assessment.forecast import Forecast, ThawWarning
 from icemon.assessment.monitor import Progress
 from icemon.assessment.site import Site
-from icemon.records import Dated, Source, State
+from icemon.records import Dated, Level, Source, State
 from icemon.serialise import message_fields
 
 STALLED = "The station has stopped analysing sound."
@@ -19,6 +21,9 @@ class Moment:
 
     def unix_s_at(self, time_s: float) -> float:
         return self.unix_s - (self.time_s - time_s)
+
+    def time_s_at(self, unix_s: float) -> float:
+        return self.time_s - (self.unix_s - unix_s)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -38,6 +43,13 @@ class OutputHealth:
     dropped: int  # messages lost to a full queue
 
 
+class Credit(NamedTuple):
+    """What a source's licence asks to have shown beside its data."""
+
+    text: str
+    url: str
+
+
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Snapshot:
     station: str
@@ -53,11 +65,23 @@ class Snapshot:
     input_problems: tuple[tuple[str, str], ...]  # by part, such as the thermometer or the clock
     outputs: tuple[tuple[str, OutputHealth], ...]
     restarts: tuple[tuple[str, int], ...]
+    forecast: Forecast | None = None  # None without fresh weather
+    weather_credit: Credit | None = None
 
     @property
     def present(self) -> Dated[State]:
         """The state, dated now: it still holds, however long ago it last changed."""
         return Dated(replace(self.state, time_s=self.now.time_s), self.now.unix_s, self.source)
+
+    @property
+    def coming_thaw(self) -> ThawWarning | None:
+        """The forecast can be a moment older than the state."""
+        return self.forecast.warning if self.forecast and self.state.level is Level.ADEQUATE else None
+
+    @property
+    def forecast_warning(self) -> str | None:
+        """In words."""
+        return self.coming_thaw.sentence(self.now.unix_s) if self.coming_thaw else None
 
     @property
     def problems(self) -> list[str]:

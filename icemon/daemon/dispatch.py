@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterator
+from copy import deepcopy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -60,8 +61,12 @@ class Dispatcher:
                 air = [replace(given, time_s=self.now_s)] if isinstance(given, Air) else []
                 self._share([*air, *records])
 
+    def copy_of_monitor(self) -> Monitor:
+        with self._lock:
+            return deepcopy(self._monitor)
+
     def rebuild(self, recall: Callable[[], list[Input] | None]) -> None:
-        """Start again from a past that has changed. `recall` may be slow, and gives None if it cannot say."""
+        """Start again from a past that has changed. `recall` may be slow, and gives None to call it off."""
         meanwhile: list[Input] = []
         with self._lock:
             self._during_rebuild = meanwhile

@@ -1,18 +1,21 @@
 """Brings the Monitor to where the last run left off, by feeding it the stored past."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from operator import attrgetter
 
 from icemon.assessment.monitor import Input, Monitor
 from icemon.clocks import Clocks
 from icemon.config import Settings
 from icemon.daemon.timeline import Timeline
-from icemon.records import Dated, Hearing, Restart, Source, Tick, TimeLost, Tone
+from icemon.records import Air, Dated, Hearing, Restart, Source, Tick, TimeLost, Tone
 from icemon.store.changes import AddRow
 from icemon.store.database import DamagedStoreError, StoreError
 from icemon.store.journal import Journal
 from icemon.store.recall import Past, recall
 from icemon.store.rows import STATE_INTERVAL_S
+from icemon.weather.merging import missed_hours
 
 log = logging.getLogger(__name__)
 
@@ -32,6 +35,7 @@ class StoredPast:
     ) -> None:
         self.has_undated_cracks = False  # as of the last reading of the store
         self.awaits_date = False
+        self.lacks_weather = False  # the last hours that were offered could not be filled in
         self._settings = settings
         self._source = source
         self._journal = journal
@@ -48,11 +52,29 @@ class StoredPast:
             log.exception("starting without earlier evidence, since the store holds nonsense")
             return self._monitor_after(Past([], Restart(now_s)), now_s), Restart(now_s)
 
-    def inputs(self) -> list[Input] | None:
-        """All that a running station has stored; None if the store may have missed some."""
+    def inputs(self, hours: Sequence[Air], *, only_if_missed: bool) -> list[Input] | None:
+        """All that a running station has stored, with those of the weather's past `hours` that it missed.
+
+        None if the store may have missed something else.
+        """
         self._journal.wait_until_written()
         past = self._recall()
-        return [*past.inputs] if past and self._journal.is_whole else None
+        if past is None or not self._journal.is_whole:
+            self.lacks_weather = bool(hours)
+            return None
+        self.lacks_weather, now = False, self._timeline.now()
+        hours = [replace(x, time_s=now.time_s_at(x.time_s)) for x in hours if x.air_temp_c is not None]
+        # Air of unknown age is put as late as it can be, where it would hide the thaw that came after it.
+        misplaced = {air for air in past.undated_air if hours and air.time_s >= hours[0].time_s}
+        known = [each for each in past.inputs if not (isinstance(each, Air) and each in misplaced)]
+        missed = missed_hours(hours, (each for each in known if isinstance(each, Air)))
+        if only_if_missed and not missed:
+            return None
+        if missed and not self.awaits_date:  # until then, nobody knows which hours were measured
+            log.info("weather: filled in %d past hours that had no temperature", len(missed))
+            rows = [Dated(hour, now.unix_s_at(hour.time_s), self._source) for hour in missed]
+            self._journal.add([AddRow(row, self._timeline.clock_s_at(row.record.time_s)) for row in rows])
+        return sorted([*missed, *known], key=attrgetter("time_s"))
 
     def _recall(self) -> Past | None:
         clocks = self._read_clocks()

@@ -14,6 +14,7 @@ from icemon.daemon.station import Station
 from icemon.daemon.systemd import Systemd
 from icemon.errors import IcemonError
 from icemon.verdict import verdict
+from icemon.weather.report import WeatherSource
 
 log = logging.getLogger(__name__)
 
@@ -26,10 +27,10 @@ class HungError(IcemonError):
     """The listener is stuck, most likely inside the sound driver. Only a new process can mend that."""
 
 
-def serve(settings: Settings, source: AudioSource) -> None:
+def serve(settings: Settings, source: AudioSource, weather: WeatherSource | None = None) -> None:
     """Run until SIGTERM or Ctrl-C."""
     _start_logging()
-    station = Station(settings, source)
+    station = Station(settings, source, weather=weather)
     supervisor = Supervisor(station)
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: supervisor.stop())

@@ -26,6 +26,9 @@ from icemon.store.journal import Journal
 from icemon.store.notes import Notes
 from icemon.store.recall import queued_messages
 from icemon.thermometer import open_thermometer
+from icemon.weather.open_meteo import OpenMeteo
+from icemon.weather.polling import WeatherPoller
+from icemon.weather.report import WeatherSource
 from icemon.web.app import build_app
 from icemon.web.server import WebServer
 
@@ -38,6 +41,7 @@ class Station:
         settings: Settings,
         source: AudioSource,
         *,
+        weather: WeatherSource | None = None,
         timeline: Timeline | None = None,
         read_clocks: Callable[[], Clocks] = read_clocks,
     ) -> None:
@@ -46,6 +50,9 @@ class Station:
         self._source = source.kind
         self._is_live = source.kind is Source.MICROPHONE
         self._timeline = timeline or Timeline(real_time=self._is_live)
+        if weather is None and settings.weather.is_on and self._is_live:  # today's weather is no recording's
+            weather = OpenMeteo(settings.weather)
+        self.weather = WeatherPoller(weather, lambda: read_clocks().boot_s) if weather else None
         self.journal = Journal(settings.data_dir, read_clocks().boot_id)
         try:
             self._assemble(source, read_clocks)
@@ -73,6 +80,8 @@ class Station:
                 (self.journal.name, self.journal.health()),
             ),
             restarts=tuple((worker.name, worker.restarts) for worker in (*self.workers, self.store_worker)),
+            forecast=self.conditions.forecast,
+            weather_credit=self.weather.credit if self.weather else None,
         )
 
     def _assemble(self, source: AudioSource, read_clocks: Callable[[], Clocks]) -> None:
@@ -84,7 +93,13 @@ class Station:
         )
         self.listener = Listener(source, self.dispatcher, timeline)
         self.conditions = Conditions(
-            settings, self.dispatcher, past, self.journal, thermometer=thermometer, read_clocks=read_clocks
+            settings,
+            self.dispatcher,
+            past,
+            self.journal,
+            thermometer=thermometer,
+            weather=self.weather,
+            read_clocks=read_clocks,
         )
         self.outputs = self._make_outputs()
         history = History(settings.data_dir, real_only=self._is_live, on_damage=self.journal.suspect_damage)
@@ -97,6 +112,7 @@ class Station:
         self.workers = [
             Worker("http", self.web.run),
             *([Worker("thermometer", partial(thermometer.run, self.stopping))] if thermometer else []),
+            *([Worker("weather", partial(self.weather.run, self.stopping))] if self.weather else []),
             Worker("surroundings", partial(self.conditions.run, self.stopping)),  # a released label
             *(Worker(output.name, output.run) for output in self.outputs),
         ]

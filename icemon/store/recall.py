@@ -34,6 +34,7 @@ class Past(NamedTuple):
     inputs: list[Air | Tone | TimeLost]  # oldest first
     restart: Restart
     last_state: tuple[float, float] | None = None  # its time on the timeline, and its date
+    undated_air: frozenset[Air] = frozenset()  # those of the inputs that may be any amount older
 
 
 class _Era(NamedTuple):
@@ -43,11 +44,13 @@ class _Era(NamedTuple):
     column: str
     now_s: float
     time_lost_after_s: float | None = None  # in `column`, if the rows may be any amount older
+    is_dated: bool = True  # False also where only the time until a later boot is known
 
 
 def recall(data_dir: Path, source: Source, clocks: Clocks, now_s: float) -> Past:
     """`now_s` is the timeline's time at `clocks`. A recording has no past: it is judged alone."""
     air: list[Air] = []
+    undated_air: set[Air] = set()
     tones: list[Tone] = []
     gaps: list[TimeLost] = []
     last_state, has_a_reading = None, False
@@ -55,10 +58,14 @@ def recall(data_dir: Path, source: Source, clocks: Clocks, now_s: float) -> Past
         database.execute("BEGIN")  # one view, while the journal writes
         for era in _eras(database, source, clocks):
             rows = _EraRows(database, era, now_s)
+            least_age_s = 0.0
             if era.time_lost_after_s is not None:
                 gaps.append(TimeLost(now_s - era.now_s + era.time_lost_after_s))
-            latest_air = rows.newest("air", limit=AIR_READINGS - len(air))
-            air += [read_record(Air, values, time_s) for time_s, values in latest_air]
+                # A later boot may have filled in the weather of the time where these rows are only put.
+                least_age_s = now_s - min((each.time_s for each in air), default=now_s)
+            latest = rows.newest("air", (least_age_s, math.inf), limit=AIR_READINGS - len(air))
+            air += (its_air := [read_record(Air, values, time_s) for time_s, values in latest])
+            undated_air.update(() if era.is_dated else its_air)
             tones += rows.evidence()
             for time_s, values in () if last_state else rows.newest("states", limit=1):
                 last_state = time_s, values["unix_s"]
@@ -66,7 +73,7 @@ def recall(data_dir: Path, source: Source, clocks: Clocks, now_s: float) -> Past
                 tones, has_a_reading = tones + behind, True
         restart = Restart(now_s) if source is Source.RECORDING else _restart(database, source, now_s)
     inputs: list[Air | Tone | TimeLost] = [*reversed(air), *reversed(tones), *gaps]
-    return Past(sorted(inputs, key=attrgetter("time_s")), restart, last_state)
+    return Past(sorted(inputs, key=attrgetter("time_s")), restart, last_state, frozenset(undated_air))
 
 
 def queued_messages(data_dir: Path, source: Source) -> list[QueuedMessage]:
@@ -93,22 +100,27 @@ def _eras(database: sqlite3.Connection, source: Source, clocks: Clocks) -> Itera
     if source is not Source.MICROPHONE:
         return
     ended_ago_s = clocks.boot_s
+    # Without a time server, the newest dated boot gives the earliest that the date can be.
+    unix_s, is_date_known = clocks.unix_s if clocks.is_synchronised else None, clocks.is_synchronised
     query = "SELECT * FROM boots ORDER BY boot_id = ? DESC, number DESC LIMIT ?"
     for boot in database.execute(query, (clocks.boot_id, _MOST_BOOTS)).fetchall():
         where = f"boot = {boot['number']:d} AND source = 'microphone'"
         if (last_s := _last_boot_s(database, where)) is None:
             continue
-        if boot["boot_id"] == clocks.boot_id:
+        began_unix_s, is_this_boot = boot["began_unix_s"], boot["boot_id"] == clocks.boot_id
+        if is_this_boot:
             # A machine that was rolled back to a snapshot has rows from its own future.
             is_exact, now_s = last_s <= clocks.boot_s + _SLACK_S, max(clocks.boot_s, last_s)
         else:
-            is_dated = clocks.is_synchronised and boot["began_unix_s"] is not None
-            by_date_s = clocks.unix_s - boot["began_unix_s"] if is_dated else -math.inf
+            by_date_s = -math.inf if unix_s is None or began_unix_s is None else unix_s - began_unix_s
             is_exact, now_s = (
                 by_date_s > last_s + ended_ago_s - _SLACK_S,
                 max(last_s + ended_ago_s, by_date_s),
             )
-        yield _Era(where, "boot_s", now_s, None if is_exact else last_s)
+        if unix_s is None and began_unix_s is not None:
+            unix_s, is_date_known = began_unix_s + now_s, is_exact
+        is_dated = is_exact and (is_this_boot or is_date_known)
+        yield _Era(where, "boot_s", now_s, None if is_exact else last_s, is_dated)
         ended_ago_s = now_s
 
 

@@ -10,7 +10,7 @@ import ssl
 import threading
 import time
 from contextlib import closing, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
 from typing import Annotated, Any
@@ -18,19 +18,18 @@ from urllib.parse import SplitResult, quote, urlencode, urlsplit
 
 from pydantic import BaseModel, Field, ValidationError
 
+from icemon.assessment.thaw import HOUR_S
 from icemon.config.weather import WeatherSettings
-from icemon.errors import IcemonError
 from icemon.physics.air import AIR_TEMP_RANGE_C
 from icemon.printable import printable
 from icemon.records import Air, AirOrigin
+from icemon.snapshot import Credit
+from icemon.weather.report import FORECAST_DAYS, Report, UnreachableError, WeatherError
 
-CREDIT = "Weather data by Open-Meteo.com (CC BY 4.0)"
-CREDIT_URL = "https://open-meteo.com/"
+CREDIT = Credit("Weather data by Open-Meteo.com (CC BY 4.0)", "https://open-meteo.com/")
 
-HOUR_S = 3600.0
 TIMEOUT_S = 10.0
 MAX_REPLY_BYTES = 1_000_000  # a year of hours takes 300 kB
-FORECAST_DAYS = 5  # today counts as one, and three whole days must be left at midnight
 FORECAST_REACH_DAYS = 45  # the forecast API takes dates 92 days back, but keeps only about two months
 _MAX_REASON_LENGTH = 150
 
@@ -54,21 +53,9 @@ _UNITS_AND_RANGES = {
 }
 
 
-class WeatherError(IcemonError):
-    """The service gave no weather. The message is fit for a log or a page."""
-
-
-class UnreachableError(WeatherError):
-    """No request was sent, so another try costs the service nothing."""
-
-
-@dataclass(frozen=True, slots=True)
-class Report:
-    now: Air
-    hours: tuple[Air, ...]  # oldest first; each holds for the hour that it begins
-
-
 class OpenMeteo:
+    credit = CREDIT
+
     def __init__(self, settings: WeatherSettings, *, timeout_s: float = TIMEOUT_S) -> None:
         if settings.latitude is None or settings.longitude is None:
             raise WeatherError("the weather needs a place. Set weather.latitude and weather.longitude")
@@ -79,7 +66,6 @@ class OpenMeteo:
         self._timeout_s = timeout_s
 
     def report(self, past_days: int) -> Report:
-        """The weather now, and by the hour from `past_days` ago to over three days ahead."""
         reply = self._ask(
             "forecast",
             current="temperature_2m,wind_speed_10m",

@@ -7,8 +7,9 @@ import time
 from collections.abc import Callable
 from datetime import UTC, datetime
 
+from icemon.assessment.thaw import HOUR_S
 from icemon.physics.growth import DAY_S
-from icemon.weather.open_meteo import HOUR_S, OpenMeteo, Report, UnreachableError, WeatherError
+from icemon.weather.report import Report, UnreachableError, WeatherError, WeatherSource
 
 log = logging.getLogger(__name__)
 
@@ -22,7 +23,8 @@ MAX_LEAD_S = 15 * 60.0
 class WeatherPoller:
     """One thread calls `run`. Any other may call `report` and `problem`, which never wait."""
 
-    def __init__(self, service: OpenMeteo, steady_clock_s: Callable[[], float] = time.monotonic) -> None:
+    def __init__(self, service: WeatherSource, steady_clock_s: Callable[[], float] = time.monotonic) -> None:
+        self.credit = service.credit
         self._service = service
         self._steady_clock_s = steady_clock_s
         self._due_s = self._answered_s = -math.inf

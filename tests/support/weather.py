@@ -6,7 +6,7 @@ import math
 import threading
 import time
 from contextlib import suppress
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import NamedTuple
 from urllib.parse import parse_qsl, urlsplit
@@ -43,15 +43,15 @@ def spells(before, *changes):
     return lambda unix_s: next((hour for from_s, hour in reversed(changes) if unix_s >= from_s), before)
 
 
-def real_winter(corpus, today=None):
-    """Kallavesi's days, moved so that the date `today` is now.
+def real_winter(corpus, today=None, now_s=None):
+    """Kallavesi's days, moved so that the date `today` is that of the Unix time `now_s`.
 
     Each day's mean temperature, rain and snow are real. The swing of 3 °C about the mean, the even
     spread of what falls and the light wind are invented.
     """
     with (corpus / "winters/kallavesi.csv").open() as file:
         days = {row["date"]: row for row in csv.DictReader(file)}
-    shift_s = (date.fromisoformat(today) - datetime.now(UTC).date()).days * DAY_S if today else 0
+    shift_s = _midnight_s(today) - (now_s or time.time()) // DAY_S * DAY_S if today else 0
 
     def weather(unix_s):
         day = days[datetime.fromtimestamp(unix_s + shift_s, UTC).date().isoformat()]

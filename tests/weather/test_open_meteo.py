@@ -11,7 +11,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from icemon.config.weather import WeatherSettings
-from icemon.weather.open_meteo import MAX_REPLY_BYTES, OpenMeteo, UnreachableError, WeatherError
+from icemon.weather.open_meteo import MAX_REPLY_BYTES, OpenMeteo
+from icemon.weather.report import UnreachableError, WeatherError
 from tests.support.broker import Broker
 from tests.support.programs import free_port
 from tests.support.weather import (

@@ -1,0 +1,54 @@
+"""What a source of weather gives, and a source that needs no network."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+from icemon.assessment.thaw import HOUR_S
+from icemon.errors import IcemonError
+from icemon.records import Air, AirOrigin
+from icemon.snapshot import Credit
+
+FORECAST_DAYS = 6  # today counts as one; a warning looks three days ahead, and then sees how the thaw ends
+
+
+class WeatherError(IcemonError):
+    """The service gave no weather. The message is fit for a log or a page."""
+
+
+class UnreachableError(WeatherError):
+    """No request was sent, so another try costs the service nothing."""
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    """Dated in Unix time."""
+
+    now: Air
+    hours: tuple[Air, ...]  # oldest first; each holds for the hour that it begins
+
+    @property
+    def past_hours(self) -> list[Air]:
+        """Those that are over, and so no longer a forecast."""
+        return [hour for hour in self.hours if hour.time_s + HOUR_S <= self.now.time_s]
+
+
+class WeatherSource(Protocol):
+    @property
+    def credit(self) -> Credit | None: ...
+
+    def report(self, past_days: int) -> Report:
+        """The weather now, and by the hour from `past_days` ago to days ahead. It may raise WeatherError."""
+
+
+@dataclass(frozen=True)
+class SimulatedWeather:
+    air_at: Callable[[float], Air]  # for a Unix time
+    credit: None = None
+
+    def report(self, past_days: int) -> Report:
+        now_s = time.time()
+        hours_s = (HOUR_S * (now_s // HOUR_S + hour) for hour in range(-24 * past_days, 24 * FORECAST_DAYS))
+        now, *hours = (replace(self.air_at(x), time_s=x, origin=AirOrigin.WEATHER) for x in (now_s, *hours_s))
+        return Report(now, tuple(hours))
