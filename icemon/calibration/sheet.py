@@ -13,7 +13,7 @@ from icemon.calibration.dates import DateOrder, looks_like_date, order_shown_by,
 from icemon.calibration.holes import EnteredHole
 from icemon.calibration.lengths import drilled_m, parse_length, plain, unit_in_heading
 from icemon.errors import IcemonError
-from icemon.printable import printable
+from icemon.printable import printable, quoted
 
 MAX_BYTES = 200_000
 MAX_HOLES = 500
@@ -23,7 +23,13 @@ _THICKNESS = re.compile(
     "thick|drilled|tjock|tykk|paksu|dicke|stärke|dikte|paisseur|spessore|espesor|grubo|толщин|厚|두께"
 )
 _ICE = re.compile(r"\b(ice|is|eis|ijs|jää|glace)\b")
-_NOT_ICE = re.compile("snow|slush|water|snö|snø|schnee|lumi|lumen|neige|śnieg|снег|雪")
+_SNOW_ICE = re.compile(r"(snow|slush|snö|snø|schnee|lumi)[ -]?(ice|is|eis|jää)|glace de neige")
+_LAYER = re.compile(
+    rf"\b(clear|black|blue|white|layer|total)|(eis|ijs|jää|kärnis|stålis)\b|{_SNOW_ICE.pattern}"
+)
+_NOT_ICE = re.compile(
+    "snow|slush|water|snö|snø|schnee|lumi|lumen|neige|śnieg|снег|雪|freeboard|distance|temp|°|%"
+)
 _TIME = re.compile(r"\b(time|tid|klo|kl|kello|aika|kellonaika|zeit|uhrzeit|heure|klockan|klokken)\b")
 _NO_VALUE = re.compile(r"|-+|\u2013|\?|n/?a|nan|null|none|#.*")
 
@@ -159,25 +165,52 @@ class _Table:
         named = self._columns[: self._named_columns]
         others = [column for column in named if column not in (self._date, self._clock)]
         numbers = [column for column in self._columns_of(parse_length) if column in others]
-        if wanted is not None:
-            found = [column for column in others if self._is_called(column, wanted)]
+        found = self._of_ice(others, numbers) if wanted is None else self._called(wanted, others)
+        if len(found) == 1:
+            return found[0]
+        if found:
+            cause = "several columns could be the ice's thickness"
+        elif wanted is None:
+            cause = "no column is plainly the ice's thickness"
         else:
-            of_ice = [column for column in others if not _NOT_ICE.search(self._heading(column))]
-            found = (
-                [column for column in of_ice if _THICKNESS.search(self._heading(column))]
-                or [column for column in of_ice if _ICE.search(self._heading(column)) and column in numbers]
-                or [column for column in of_ice if column in numbers]
-            )
-        if len(found) != 1:
-            choices = ", ".join(f"{each + 1} ({printable(self._heading(each)[:40])})" for each in numbers)
-            raise IcemonError(f"which column is the ice's thickness? Give --column and one of: {choices}")
-        return found[0]
+            cause = f"no column is called {quoted(wanted)}"
+        choices = (f"{each + 1} ({printable(self._title(each)[:40])})" for each in found or numbers)
+        raise IcemonError(f"{cause}. Give --column and one of: {', '.join(choices)}")
 
-    def _is_called(self, column: int, name: str) -> bool:
-        return plain(name) in (str(column + 1), *(plain(row.cell(column)) for row in self._heading_rows))
+    def _of_ice(self, columns: list[int], numbers: list[int]) -> list[int]:
+        """All that could be. A layer and the total differ by more than a calibration corrects."""
+        headings = {column: self._heading(column) for column in columns}
+        columns = [x for x in columns if _SNOW_ICE.search(headings[x]) or not _NOT_ICE.search(headings[x])]
+        numbers = [column for column in columns if column in numbers]
+        thick = [column for column in columns if _THICKNESS.search(headings[column])]
+        ice = [column for column in numbers if _ICE.search(headings[column])]
+        if not thick + ice:
+            return numbers
+        # A layer that is named in words unknown here still has the total's unit.
+        units_m = {self._unit_m(column) for column in thick + ice} - {None}
+        layers = [x for x in numbers if _LAYER.search(headings[x]) or self._unit_m(x) in units_m]
+        return sorted({*thick, *ice, *layers})
+
+    def _called(self, name: str, columns: list[int]) -> list[int]:
+        """By number or whole heading, or else by a part of one."""
+        name = plain(name)
+        exact = [
+            column
+            for column in columns
+            if name in (str(column + 1), *(plain(row.cell(column)) for row in self._heading_rows))
+        ]
+        return exact or [x for x in columns if name in plain(self._title(x)) and not name.isdigit()]
+
+    def _unit_m(self, column: int) -> float | None:
+        lengths = (parse_length(row.cell(column)) for row in self._drillings)
+        in_cells = (length.unit_m for length in lengths if length and length.unit_m)
+        return unit_in_heading(self._heading(column)) or next(in_cells, None)
+
+    def _title(self, column: int) -> str:
+        return " ".join(row.cell(column) for row in self._heading_rows).strip()
 
     def _heading(self, column: int) -> str:
-        return plain(" ".join(row.cell(column) for row in self._heading_rows).replace("_", " "))
+        return plain(self._title(column).replace("_", " "))
 
     def _columns_of(self, is_one: Callable[[str], object]) -> list[int]:
         """The columns in which most of the filled cells are of one kind."""
