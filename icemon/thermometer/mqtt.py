@@ -7,9 +7,10 @@ from paho.mqtt.client import MQTTMessage
 
 from icemon.backoff import Backoff
 from icemon.broker import FIRST_RETRY_S, LAST_RETRY_S, BrokerError, Connection, tls_context
+from icemon.clocks import clock_is_synchronised
 from icemon.config.air import AirSettings
 from icemon.config.settings import MqttSettings
-from icemon.thermometer.payload import read_payload
+from icemon.thermometer.payload import Measurement, read_payload
 from icemon.thermometer.readings import BadReadingError, Thermometer
 
 TEND_S = 1.0
@@ -21,6 +22,7 @@ class MqttThermometer(Thermometer):
         super().__init__(settings)
         self._broker = broker
         self._tls = tls_context(broker)
+        self._last: Measurement | None = None
 
     def run(self, stop: threading.Event) -> None:
         backoff = Backoff(FIRST_RETRY_S, LAST_RETRY_S)
@@ -43,19 +45,28 @@ class MqttThermometer(Thermometer):
 
     def _receive(self, message: MQTTMessage) -> None:
         try:
-            temp_c, unix_s = read_payload(bytes(message.payload), self._settings)
-            if not message.retain:
-                self._accept(temp_c)
-            elif self.reading_c() is None:
-                self._accept(temp_c, self._retained_age_s(unix_s))
+            measurement = read_payload(bytes(message.payload), self._settings)
+            if message.retain and self.reading_c() is not None:
+                return
+            age_s = self._age_s(measurement.unix_s, is_retained=message.retain)
+            if measurement.unix_s is None or measurement != self._last:  # a repeat is no fresher
+                self._accept(measurement.temp_c, age_s)
+                self._last = measurement
         except BadReadingError as error:
             self._report(str(error))
 
-    def _retained_age_s(self, unix_s: float | None) -> float:
-        """A broker hands out a dead sensor's last frost for ever, which would hide a thaw."""
-        if unix_s is None:
+    def _age_s(self, unix_s: float | None, *, is_retained: bool) -> float:
+        """A dead sensor's last frost would hide a thaw. A broker retains it, and a bridge repeats it."""
+        if unix_s is None and is_retained:
             raise BadReadingError("a retained reading of unknown age was dropped; waiting for a new one")
+        if unix_s is None or not (is_retained or clock_is_synchronised()):
+            return 0.0
         age_s = time.time() - unix_s
-        if not -CLOCKS_DIFFER_S <= age_s <= self._max_age_s:
+        if is_retained and not -CLOCKS_DIFFER_S <= age_s <= self._max_age_s:
             raise BadReadingError("a retained reading that is not recent was dropped; waiting for a new one")
+        if age_s > self._max_age_s:
+            raise BadReadingError(
+                f"a reading that is {age_s / 3600:.1f} hours old by its own date was dropped; "
+                "check the sensor's battery and clock"
+            )
         return max(age_s, 0.0)

@@ -11,7 +11,12 @@ from icemon.thermometer.readings import BadReadingError
 
 MAX_PAYLOAD_BYTES = 64_000
 TIME_FIELDS = ("time", "Time", "timestamp", "last_seen", "dateTime")
+# Not Zigbee2MQTT's temperature_unit, which is that of the sensor's display.
+UNIT_FIELDS = ("TempUnit", "unit", "units", "unit_of_measurement")
+_EARLIEST_UNIX_S = 1e9  # a smaller number is an uptime, or from a clock that was never set
 _LATEST_UNIX_S = 1e11  # a greater number counts milliseconds
+_UNIT = re.compile(r"(?:°|deg(?:rees?)?)?[ _]?(?P<unit>c|f|celsius|fahrenheit)", re.IGNORECASE)
+_UNIT_IN_A_NAME = re.compile(rf"(?:temp(?:erature)?|\bt)[\d_. -]{{0,4}}{_UNIT.pattern}$", re.IGNORECASE)
 _NUMBER = re.compile(r"([-+]?\d{1,9}(?:[.,]\d+)?)\s*°?\s*([CF]?)", re.IGNORECASE)
 
 
@@ -31,25 +36,43 @@ def read_payload(payload: bytes, settings: AirSettings) -> Measurement:
     if settings.mqtt_field is None:
         if isinstance(content, dict):
             raise BadReadingError("the messages are JSON; set air.mqtt_field to the temperature's field")
-        return Measurement(_celsius(content, settings.mqtt_unit), None)
-    if not isinstance(content, dict) or (value := _field(content, settings.mqtt_field)) is None:
-        raise BadReadingError(f"a message has no JSON field {settings.mqtt_field!r}; check air.mqtt_field")
-    dates = (_unix_s(content.get(name)) for name in TIME_FIELDS)
-    return Measurement(_celsius(value, settings.mqtt_unit), next(filter(None, dates), None))
-
-
-def _field(content: object, name: str) -> object:
-    """The field of this name, or else the nested one that its dots lead to."""
+        return Measurement(
+            _celsius(content, _unit(settings.mqtt_topic or "", []) or settings.mqtt_unit), None
+        )
     if not isinstance(content, dict):
-        return None
+        raise BadReadingError("a message is not a JSON object; check the sensor, or remove air.mqtt_field")
+    value, holders = _field(content, settings.mqtt_field)
+    if not holders:
+        raise BadReadingError(f"a message has no JSON field {settings.mqtt_field!r}; check air.mqtt_field")
+    dates = (_unix_s(holder.get(name)) for holder in holders for name in TIME_FIELDS)
+    # A bridge may stamp the message with now, and the reading with when it was taken.
+    oldest_s = min((date for date in dates if date and date >= _EARLIEST_UNIX_S), default=None)
+    return Measurement(_celsius(value, _unit(settings.mqtt_field, holders) or settings.mqtt_unit), oldest_s)
+
+
+def _field(content: object, name: str) -> tuple[object, list[dict[str, object]]]:
+    """The field of this name, or else the nested one that its dots lead to, and the objects around it.
+
+    A field that is missing has none around it.
+    """
+    if not isinstance(content, dict):
+        return None, []
     if name in content:
-        return content[name]
+        return content[name], [content]
     outer, _, inner = name.partition(".")
-    return _field(content.get(outer), inner)
+    value, holders = _field(content.get(outer), inner)
+    return value, holders and [*holders, content]
+
+
+def _unit(name: str, holders: list[dict[str, object]]) -> str | None:
+    """C or F, from the name of the field or topic, or else from the nearest field that states one."""
+    stated = (holder.get(field) for holder in holders for field in UNIT_FIELDS)
+    found = _UNIT_IN_A_NAME.search(name), *(_UNIT.fullmatch(each) for each in stated if isinstance(each, str))
+    return next((each["unit"][0].upper() for each in found if each), None)
 
 
 def _celsius(value: object, unit: str) -> float:
-    """A unit written after the number beats the setting."""
+    """A unit written after the number beats any other."""
     text = f"{value:f}" if isinstance(value, float) else str(value) if isinstance(value, str | int) else ""
     found = _NUMBER.fullmatch(text.strip().replace("\N{MINUS SIGN}", "-"))
     if found is None:

@@ -6,7 +6,7 @@ import pytest
 from paho.mqtt.publish import single
 
 from icemon.config import load_settings
-from icemon.thermometer import open_thermometer
+from icemon.thermometer import mqtt, open_thermometer
 from tests.support.waiting import wait_for
 
 TOPIC = "shed/air"
@@ -74,6 +74,34 @@ def test_a_recent_retained_reading_counts_at_its_true_age(broker, listen, let_pa
     thermometer = listen(**{"air.mqtt_field": "t"})
     assert wait_for(thermometer.reading_c, "the retained reading") == -12
     let_pass(21)
+    assert thermometer.reading_c() is None
+
+
+def dated(temp_c, age_s):
+    return json.dumps({"t": temp_c, "last_seen": time.time() - age_s})
+
+
+def test_a_bridge_that_repeats_an_old_frost_is_not_believed(broker, listen, let_pass, monkeypatch):
+    monkeypatch.setattr(mqtt, "clock_is_synchronised", lambda: True)
+    broker.start()
+    thermometer = listen(**{"air.mqtt_field": "t"})
+    publish_until(broker, dated(3, 40 * 60), lambda: thermometer.reading_c() == 3)
+    publish(broker, dated(-12, 48 * 3600))
+    wait_for_problem(thermometer, "48.0 hours old")
+    assert thermometer.reading_c() == 3
+    let_pass(21)
+    assert thermometer.reading_c() is None
+
+
+def test_with_a_clock_in_doubt_a_dated_reading_counts_but_only_once(broker, listen, let_pass, monkeypatch):
+    monkeypatch.setattr(mqtt, "clock_is_synchronised", lambda: False)
+    broker.start()
+    thermometer, message = listen(**{"air.mqtt_field": "t"}), dated(-12, 48 * 3600)
+    publish_until(broker, message, lambda: thermometer.reading_c() == -12)
+    let_pass(61)
+    publish(broker, message)
+    publish(broker, "{}")
+    wait_for_problem(thermometer, "no JSON field")
     assert thermometer.reading_c() is None
 
 

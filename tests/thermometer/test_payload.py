@@ -27,6 +27,15 @@ def read(text, field=None, unit="C"):
         ('{"outTemp_F": "23.0"}', "outTemp_F", "F"),
         ('{"DS18B20": {"Temperature": -5}}', "DS18B20.Temperature", "C"),
         ('{"air.temp": -5}', "air.temp", "C"),
+        ('{"DS18B20": {"Temperature": 23.0}, "TempUnit": "F"}', "DS18B20.Temperature", "C"),
+        ('{"DS18B20": {"Temperature": -5.0}, "TempUnit": "C"}', "DS18B20.Temperature", "F"),
+        ('{"temperature_F": 23.0}', "temperature_F", "C"),
+        ('{"temperature_2_C": -5}', "temperature_2_C", "F"),
+        ('{"tempf": 23}', "tempf", "C"),
+        ('{"tmp": {"units": "C", "tC": -5, "tF": 23}}', "tmp.tF", "C"),
+        ('{"state": "23", "unit_of_measurement": "°F"}', "state", "C"),
+        ('{"temperature": -5, "temperature_unit": "fahrenheit"}', "temperature", "C"),
+        ('{"probe_f": -5, "unit": 3}', "probe_f", "C"),
     ],
 )
 def test_five_below_as_devices_write_it(text, field, unit):
@@ -47,6 +56,19 @@ def test_a_wrong_field_names_the_setting(text, field):
         read(text, field)
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('{"a": {"t": 1},}', "not a JSON object"),
+        ('{"a": {"t": null}}', "no temperature"),
+        ('{"a": {}}', "no JSON"),
+    ],
+)
+def test_a_bad_message_is_told_from_a_wrong_field(text, cause):
+    with pytest.raises(BadReadingError, match=cause):
+        read(text, "a.t")
+
+
 def test_a_huge_message_is_dropped():
     with pytest.raises(BadReadingError, match="64 kB"):
         read("1" + " " * 64_000)
@@ -59,10 +81,21 @@ def test_a_huge_message_is_dropped():
         (1_800_000_000_000, 1.8e9),
         ("2027-01-15T09:00:00+01:00", 1.8e9),
         ("2027-01-15T08:00:00", None),
+        (86_400, None),
+        ("1970-01-01T00:10:00Z", None),
     ],
 )
 def test_only_a_date_beyond_doubt_is_taken(date, unix_s):
     assert read(json.dumps({"t": 1, "time": date}), "t").unix_s == unix_s
+
+
+def test_a_topic_may_name_the_unit_of_a_plain_number():
+    assert read_payload(b"14", AirSettings(mqtt_topic="rtl_433/Shore/1/temperature_F")).temp_c == -10
+
+
+def test_the_oldest_date_around_the_reading_counts():
+    message = {"time": 1.8e9, "shed": {"t": 1, "last_seen": 1.7e9}, "house": {"last_seen": 1.6e9}}
+    assert read(json.dumps(message), "shed.t").unix_s == 1.7e9
 
 
 VALUES = st.none() | st.booleans() | st.integers() | st.floats() | st.text() | st.lists(st.integers())
