@@ -63,7 +63,7 @@ def _ice(snapshot: Snapshot) -> Iterator[Metric]:
     )
     yield from _single("air_temperature_celsius", "The air temperature in use.", state.air_temp_c)
     yield from _single(
-        "thaw_debt_degree_days", "Warmth that frost has not repaid.", state.thaw_debt_degree_days
+        "thaw_debt_degreedays", "Warmth that frost has not repaid.", state.thaw_debt_degree_days
     )
 
 

@@ -4,7 +4,15 @@ import pytest
 
 from icemon.assessment.monitor import Calibration
 from icemon.records import Hearing, Hole, Level, Tick, TimeLost
-from tests.support.event_streams import DAY, HOUR, Streams, level_changes, monitor_on_good_ice, new_monitor, play
+from tests.support.event_streams import (
+    DAY,
+    HOUR,
+    Streams,
+    level_changes,
+    monitor_on_good_ice,
+    new_monitor,
+    play,
+)
 
 
 def an_hour_of(thickness_m, start_s, cracks=70):
@@ -22,7 +30,9 @@ def test_a_reading_far_above_possible_growth_is_never_good_news():
     assert (flagged.level, "far above" in flagged.reason) == (Level.MARGINAL, True)
 
 
-@pytest.mark.parametrize(("air_temp_c", "level"), [(-1.0, Level.UNSAFE), (-25.0, Level.ADEQUATE), (None, Level.UNSAFE)])
+@pytest.mark.parametrize(
+    ("air_temp_c", "level"), [(-1.0, Level.UNSAFE), (-25.0, Level.ADEQUATE), (None, Level.UNSAFE)]
+)
 def test_what_is_possible_depends_on_the_measured_frost(air_temp_c, level):
     assert after(0.05, 3 * DAY, 0.22, air_temp_c=air_temp_c).level is level
 
@@ -33,7 +43,11 @@ def test_a_fall_is_remembered_after_its_evidence_has_expired():
 
 
 def test_thin_cracks_that_may_be_chance_give_way_to_confirmed_ice():
-    runs = an_hour_of(0.30, 0), Streams(1).lake([7200, 7300, 7350, 7500, 7700], 0.04), an_hour_of(0.30, 12 * HOUR)
+    runs = (
+        an_hour_of(0.30, 0),
+        Streams(1).lake([7200, 7300, 7350, 7500, 7700], 0.04),
+        an_hour_of(0.30, 12 * HOUR),
+    )
     assert level_changes(play(new_monitor(), *runs))[-2:] == [Level.UNSAFE, Level.ADEQUATE]
 
 
@@ -64,7 +78,9 @@ def test_a_thin_hole_is_unsafe_at_once_and_until_the_frost_has_grown_it():
 
 
 def test_a_thin_hole_needs_no_cracks_and_without_a_temperature_does_not_grow():
-    assert level_changes(play(new_monitor(air_temp_c=None), [Hole(0, 0.09), Tick(60 * DAY)])) == [Level.UNSAFE]
+    assert level_changes(play(new_monitor(air_temp_c=None), [Hole(0, 0.09), Tick(60 * DAY)])) == [
+        Level.UNSAFE
+    ]
 
 
 def test_a_hole_counts_for_each_activity_that_it_is_too_thin_for():
@@ -73,7 +89,9 @@ def test_a_hole_counts_for_each_activity_that_it_is_too_thin_for():
     assert list(state.activity_levels.values()) == [Level.ADEQUATE] * 2 + [Level.UNSAFE] * 2
 
 
-@pytest.mark.parametrize(("later_s", "later_m", "level"), [(0, 0.2, "unsafe"), (DAY, 0.2, "unsafe"), (DAY, 0.105, "unknown")])
+@pytest.mark.parametrize(
+    ("later_s", "later_m", "level"), [(0, 0.2, "unsafe"), (DAY, 0.2, "unsafe"), (DAY, 0.105, "unknown")]
+)
 def test_a_later_hole_replaces_a_thin_one_only_if_it_can_have_grown_so(later_s, later_m, level):
     monitor = new_monitor()
     play(monitor, [Hole(0, 0.07), Hole(later_s, later_m)])

@@ -41,7 +41,10 @@ def test_a_steady_beat_is_never_adequate():
 def test_a_few_sounds_played_in_a_loop_give_no_thickness():
     streams = Streams(4)
     sounds = [tone.detection for tone in streams.lake(range(3), 0.30)]
-    assert levels([Tone(time_s, sounds[i % 3]) for i, time_s in enumerate(streams.times(900, HOUR / 4))]) == set()
+    assert (
+        levels([Tone(time_s, sounds[i % 3]) for i, time_s in enumerate(streams.times(900, HOUR / 4))])
+        == set()
+    )
 
 
 @pytest.mark.parametrize(("calls", "most_in_a_hundred"), [(5, 0), (6, 8), (8, 8), (10, 8)])
@@ -80,7 +83,9 @@ def test_a_noisy_site_needs_a_busier_lake_than_a_quiet_one():
     assert (last_level(0), last_level(15)) == (Level.ADEQUATE, Level.MARGINAL)
 
 
-@pytest.mark.parametrize(("chance_per_hour", "found"), [(0, Level.ADEQUATE), (200, Level.MARGINAL), (900, None)])
+@pytest.mark.parametrize(
+    ("chance_per_hour", "found"), [(0, Level.ADEQUATE), (200, Level.MARGINAL), (900, None)]
+)
 def test_cracks_must_beat_the_detectors_own_chance_rate(chance_per_hour, found):
     streams = Streams(8)
     lake = streams.lake(np.arange(0, 300, 8) + streams.rng.uniform(0, 6, 38), 0.2)

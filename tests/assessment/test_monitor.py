@@ -117,7 +117,9 @@ def test_sound_that_could_not_be_read_forbids_good_news():
     assert (state.level, "could not be read" in state.reason) == (Level.MARGINAL, True)
 
 
-@pytest.mark.parametrize(("modulus_pa", "factor", "level"), [(15e9, 0.81, "marginal"), (3.5e9, 1.4, "adequate")])
+@pytest.mark.parametrize(
+    ("modulus_pa", "factor", "level"), [(15e9, 0.81, "marginal"), (3.5e9, 1.4, "adequate")]
+)
 def test_a_calibration_reads_the_same_cracks_again_and_is_not_taken_for_growth(modulus_pa, factor, level):
     monitor = monitor_on_good_ice(Streams(0), 0.127)
     site = Site(ice=replace(LAKE_ICE, youngs_modulus_pa=modulus_pa), modulus_range_pa=(3e9, modulus_pa * 1.2))
@@ -164,7 +166,9 @@ def test_results_do_not_depend_on_how_often_time_is_advanced(inputs, seed):
 def test_lost_time_a_lost_microphone_or_a_thin_hole_never_raises_a_level(inputs, share, kind):
     at = round(share * (len(inputs) - 1)) + 1
     time_s = inputs[at - 1].time_s
-    loss = {"time": TimeLost(time_s), "microphone": Hearing(time_s, "Lost."), "hole": Hole(time_s, 0.07)}[kind]
+    loss = {"time": TimeLost(time_s), "microphone": Hearing(time_s, "Lost."), "hole": Hole(time_s, 0.07)}[
+        kind
+    ]
     plain = states_after_each([*inputs[:at], Tick(time_s), *inputs[at:]])
     worse = states_after_each([*inputs[:at], loss, *inputs[at:]])
     for without, with_it in zip(plain, worse, strict=True):
@@ -191,5 +195,7 @@ def test_a_stricter_setting_never_gives_better_news(inputs):
 
 @given(histories())
 def test_each_activitys_level_is_what_a_station_set_to_it_would_say(inputs):
-    for state, other in zip(states_after_each(inputs), states_after_each(inputs, activity="small_car"), strict=True):
+    for state, other in zip(
+        states_after_each(inputs), states_after_each(inputs, activity="small_car"), strict=True
+    ):
         assert state.activity_levels["small_car"] is other.level

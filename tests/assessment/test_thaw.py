@@ -29,7 +29,9 @@ def test_warm_spells_add_up_and_are_forgotten_after_a_day():
     states = play(live_monitor(), *(air(each_c, start * HOUR, end * HOUR) for each_c, start, end in spells))
     doubled_h = [state.time_s / HOUR for state in states if state.required_m == 0.20]
     assert doubled_h[0] == pytest.approx(12, abs=0.01)
-    assert next(x.time_s / HOUR for x in states if x.required_m == 0.1 and x.time_s > 13 * HOUR) == pytest.approx(25)
+    assert next(
+        x.time_s / HOUR for x in states if x.required_m == 0.1 and x.time_s > 13 * HOUR
+    ) == pytest.approx(25)
 
 
 def test_a_warm_day_is_unsafe_without_a_crack_or_a_microphone():
@@ -55,7 +57,10 @@ def test_a_dead_thermometer_or_a_power_cut_does_not_erase_a_thaw(loss):
 
 
 def test_warm_days_with_cold_dawns_run_up_a_debt():
-    days = [(air(-2, day * DAY, (day + 0.3) * DAY), air(9, (day + 0.3) * DAY, (day + 1) * DAY)) for day in (1, 2, 3)]
+    days = [
+        (air(-2, day * DAY, (day + 0.3) * DAY), air(9, (day + 0.3) * DAY, (day + 1) * DAY))
+        for day in (1, 2, 3)
+    ]
     states = play(on_good_ice(0.4), *(spell for day in days for spell in day), lake(DAY, 4 * DAY, 0.4))
     assert level_changes(states) == [Level.ADEQUATE, Level.MARGINAL]
     assert "rotted" in states[-1].reason

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from benchmarks.interval_coverage import Case, shares
 from icemon.calibration.fit import calibrated
-from icemon.store.calibrations import Measurement
 from icemon.config import Settings
+from icemon.store.calibrations import Measurement
 from tests.support.event_streams import DAY
 
 LAKE, SEA = (Settings(ice={"preset": preset}).site() for preset in ("lake", "sea"))

@@ -1,7 +1,6 @@
 import pytest
 
 
-
 @pytest.mark.parametrize(
     ("file", "required_m"),
     [

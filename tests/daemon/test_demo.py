@@ -5,8 +5,7 @@ from itertools import groupby
 import pytest
 
 from icemon.config import Settings
-from icemon.daemon.demo import demo_lake, demo_settings
-from icemon.daemon.demo import fill_with_a_season
+from icemon.daemon.demo import demo_lake, demo_settings, fill_with_a_season
 from icemon.records import Level, Source
 from icemon.store.history import History
 from tests.support.daemon import Daemon

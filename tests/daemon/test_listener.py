@@ -3,13 +3,13 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from icemon.daemon.judge import Judge
+from icemon.daemon.memory import Restored
+from icemon.daemon.surroundings import Conditions
 
 from icemon.audio.source import Block, Fault
 from icemon.config import Settings
-from icemon.daemon.judge import Judge
 from icemon.daemon.listener import Listener
-from icemon.daemon.memory import Restored
-from icemon.daemon.surroundings import Conditions
 from icemon.daemon.timeline import Timeline
 from icemon.records import Level, Source
 from icemon.store.recall import Past

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from icemon.audio.source import Fault
 from icemon.calibration.saving import save_measured_modulus
+from icemon.clocks import timesyncd_has_just_set_it
 from icemon.config import load_settings
 from icemon.daemon import parts
-from icemon.clocks import timesyncd_has_just_set_it
 from icemon.records import Level, Source
 from icemon.store import recall
 from icemon.store.database import writing

@@ -4,6 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 import pytest
+from icemon.outputs.broker import Connection
+from icemon.outputs.console import ConsoleOutput
 
 from icemon.audio.playback import Playback
 from icemon.config import load_settings
@@ -11,8 +13,6 @@ from icemon.daemon import station as station_module
 from icemon.daemon import status
 from icemon.daemon.station import Station
 from icemon.errors import IcemonError
-from icemon.outputs.broker import Connection
-from icemon.outputs.console import ConsoleOutput
 from icemon.records import Source
 from icemon.store import journal
 from icemon.store.database import writing

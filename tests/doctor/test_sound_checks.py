@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from icemon.doctor.route import sound_route
 from starlette.applications import Starlette
 
 from icemon.audio.quality import measure
 from icemon.audio.recent import RecentAudio
 from icemon.config.settings import HttpSettings
 from icemon.doctor.finding import Grade
-from icemon.doctor.route import sound_route
 from icemon.doctor.service import ask_for_sound
 from icemon.doctor.sound import judge
 from icemon.web.server import WebServer

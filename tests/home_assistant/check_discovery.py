@@ -4,11 +4,11 @@ import json
 from pathlib import Path
 
 import pytest
+from icemon.outputs.messages import current_state_message
 from paho.mqtt import publish
 
 from icemon.config import Settings
 from icemon.outputs.home_assistant import EXPIRE_AFTER_S, discovery
-from icemon.outputs.messages import current_state_message
 from icemon.records import Level, Source
 from tests.support.broker import Broker
 from tests.support.daemon import Daemon

@@ -11,12 +11,9 @@ from icemon.audio.recent import RecentAudio
 from icemon.config import load_settings
 from icemon.outputs import clips
 from icemon.outputs.clips import ClipOutput
-from icemon.outputs.messages import record_message
-from icemon.records import Source
-from icemon.store.clips import CLIP_LEAD_S, clips_folder
-from icemon.store.clips import ClipFolder, NoRoomError
+from icemon.store.clips import CLIP_LEAD_S, ClipFolder, NoRoomError, clips_folder
 from icemon.store.history import History
-from tests.support.snapshots import NOW, a_state, an_event
+from tests.support.snapshots import a_message, a_state, an_event
 
 RATE_HZ = 48_000
 
@@ -28,7 +25,7 @@ def clip_all(records, *, is_rationed=False, **overrides):
     recent.start(0.0, RATE_HZ)
     recent.append((np.arange(10 * RATE_HZ) == 5 * RATE_HZ).astype(np.float32))
     output = ClipOutput(own, recent, is_rationed=is_rationed)
-    messages = [record_message(record, Source.MICROPHONE, NOW) for record in records]
+    messages = [a_message(record) for record in records]
     for message in messages:
         output.inbox.put(message)
     recent.start(10.0, RATE_HZ)  # the sound moves on before the disk gets its turn

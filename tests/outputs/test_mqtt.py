@@ -1,31 +1,36 @@
-import json
 import logging
 import threading
 
 import pytest
 
+from icemon import broker as broker_module
 from icemon.config.settings import MqttSettings, Settings
 from icemon.errors import IcemonError
-from icemon.outputs import broker as broker_module
 from icemon.outputs import mqtt
-from icemon.outputs.messages import record_message
-from icemon.outputs.outbox import Outbox
 from icemon.records import Level, Source
-from tests.support.snapshots import NOW, a_snapshot, a_state, an_event
+from icemon.serialise import message_fields
+from tests.support.event_streams import DAY
+from tests.support.snapshots import NOW, a_message, a_snapshot, a_state, an_alert, an_event
 from tests.support.waiting import wait_for
 
 
 class Publisher:
     """An MQTT output on its thread, with a state that the test sets."""
 
-    def __init__(self, port):
+    def __init__(self, port, source=Source.MICROPHONE):
+        self._source = source
         self._port = port
         self.state = a_state()
 
     def start(self, station="lake", **settings):
         settings = MqttSettings(host="127.0.0.1", port=self._port, **settings)
         self.settings = Settings(station=station, mqtt=settings)
-        self.output = mqtt.MqttOutput(self.settings, lambda: a_snapshot(state=self.state), Outbox())
+        self.output = mqtt.MqttOutput(
+            self.settings,
+            self._source,
+            lambda: a_snapshot(state=self.state, source=self._source),
+            mqtt.Outbox(),
+        )
         self._thread = threading.Thread(target=self.output.run, daemon=True)
         self._thread.start()
 
@@ -34,9 +39,9 @@ class Publisher:
         self._thread.join(30)
 
     def send(self, record):
-        message = record_message(record, Source.MICROPHONE, NOW)
+        message = a_message(record)
         self.output.inbox.put(message)
-        return json.loads(message.payload)
+        return message_fields(message)
 
     def wait_for_problem(self, words):
         wait_for(lambda: words in (self.output.health().problem or ""), self.output.health)
@@ -172,3 +177,53 @@ def test_home_assistant_is_told_on_connecting_and_again_when_it_starts(broker, p
     subscriber.publish("homeassistant/status", "online")
     wait_for(lambda: len(subscriber.received("state")) == 2, "the state again", timeout_s=20)
     assert subscriber.received("config") == [discovery] * 2
+
+
+@pytest.mark.parametrize(
+    ("level", "age_s", "present", "is_sent"),
+    [
+        (Level.ADEQUATE, 60, Level.ADEQUATE, True),
+        (Level.ADEQUATE, 240 * DAY, Level.ADEQUATE, False),
+        (Level.ADEQUATE, 60, Level.MARGINAL, False),
+        (Level.MARGINAL, 60, Level.UNKNOWN, False),
+        (Level.UNSAFE, 240 * DAY, Level.ADEQUATE, True),
+    ],
+)
+def test_good_news_goes_out_only_while_it_is_fresh_and_true(
+    broker, publisher, level, age_s, present, is_sent
+):
+    broker.start()
+    subscriber = broker.subscribe()
+    publisher.state = a_state(present)
+    publisher.start()
+    alert = publisher.send(an_alert(a_state(level, time_s=NOW.time_s - age_s)))
+    publisher.send(an_event())
+    subscriber.wait_for("event")
+    assert subscriber.received("alert") == ([alert] if is_sent else [])
+
+
+def test_a_recording_is_refused_the_name_of_a_station_that_is_online(broker, publisher):
+    broker.start()
+    subscriber = broker.subscribe()
+    publisher.start()
+    subscriber.wait_for("availability")
+    with pytest.raises(mqtt.NameTakenError, match="ICEMON_STATION=test"):
+        mqtt.require_free_name(publisher.settings)
+    publisher.stop()
+    subscriber.wait_for("availability", lambda word: word == "offline")
+    mqtt.require_free_name(publisher.settings)
+
+
+def test_a_recording_gives_way_to_a_station_that_starts_later(broker, publisher):
+    broker.start()
+    subscriber = broker.subscribe()
+    playback = Publisher(broker.port, Source.RECORDING)
+    playback.start()
+    subscriber.wait_for("state")
+    publisher.start()
+    playback.wait_for_problem("must not speak for it")
+    playback.stop()
+    event = publisher.send(an_event())
+    assert subscriber.wait_for("event") == event
+    assert subscriber.received("availability") == ["online", "online"]
+    assert "already connected" not in broker.log  # as it would be, had they shared a client id

@@ -1,8 +1,9 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from icemon.outputs.outbox import Letter, Outbox
+from icemon.outputs.mqtt import Outbox
 from icemon.outputs.output import Inbox
+from icemon.store.rows import QueuedMessage
 
 
 def test_a_full_inbox_keeps_the_newest_and_empties_after_closing():
@@ -17,15 +18,15 @@ def test_a_full_inbox_keeps_the_newest_and_empties_after_closing():
 def test_a_full_outbox_keeps_its_order_and_gives_up_events_before_alerts(types, capacity):
     gone = []
     outbox = Outbox(on_gone=gone.append, capacity=capacity)
-    letters = [Letter(type_, "{}", str(number)) for number, type_ in enumerate(types)]
-    for letter in letters:
-        outbox.add(letter)
+    messages = [QueuedMessage(type_, "{}", str(number)) for number, type_ in enumerate(types)]
+    for message in messages:
+        outbox.add(message)
     kept = []
-    while (letter := outbox.oldest()) is not None:
-        kept.append(letter)
+    while (message := outbox.oldest()) is not None:
+        kept.append(message)
         outbox.remove_oldest()
 
-    assert sorted(gone) == sorted(letters)
-    assert kept == [letter for letter in letters if letter in kept]
-    assert (len(kept), outbox.dropped) == (min(capacity, len(letters)), len(letters) - len(kept))
-    assert {*[letter for letter in letters if letter.type == "alert"][-capacity:]} <= {*kept}
+    assert sorted(gone) == sorted(messages)
+    assert kept == [message for message in messages if message in kept]
+    assert (len(kept), outbox.dropped) == (min(capacity, len(messages)), len(messages) - len(kept))
+    assert {*[message for message in messages if message.type == "alert"][-capacity:]} <= {*kept}

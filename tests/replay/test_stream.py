@@ -4,10 +4,10 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 import soxr
+from icemon.pipeline import Pipeline
 
 from icemon.audio.recording import RecordingError
 from icemon.config import load_settings
-from icemon.pipeline import Pipeline
 from icemon.records import Event, Level
 from icemon.replay.entries import Finding, Notice, Summary, Take
 from icemon.replay.stream import replay

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import pytest
 
-from icemon.records import Level, Source
-from icemon.store import calibrations, schema
 from icemon.clocks import Clocks
+from icemon.records import Air, Alert, Event, Level, Source, State, Tone
+from icemon.store import calibrations, schema
 from icemon.store.database import ForeignStoreError, StoreError, database_path, reading, writing
 from icemon.store.history import History
 from icemon.store.journal import Journal
 from icemon.store.notes import Notes
-from icemon.store.recall import recall, queued_messages
+from icemon.store.recall import queued_messages, recall
 from tests.support.stores import files_in
 
 
@@ -43,15 +43,17 @@ def version_1(data_dir):
 
 def test_a_version_1_store_gives_back_everything(version_1):
     history = History(version_1)
-    assert [round(event.thickness_m, 2) for event in history.latest(Event)] == [0.06] * 6
-    assert [alert.level for alert in history.alerts()] == [Level.UNSAFE]
+    assert [round(row.record.thickness_m, 2) for row in history.latest(Event)] == [0.06] * 6
+    assert [row.record.state.level for row in history.latest(Alert)] == [Level.UNSAFE]
+    assert {row.record.thaw_debt_degree_days for row in history.latest(State)} == {None}
     assert [each.modulus_pa for each in calibrations.load(version_1)] == [8e9]
     assert Notes(version_1).get("example") == {"kept": True}
-    assert [letter.type for letter in queued_messages(version_1, Source.MICROPHONE)].count("event") == 6
+    assert [message.type for message in queued_messages(version_1, Source.MICROPHONE)].count("event") == 6
     clocks = Clocks(boot_id="later", boot_s=30, unix_s=1_800_003_600, is_synchronised=True)
-    past = recall(version_1, Source.MICROPHONE, clocks, 86_400)
-    assert past.events[0].age_s == pytest.approx(3600 - 61, abs=1)
-    assert (past.last_levels.value["on_foot"], past.air[0].value.air_temp_c) == (Level.UNSAFE, -4)
+    past = recall(version_1, Source.MICROPHONE, clocks, 0.0)
+    tones, air = ([each for each in past.inputs if isinstance(each, kind)] for kind in (Tone, Air))
+    assert tones[-1].time_s == pytest.approx(61 - 3600, abs=1)
+    assert (past.restart.last_level, air[0].air_temp_c) == (Level.UNSAFE, -4)
 
 
 def test_a_version_1_store_ends_up_like_a_new_one(version_1, tmp_path):
@@ -59,8 +61,8 @@ def test_a_version_1_store_ends_up_like_a_new_one(version_1, tmp_path):
 
 
 def test_a_writer_upgrades_the_file_and_a_reader_only_its_view(version_1, monkeypatch):
-    steps = [*schema.migrations(), "ALTER TABLE events ADD COLUMN later TEXT DEFAULT 'a;b';"]
-    monkeypatch.setattr(schema, "migrations", lambda: steps)
+    steps = [*schema.MIGRATIONS, "ALTER TABLE events ADD COLUMN later TEXT DEFAULT 'a;b';"]
+    monkeypatch.setattr(schema, "MIGRATIONS", steps)
     before = files_in(version_1)
     with reading(version_1) as database:
         assert database.execute("SELECT later FROM events").fetchone()["later"] == "a;b"
@@ -70,9 +72,9 @@ def test_a_writer_upgrades_the_file_and_a_reader_only_its_view(version_1, monkey
 
 
 def test_an_upgrade_that_fails_changes_nothing(version_1, monkeypatch):
-    steps = [*schema.migrations(), "DELETE FROM events; SELECT nonsense;"]
+    steps = [*schema.MIGRATIONS, "DELETE FROM events; SELECT nonsense;"]
     with monkeypatch.context() as patch:
-        patch.setattr(schema, "migrations", lambda: steps)
+        patch.setattr(schema, "MIGRATIONS", steps)
         with pytest.raises(StoreError):
             layout(version_1)
     assert len(History(version_1).latest(Event)) == 6
@@ -84,7 +86,11 @@ def test_an_upgrade_that_fails_changes_nothing(version_1, monkeypatch):
 def test_a_later_format_or_another_programs_file_is_refused_untouched(version_1, change, words):
     run_sql(version_1, f"PRAGMA {change}")
     before = files_in(version_1)
-    for use in (lambda: Journal(version_1, "boot"), History(version_1).events, lambda: layout(version_1)):
+    for use in (
+        lambda: Journal(version_1, "boot"),
+        lambda: History(version_1).latest(Event),
+        lambda: layout(version_1),
+    ):
         with pytest.raises(ForeignStoreError, match=words):
             use()
     Notes(version_1).set("key", 1)

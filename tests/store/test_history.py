@@ -1,29 +1,49 @@
+from dataclasses import replace
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from icemon.records import Level, Source
+from icemon.records import Air, AirOrigin, Dated, Event, Level, Source, State
 from icemon.store.clips import clip_file
 from icemon.store.database import writing
+from icemon.store.filling import Filler
 from icemon.store.history import History
 from icemon.store.notes import Notes
 from icemon.store.rows import insert
+from tests.support.snapshots import a_state, an_alert
 from tests.support.stores import a_stored_event, a_stored_state, fill
 
 
 def test_without_a_store_every_answer_is_empty_and_nothing_is_made(data_dir):
     history = History(data_dir)
-    assert history.latest(Event) == history.alerts() == history.state_series(0, 1e10, 10) == []
+    assert history.latest(Event) == history.holes() == history.series(State, 0, 1e10, 10) == []
     assert Notes(data_dir).get("anything") is None
     assert not data_dir.exists()
 
 
-def test_events_come_back_as_they_went_in(data_dir):
-    events = [a_stored_event(unix_s) for unix_s in (30, 10, 20)]
-    fill(data_dir, events)
+def test_a_span_holds_its_start_and_a_limit_keeps_the_newest(data_dir):
+    fill(data_dir, map(a_stored_event, (30, 10, 20)))
     history = History(data_dir)
-    assert history.events(10, 30) == [events[1], events[2]]
-    assert history.latest_events(2) == [events[0], events[2]]
+    assert [row.unix_s for row in history.latest(Event, 10, 30)] == [10, 20]
+    assert [row.unix_s for row in history.latest(Event, limit=2)] == [20, 30]
+
+
+@pytest.mark.parametrize(
+    "record",
+    [
+        a_stored_event(90, chance_per_hour=4.5).record,
+        a_state(thaw_debt_degree_days=2.5),
+        an_alert(a_state(activity_levels={})),
+        Air(90, -3.0, AirOrigin.WEATHER, wind_m_s=7.0, rain_mm_h=0.5, snow_cm_h=1.0),
+    ],
+    ids=lambda record: type(record).__name__,
+)
+def test_a_record_comes_back_as_it_went_in(data_dir, record):
+    fill(data_dir, [Dated(record, 90, Source.RECORDING)])
+    [stored] = History(data_dir).latest(type(record))
+    unstored = {"thickness_low_m": 0, "thickness_high_m": 0} if isinstance(record, Event) else {}
+    assert replace(stored.record, **unstored) == replace(record, **unstored)
 
 
 @settings(max_examples=20)
@@ -31,7 +51,7 @@ def test_events_come_back_as_they_went_in(data_dir):
 def test_a_series_is_ordered_bounded_and_keeps_the_newest(tmp_path_factory, dates, max_points):
     data_dir = tmp_path_factory.mktemp("data")
     fill(data_dir, map(a_stored_event, dates))
-    series = [event.unix_s for event in History(data_dir).event_series(0, 3e9, max_points)]
+    series = [event.unix_s for event in History(data_dir).series(Event, 0, 3e9, max_points)]
     assert series == sorted(series)
     assert len(series) <= max_points
     assert series[-1:] == sorted(dates)[-1:]
@@ -39,10 +59,10 @@ def test_a_series_is_ordered_bounded_and_keeps_the_newest(tmp_path_factory, date
 
 
 def test_thinning_does_not_hide_a_brief_turn_for_the_worse(data_dir):
-    states = [a_stored_state(unix_s, is_turn=unix_s == 102) for unix_s in range(0, 500, 2)]
+    states = [a_stored_state(unix_s) for unix_s in range(0, 500, 2)]
     fill(data_dir, [*states, a_stored_state(101, level=Level.UNSAFE)])
-    series = History(data_dir).state_series(0, 1000, 10)
-    assert [state.unix_s for state in series if state.level is Level.UNSAFE] == [101]
+    series = History(data_dir).series(State, 0, 1000, 10)
+    assert [state.unix_s for state in series if state.record.level is Level.UNSAFE] == [101]
     assert len(series) <= 10
 
 
@@ -56,8 +76,10 @@ def test_real_ice_leaves_out_simulations_and_what_was_played(data_dir):
 
 
 def test_a_second_fill_adds_only_what_is_new(data_dir):
-    fill(data_dir, [a_stored_event(10), a_stored_event(10.05)])
-    again = fill(data_dir, [a_stored_event(10.02), a_stored_event(11)])
+    for dates in ([10, 10.05], [10.02, 11]):
+        with Filler(data_dir, Source.RECORDING) as again:
+            for unix_s in dates:
+                again.add(a_stored_event(unix_s).record)
     assert [event.unix_s for event in History(data_dir).latest(Event)] == [10, 10.05, 11]
     assert (again.added["events"], again.repeated["events"]) == (1, 1)
 

@@ -2,17 +2,17 @@ import math
 import shutil
 import threading
 from contextlib import contextmanager
-from dataclasses import replace
 
 import pytest
 
+from icemon.records import Event
 from icemon.store import journal as journal_module
 from icemon.store.changes import AddRow
 from icemon.store.database import PAGE_BYTES, DamagedStoreError, database_path, writing
 from icemon.store.history import History
 from icemon.store.journal import Journal
-from icemon.store.writer import FolderInUseError
 from icemon.store.notes import Notes
+from icemon.store.writer import FolderInUseError
 from tests.support.stores import a_stored_event, fill
 from tests.support.waiting import wait_for
 
@@ -69,7 +69,7 @@ def test_a_store_that_does_not_answer_holds_messages_up_only_once(data_dir, monk
 
 def test_a_row_unfit_to_store_does_not_block_the_rest(data_dir):
     with running(data_dir) as journal:
-        journal.add([AddRow(replace(a_stored_event(1), frequency_hz=math.nan), 1.0)])
+        journal.add([AddRow(a_stored_event(1, frequency_hz=math.nan), 1.0)])
         add_events(journal, 2)
     assert (stored_dates(data_dir), journal.health().dropped) == ([2], 1)
 

@@ -14,9 +14,9 @@ from starlette.routing import Mount
 
 from icemon.audio.recent import RecentAudio
 from icemon.config import Settings
-from icemon.snapshot import Moment
 from icemon.records import Source
 from icemon.simulation.scenes import Lake, simulate_scene
+from icemon.snapshot import Moment
 from icemon.store.clips import CLIP_LEAD_S, clip_file
 from icemon.store.history import History
 from icemon.web.app import build_app

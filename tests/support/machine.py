@@ -50,7 +50,9 @@ class Machine:
         self.stop()
         named = {name.replace("__", "."): value for name, value in overrides.items()}
         settings = load_settings(overrides={"http.port": 0, **named})
-        self.timeline = Timeline(real_time=True, clock_s=lambda: self._boot_s, unix_s=lambda: self.clocks().unix_s)
+        self.timeline = Timeline(
+            real_time=True, clock_s=lambda: self._boot_s, unix_s=lambda: self.clocks().unix_s
+        )
         microphone = SimpleNamespace(kind=source, overruns=0)
         self.station = Station(settings, microphone, timeline=self.timeline, read_clocks=self.clocks)
         self._writer = threading.Thread(target=self.station.journal.run, daemon=True)
@@ -83,7 +85,9 @@ class Machine:
         levels = []
         for tone in self._streams.lake(range(cracks), thickness_m, scatter=scatter):
             self.apply(Air(0, AIR_TEMP_C), after_s=0)
-            self.apply(Tone(0, tone.detection), every_s * self._streams.rng.uniform(0.1, 1.9))  # no steady beat
+            self.apply(
+                Tone(0, tone.detection), every_s * self._streams.rng.uniform(0.1, 1.9)
+            )  # no steady beat
             levels.append(self.state.level)
         return levels
 

@@ -38,7 +38,11 @@ def test_without_an_estimate_the_thickness_is_absent_and_not_zero(site, dashboar
     [
         ({}, 200, []),
         ({"outputs": BROKER_DOWN}, 200, ["mqtt: cannot connect"]),
-        ({"microphone_fault": "unplugged"}, 503, ["microphone: unplugged"]),
+        (
+            {"microphone_fault": "unplugged", "state": an_unknown_state(is_listening=False)},
+            503,
+            ["microphone: unplugged"],
+        ),
     ],
 )
 def test_health_fails_only_when_the_station_does_not_listen(site, dashboard, changes, status, problems):

@@ -3,25 +3,21 @@ from dataclasses import replace
 import pytest
 
 from icemon.config import Settings
-from icemon.records import Level, Source
-from icemon.store.filling import Filler
+from icemon.records import Air, Dated, Level, Source
 from icemon.store.history import History
-from icemon.store.rows import StoredState
 from icemon.web.chart import MAX_STATES, chart_of
 from tests.support.event_streams import DAY, HOUR
 from tests.support.snapshots import NOW, a_snapshot, a_state, an_unknown_state
+from tests.support.stores import fill
 
 NOT_KNOWN = replace(an_unknown_state(), time_s=NOW.time_s)
 
 
 def chart(folder, span="week", *, states=(), air=(), present=NOT_KNOWN, source=Source.MICROPHONE, **settings):
     """`states` and `air` are (age in seconds, value)."""
-    with Filler(folder, source) as filler:
-        for age_s, state in states:
-            is_turn = state.level is not Level.ADEQUATE
-            filler.add_row(StoredState.of(state, NOW.unix_s - age_s, source, is_turn=is_turn))
-        for age_s, temp_c in air:
-            filler.add_air(NOW.unix_s - age_s, temp_c)
+    aged = [*states, *((age_s, Air(NOW.time_s, temp_c)) for age_s, temp_c in air)]
+    rows = [Dated(record, NOW.unix_s - age_s, source) for age_s, record in aged]
+    fill(folder, sorted(rows, key=lambda row: row.unix_s))
     return chart_of(span, a_snapshot(state=present), Settings(**settings), History(folder))
 
 
@@ -69,14 +65,14 @@ def test_the_air_has_a_gap_where_it_was_not_known(tmp_path):
     assert [each and each["temp_c"] for each in found] == [-3.0, None, 2.0, None]
 
 
-def test_the_outlook_grows_from_the_present_by_stefans_law_and_slower_under_snow(tmp_path):
+def test_the_outlook_grows_from_the_present_by_stefans_law_as_under_snow_unless_the_ice_is_bare(tmp_path):
     present = a_state(air_temp_c=-10.0)
-    bare = chart(tmp_path, present=present)["outlook"]
+    bare = chart(tmp_path, present=present, ice={"snow_covered": False})["outlook"]
     assert bare[0] == {"unix_s": NOW.unix_s, "thickness_m": 0.15}
     assert bare[-1]["unix_s"] == NOW.unix_s + 2 * DAY
     assert bare[-1]["thickness_m"] == pytest.approx((0.15**2 + 0.027**2 * 20) ** 0.5)
-    snowy = chart(tmp_path, present=present, ice={"snow_covered": True})["outlook"]
-    assert 0.15 < snowy[-1]["thickness_m"] < bare[-1]["thickness_m"]
+    usual = chart(tmp_path, present=present)["outlook"]
+    assert usual[-1]["thickness_m"] == pytest.approx((0.15**2 + 0.017**2 * 20) ** 0.5)
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,6 @@ import pytest
 from icemon.records import Source
 from icemon.store.clips import clip_file
 from icemon.store.database import FILE_NAME
-from icemon.store.rows import StoredEvent
-from tests.support.snapshots import an_event
 
 UNUSED_ID = "0" * 32
 
@@ -59,14 +57,13 @@ def test_the_spectrum_of_a_clip_peaks_at_its_tone(site, dashboard):
     picture = json.loads(site.text(f"/page/clips/{crack.id}"))
     spectrum = np.frombuffer(base64.b64decode(picture["spectrum"]), np.uint8)
     edges_hz = np.geomspace(picture["low_hz"], picture["high_hz"], picture["bands"] + 1)
-    assert edges_hz[spectrum.argmax()] == pytest.approx(crack.frequency_hz, rel=0.08)
+    assert edges_hz[spectrum.argmax()] == pytest.approx(crack.record.frequency_hz, rel=0.08)
 
 
 def test_a_swarm_without_clips_does_not_push_out_the_crack_that_has_one(site, dashboard):
     crack = dashboard.add_crack_with_clip()
-    with dashboard.fill() as filler:
-        for tenths in range(10, 30):
-            filler.add_row(StoredEvent.of(an_event(), crack.unix_s + tenths / 10, Source.MICROPHONE))
+    later = [a_stored_event(crack.unix_s + tenths / 10, Source.MICROPHONE) for tenths in range(10, 30)]
+    fill(dashboard.data_dir, later)
     listed = json.loads(site.text("/page/cracks"))["cracks"]
     assert [each["has_clip"] for each in listed] == [False] * 5 + [True]
     assert listed[0]["unix_s"] == pytest.approx(crack.unix_s + 2.9, abs=0.01)

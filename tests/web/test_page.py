@@ -11,14 +11,14 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from icemon.assessment.monitor import Monitor
 from icemon.config import Settings
-from icemon.daemon.demo import demo_lake, demo_settings
-from icemon.daemon.demo import fill_with_a_season
+from icemon.daemon.demo import demo_lake, demo_settings, fill_with_a_season
+from icemon.records import Air, AirOrigin, Level, Source
 from icemon.snapshot import OutputHealth
-from icemon.records import Level, Source
 from tests.support.browser import DESKTOP, PHONE, chromium
 from tests.support.dashboard import AWKWARD_NAME, RATE_HZ, Dashboard
-from tests.support.event_streams import HOUR, Streams, tone_hz
+from tests.support.event_streams import AIR_TEMP_C, HOUR, Streams, play
 from tests.support.snapshots import a_state, an_unknown_state
 from tests.support.waiting import wait_for
 
@@ -95,12 +95,9 @@ def run_until(page, selector, text):
 
 def assessed(thickness_m, settings):
     """The state after a busy quarter of an hour on such ice, by the real rules."""
-    streams, monitor = Streams(0), settings.assessor()
-    times_s = streams.times(300, HOUR / 4)
-    for time_s, crack in streams.source(
-        times_s, tone_hz(thickness_m), pitch_sd=0.02, duration_sd=0.5, snr_sd_db=6
-    ):
-        monitor.observe(crack, time_s)
+    streams, monitor = Streams(0), Monitor(settings.site(), settings.policy(), is_live=False)
+    cracks = streams.lake(streams.times(300, HOUR / 4), thickness_m, scatter=0.02)
+    play(monitor, [Air(0, AIR_TEMP_C, AirOrigin.FIXED)], cracks)
     return monitor.state
 
 

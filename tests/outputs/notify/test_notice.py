@@ -1,8 +1,8 @@
 import pytest
 
 from icemon.config import Settings
-from icemon.outputs.notify.schedule import NEW_STATION, News, Standing
 from icemon.outputs.notify.notice import notice_of
+from icemon.outputs.notify.schedule import NEW_STATION, News, Standing
 from icemon.records import Level, Source
 from tests.support.snapshots import a_snapshot, an_unknown_state
 
@@ -10,7 +10,11 @@ from tests.support.snapshots import a_snapshot, an_unknown_state
 def notice(units="cm", before=NEW_STATION, is_past=False, **changes):
     snapshot = a_snapshot(**changes)
     return notice_of(
-        News.of(snapshot), Settings(units=units), snapshot.source, before=before, is_past=is_past
+        News(snapshot.state, snapshot.now.unix_s),
+        Settings(units=units),
+        snapshot.source,
+        before=before,
+        is_past=is_past,
     )
 
 
@@ -29,7 +33,7 @@ def test_ice_that_is_not_live_is_marked_in_title_and_body(source):
 
 
 def test_the_title_tells_of_the_microphone():
-    lost = notice(state=an_unknown_state(), microphone_fault="unplugged")
+    lost = notice(state=an_unknown_state(is_listening=False))
     assert lost.title == "Ice UNKNOWN, microphone not heard"
     assert notice(before=Standing(Level.UNKNOWN, False)).title.endswith("microphone heard again")
 

@@ -7,19 +7,18 @@ from dataclasses import replace
 import pytest
 
 from icemon.config import Settings
-from icemon.outputs.messages import AlertKind, alert_message
-from icemon.outputs.notify import NotifyOutput, attempt, schedule, output
+from icemon.outputs.notify import NotifyOutput, destination, output, schedule
+from icemon.records import AlertKind, Level, Source
 from icemon.snapshot import Counts
-from icemon.records import Level, Source
 from icemon.store.notes import Notes
-from tests.support.snapshots import NOW, a_snapshot, a_state, an_unknown_state
+from tests.support.snapshots import a_message, a_snapshot, a_state, an_alert, an_unknown_state
 from tests.support.waiting import wait_for
 from tests.support.webhook import SECRET, Webhook
 
 
-def heard(level, **changes):
+def heard(level, is_listening=True, **changes):
     state = an_unknown_state() if level is Level.UNKNOWN else a_state(level=level)
-    return a_snapshot(state=state, counts=Counts(audio_s=1.0), **changes)
+    return a_snapshot(state=replace(state, is_listening=is_listening), counts=Counts(audio_s=1.0), **changes)
 
 
 class Station:
@@ -53,7 +52,7 @@ def test_stale_evidence_a_stall_and_thin_ice_are_each_told(station, webhook):
     turns = [
         heard(Level.ADEQUATE),
         heard(Level.UNKNOWN),
-        heard(Level.UNKNOWN, stalled=True),
+        heard(Level.UNKNOWN, is_listening=False),
         heard(Level.UNSAFE),
     ]
     with station.notifying(webhook):
@@ -64,7 +63,7 @@ def test_stale_evidence_a_stall_and_thin_ice_are_each_told(station, webhook):
 
 
 def test_a_turn_too_brief_for_a_snapshot_is_told(station, webhook):
-    lost = alert_message(AlertKind.MICROPHONE_LOST, an_unknown_state(), Level.UNKNOWN, Source.MICROPHONE, NOW)
+    lost = a_message(an_alert(an_unknown_state(is_listening=False), kind=AlertKind.MICROPHONE_LOST))
     with station.notifying(webhook) as notify:
         notify.inbox.put(lost)
         webhook.wait_for_post(2)
@@ -89,7 +88,7 @@ def test_failing_destinations_neither_delay_nor_repeat_a_working_one(station, we
 
 
 def test_a_service_that_never_answers_is_given_up_on_and_tried_again(station, webhook, monkeypatch):
-    monkeypatch.setattr(attempt, "GIVE_UP_S", 0.2)
+    monkeypatch.setattr(destination, "GIVE_UP_S", 0.2)
     station.snapshot = heard(Level.UNSAFE)
     webhook.answering.clear()
     with station.notifying(webhook) as notify:

@@ -5,8 +5,7 @@ from itertools import pairwise
 from hypothesis import given
 from hypothesis import strategies as st
 
-from icemon.outputs.notify.schedule import LAST_RETRY_S, QUIET_S, SETTLE_S, Schedule, Told
-from icemon.outputs.notify.schedule import News, Standing
+from icemon.outputs.notify.schedule import LAST_RETRY_S, QUIET_S, SETTLE_S, News, Schedule, Standing, Told
 from icemon.records import Level
 from tests.support.snapshots import a_state
 
@@ -14,7 +13,7 @@ ADEQUATE, MARGINAL = Standing(Level.ADEQUATE, True), Standing(Level.MARGINAL, Tr
 UNKNOWN, UNSAFE = Standing(Level.UNKNOWN, True), Standing(Level.UNSAFE, True)
 DEAF, DEAF_IN_A_THAW = Standing(Level.UNKNOWN, False), Standing(Level.UNSAFE, False)
 STANDINGS = [ADEQUATE, MARGINAL, UNKNOWN, DEAF, UNSAFE, DEAF_IN_A_THAW]
-STATES = {level: a_state(level=level) for level in Level}
+STATES = {each: a_state(each.level, is_listening=each.is_listening) for each in STANDINGS}
 
 
 class Reader:
@@ -29,7 +28,7 @@ class Reader:
     def live(self, standing, duration_s=1, *, arrives=True, is_confirmed=True, step_s=1):
         """Let a standing hold, and return what arrives meanwhile."""
         before = len(self.got)
-        news = News(state=STATES[standing.level], is_listening=standing.is_listening, unix_s=0)
+        news = News(STATES[standing], unix_s=0)
         for _ in range(int(duration_s // step_s)):
             self.schedule.observe(news, self.now_s)
             if (tried := self.schedule.begin(self.now_s)) is not None:
