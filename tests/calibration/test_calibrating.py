@@ -4,6 +4,7 @@ import csv
 import json
 import shlex
 import time
+from contextlib import suppress
 from datetime import UTC, datetime
 
 import pytest
@@ -14,11 +15,11 @@ from icemon.calibration.watch import CalibrationWatch, current_site
 from icemon.cli.main import build_app
 from icemon.config import load_settings
 from icemon.errors import IcemonError
-from icemon.records import Source
+from icemon.records import Event, Source
 from icemon.store import calibrations
 from icemon.store.database import database_path
 from icemon.store.filling import Filler
-from tests.support.event_streams import AIR_TEMP_C, DAY, HOUR, Streams, new_monitor, tone_hz
+from tests.support.event_streams import AIR_TEMP_C, DAY, HOUR, Streams, in_order, new_monitor, tone_hz
 
 
 class Station:
@@ -33,8 +34,8 @@ class Station:
             for each in thicknesses_m
         ]
         with Filler(self.folder, source) as filler:
-            for time_s, heard in sorted((event for run in runs for event in run), key=lambda each: each[0]):
-                filler.add(monitor.observe(heard, float(time_s))[0])
+            for tone in in_order(*runs):
+                filler.add(next(each for each in monitor.apply(tone) if isinstance(each, Event)))
 
     def calibrate(self, words):
         app = build_app(("calibrate",))
@@ -42,6 +43,11 @@ class Station:
 
     def site(self, later_s=0.0, **flags):
         return current_site(self.folder, load_settings(None, flags).site(), time.time() + later_s)
+
+    def watch(self):
+        watch = CalibrationWatch(self.folder, load_settings().site())
+        watch.poll(self.now_s, is_date_known=True)
+        return watch
 
     def reads(self, thickness_m):
         return self.site().thickness(tone_hz(thickness_m), AIR_TEMP_C)
@@ -107,13 +113,24 @@ def test_the_same_hole_counts_once_however_it_is_entered(station):
         ("--undo", "nothing to undo"),
     ],
 )
-def test_a_refusal_names_the_likely_cause_and_saves_nothing(station, words, cause):
+def test_a_refusal_names_the_likely_cause_and_fits_nothing(station, words, cause):
     with pytest.raises(IcemonError, match=cause):
         station.calibrate(words)
-    assert calibrations.load(station.folder) == []
+    thinner_than_heard = words in ("8cm", "12.6cm", "20cm --ice sea")
+    assert [each.modulus_pa for each in calibrations.load(station.folder)] == [None] * thinner_than_heard
 
 
-def test_a_file_is_saved_whole_or_not_at_all_and_is_undone_whole(station):
+@pytest.mark.parametrize("ago_s", [0, 3 * DAY], ids=["refused by the fit", "with no cracks"])
+def test_a_thin_hole_is_kept_for_the_monitor_until_it_is_undone(station, ago_s):
+    with suppress(IcemonError):
+        station.calibrate(f"7cm --at {station.date(ago_s)}")
+    watch = station.watch()
+    assert [hole.thickness_m for hole in watch.holes] == [pytest.approx(0.07)]
+    station.calibrate("--undo")
+    assert station.watch().holes == []
+
+
+def test_a_file_is_fitted_whole_or_not_at_all_and_is_undone_whole(station):
     station.hear(0.15, ago_s=9 * DAY)
     station.calibrate("20cm")
     first, sheet = station.site(), station.folder / "holes.csv"
@@ -122,6 +139,7 @@ def test_a_file_is_saved_whole_or_not_at_all_and_is_undone_whole(station):
     with pytest.raises(IcemonError, match="Line 4"):
         station.calibrate(str(sheet))
     assert station.site() == first
+    station.calibrate("--undo")  # the thin holes, which were kept
     sheet.write_text(rows + "22")
     assert "Line 2" in station.calibrate(str(sheet))  # the station was not yet listening
     assert "by 3 drilled holes" in station.calibrate("--list")
@@ -172,25 +190,37 @@ def test_the_report_holds_uncalibrated_estimates_and_the_holes_that_disagree(sta
     assert "The lower bound was above 1 of 3" in station.calibrate("--report")
 
 
+def test_a_calibration_that_made_the_station_more_cautious_outlasts_a_new_depth_and_a_wrong_date(station):
+    station.calibrate("18.5cm")
+    tone, deep = tone_hz(0.20), {"ice.water_depth_m": 1}
+    for site in (station.site(**deep), station.site(later_s=-300 * DAY)):
+        assert site.thickness(tone, AIR_TEMP_C).best_m == pytest.approx(0.185, rel=0.03)
+
+
 def test_the_watch_follows_a_hole_its_ageing_and_its_expiry(station):
-    plain = load_settings(None, {}).site()
-    watch = CalibrationWatch(station.folder, plain)
-    assert watch.poll(station.now_s) is None
+    watch = station.watch()
+    plain = watch.site
+
+    def changes(later_s):
+        return watch.poll(station.now_s + later_s, is_date_known=True)
+
     station.calibrate("21cm")
-    fresh = watch.poll(station.now_s)
-    assert watch.poll(station.now_s + HOUR) is None
-    assert watch.poll(station.now_s + 89 * DAY).modulus_range_pa[1] > fresh.modulus_range_pa[1]
-    assert watch.poll(station.now_s + 91 * DAY) == plain
-    assert watch.poll(station.now_s - 300 * DAY) is None  # a clock that has lost the date
+    assert (changes(60), changes(HOUR)) == (True, False)
+    fresh = watch.site
+    assert changes(89 * DAY)
+    assert watch.site.modulus_range_pa[1] > fresh.modulus_range_pa[1]
+    assert changes(91 * DAY)
+    assert watch.site == plain
 
 
 def test_the_watch_outlasts_a_damaged_store(station):
     station.calibrate("21cm")
-    watch = CalibrationWatch(station.folder, load_settings(None, {}).site())
-    assert watch.poll(station.now_s).calibration
+    watch = station.watch()
     database_path(station.folder).write_bytes(b"not a database" * 100)
-    assert watch.poll(station.now_s + 5) is None
-    assert watch.poll(station.now_s + 91 * DAY).calibration is None
+    watch.poll(station.now_s + 5, is_date_known=True)
+    assert watch.site.calibration
+    watch.poll(station.now_s + 91 * DAY, is_date_known=True)
+    assert watch.site.calibration is None
 
 
 def test_a_soft_measured_modulus_gets_a_caution_and_leaves_the_lower_bound(station):

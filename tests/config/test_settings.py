@@ -34,8 +34,7 @@ def test_a_custom_modulus_stays_inside_its_interval(load, modulus_gpa):
     assert low_m < best_m < high_m
 
 
-def test_the_assessor_gets_the_settings(load):
-    monitor = load("air.temp_c = -7\n[safety]\nnear_shore = true\nmax_evidence_age_h = 2").assessor()
-    assert monitor.state.air_temp_c == -7
-    assert monitor.site.near_shore
-    assert monitor.policy.max_evidence_age_s == 7200
+def test_the_monitor_gets_the_settings(load):
+    settings = load("[safety]\nnear_shore = true\nmax_evidence_age_h = 2")
+    assert settings.site().near_shore
+    assert settings.policy().max_evidence_age_s == 7200

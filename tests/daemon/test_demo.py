@@ -6,7 +6,7 @@ import pytest
 
 from icemon.config import Settings
 from icemon.daemon.demo import demo_lake, demo_settings, fill_with_a_season
-from icemon.records import Level, Source
+from icemon.records import Level, Source, State
 from icemon.store.history import History
 from tests.support.daemon import Daemon
 from tests.support.snapshots import NOW
@@ -14,15 +14,16 @@ from tests.support.snapshots import NOW
 
 def season_states(folder, thickness_m):
     fill_with_a_season(demo_settings(Settings(), folder), demo_lake(thickness_m), NOW.unix_s)
-    return History(folder).state_series(0, NOW.unix_s + 1, 100_000)
+    rows = History(folder).latest(State)
+    assert {row.source for row in rows} == {Source.SIMULATION}
+    return [row.record for row in rows]
 
 
 def test_the_season_has_a_freeze_a_gap_a_thaw_and_a_recovery(tmp_path):
     states = season_states(tmp_path, 0.14)
     levels = [level for level, _ in groupby(state.level for state in states if state.level != "marginal")]
-    assert levels == ["unknown", "unsafe", "unknown", "adequate", "unsafe", "adequate"]
+    assert levels == ["unknown", "unsafe", "adequate", "unsafe", "adequate"]
     assert any(state.required_m == 0.2 and state.air_temp_c > 0 for state in states)
-    assert {state.source for state in states} == {Source.SIMULATION}
 
 
 @pytest.mark.parametrize(("thickness_m", "level"), [(0.02, Level.UNSAFE), (0.6, Level.ADEQUATE)])

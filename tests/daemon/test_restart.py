@@ -2,6 +2,7 @@
 
 import os
 import time
+from itertools import pairwise
 from types import SimpleNamespace
 
 import pytest
@@ -12,13 +13,13 @@ from icemon.audio.source import Fault
 from icemon.calibration.saving import save_measured_modulus
 from icemon.clocks import timesyncd_has_just_set_it
 from icemon.config import load_settings
-from icemon.daemon import parts
-from icemon.records import Level, Source
+from icemon.daemon import station
+from icemon.records import Air, Event, Hearing, Level, Source, State, Tick
 from icemon.store import recall
 from icemon.store.database import writing
 from icemon.store.filling import Filler
-from icemon.store.rows import levels_by_activity
 from tests.support.event_streams import DAY, HOUR, Streams, new_monitor
+from tests.support.histories import histories
 from tests.support.machine import Machine
 
 
@@ -32,6 +33,7 @@ def machine():
 @pytest.fixture
 def on_good_ice(machine):
     machine.start()
+    machine.measure_air()
     assert machine.hear_lake(0.2, cracks=60)[-1] is Level.ADEQUATE
     return machine
 
@@ -40,7 +42,7 @@ def on_good_ice(machine):
 def air(monkeypatch):
     air = SimpleNamespace(temp_c=None)
     thermometer = SimpleNamespace(reading_c=lambda: air.temp_c, problem=lambda: None, run=print)
-    monkeypatch.setattr(parts, "open_thermometer", lambda _: thermometer)
+    monkeypatch.setattr(station, "open_thermometer", lambda _: thermometer)
     return air
 
 
@@ -48,43 +50,45 @@ def air(monkeypatch):
 def test_in_one_boot_the_state_returns_at_its_true_age_whatever_the_date(on_good_ice, date_error_s):
     machine, before, alerts = on_good_ice, on_good_ice.state, on_good_ice.alerts()
     machine.stop()
-    machine.wait(6 * HOUR)
+    machine.wait(HOUR / 2)
     machine.date_error_s, machine.is_synchronised = date_error_s, False
     after = machine.start()
     assert (after.level, after.thickness_m) == (before.level, before.thickness_m)
-    assert machine.evidence_age_s == pytest.approx(6 * HOUR, abs=5)
+    assert machine.evidence_age_s == pytest.approx(HOUR / 2, abs=5)
     assert machine.alerts() == alerts
-    assert "not running" in machine.history.state_before(machine.true_unix_s - 5.5 * HOUR).reason
+    [meanwhile] = machine.history.latest(State, until=machine.true_unix_s - 600, limit=1)
+    assert "not running" in meanwhile.record.reason
 
 
 def test_a_rebuilt_level_waits_for_the_microphone(on_good_ice):
     machine = on_good_ice
     assert machine.start(hears=False).level is Level.UNKNOWN
-    machine.parts.listener.hear(None)
+    machine.station.listener.hear(None)
     assert machine.state.level is Level.UNKNOWN
-    machine.parts.listener.hear(Fault("unplugged"))
+    machine.station.listener.hear(Fault("unplugged"))
     assert machine.state.level is Level.UNKNOWN
-    machine.hear()
+    machine.apply(Hearing(0, None))
     assert machine.alerts()[-2:] == [("adequate", "unknown"), ("unknown", "adequate")]
 
 
-def test_evidence_that_expired_while_the_power_was_off_raises_an_alert(on_good_ice):
-    on_good_ice.reboot(off_s=2 * DAY)
+@pytest.mark.parametrize("off_s", [2 * DAY, 240 * DAY])
+def test_evidence_that_expired_while_the_power_was_off_raises_an_alert(on_good_ice, off_s):
+    on_good_ice.reboot(off_s=off_s)
     assert on_good_ice.start().level is Level.UNKNOWN
     assert on_good_ice.alerts()[-1] == ("adequate", "unknown")
 
 
-@pytest.mark.parametrize(("off_s", "level"), [(HOUR, Level.ADEQUATE), (3 * DAY, Level.UNKNOWN)])
+@pytest.mark.parametrize(("off_s", "level"), [(600, Level.ADEQUATE), (3 * DAY, Level.UNKNOWN)])
 def test_after_a_boot_without_the_date_evidence_waits_for_a_time_server(on_good_ice, off_s, level):
     machine = on_good_ice
     machine.reboot(off_s=off_s, date_error_s=-off_s, is_synchronised=False)  # a Pi resumes its last date
     assert machine.start().thickness_m is None
-    assert "not synchronised" in " ".join(machine.parts.snapshot().problems)
+    assert "not synchronised" in " ".join(machine.station.snapshot().problems)
 
     machine.date_error_s, machine.is_synchronised = 0, True
     machine.look_around()
     assert machine.state.level is level
-    assert machine.parts.snapshot().problems == []
+    assert machine.station.snapshot().problems == []
     assert level is Level.UNKNOWN or machine.evidence_age_s == pytest.approx(off_s + 30, abs=5)
 
 
@@ -94,18 +98,18 @@ def test_bad_news_heard_while_the_past_is_rebuilt_is_not_lost(on_good_ice):
     machine.start()
     machine.hear_lake(0.06, cracks=2, every_s=10)
     machine.is_synchronised = True
-    machine.parts.surroundings.poll()
+    machine.station.conditions.poll()
     machine.hear_lake(0.06, cracks=3, every_s=10)
     assert (machine.state.level, machine.state.events_used) == (Level.UNSAFE, 5)
 
 
-def test_good_news_does_not_outlive_a_later_boot_of_unknown_date(on_good_ice):
+def test_thin_ice_heard_in_a_boot_of_unknown_date_outlives_it(on_good_ice):
     machine = on_good_ice
     machine.reboot(off_s=HOUR, is_synchronised=False)
     machine.start()
     machine.hear_lake(0.06, cracks=10)
     machine.reboot(off_s=HOUR)
-    assert machine.start().level is Level.UNKNOWN
+    assert machine.start().level is Level.UNSAFE
 
 
 _BOOT = st.tuples(
@@ -138,7 +142,7 @@ def test_dates_written_under_a_wrong_clock_are_mended(machine):
     machine.look_around()
     assert machine.evidence_age_s == pytest.approx(age_s + 1, abs=0.1)
     machine.stop()
-    assert machine.history.latest_events(1)[0].unix_s == pytest.approx(heard_unix_s, abs=0.1)
+    assert machine.history.latest(Event, limit=1)[0].unix_s == pytest.approx(heard_unix_s, abs=0.1)
 
 
 @pytest.mark.parametrize(("touched_ago_s", "trusted"), [(60, True), (3 * HOUR, False), (-3 * HOUR, False)])
@@ -153,6 +157,7 @@ def test_a_date_set_by_hand_since_timesyncd_spoke_is_not_trusted(tmp_path, touch
 @pytest.mark.parametrize("source", [Source.RECORDING, Source.SIMULATION])
 def test_played_sound_is_no_evidence_for_the_microphone(machine, source):
     machine.start(source)
+    machine.measure_air()
     assert machine.hear_lake(0.2, cracks=60)[-1] is Level.ADEQUATE
     assert machine.start().thickness_m is None
 
@@ -161,13 +166,11 @@ def test_played_sound_is_no_evidence_for_the_microphone(machine, source):
 def test_rows_filled_in_bulk_are_no_evidence_for_the_microphone(machine, source):
     streams, monitor = Streams(1), new_monitor()
     with Filler(load_settings().data_dir, source) as filler:
-        for time_s, heard in streams.lake(
-            streams.times(60, machine.true_unix_s, machine.true_unix_s - HOUR), 0.2
-        ):
-            for record in monitor.observe(heard, time_s):
+        for tone in streams.lake(streams.times(60, machine.true_unix_s, machine.true_unix_s - HOUR), 0.2):
+            for record in monitor.apply(tone):
                 filler.add(record)
     assert machine.start().thickness_m is None
-    assert (machine.start(Source.SIMULATION).level is Level.ADEQUATE) == (source is Source.SIMULATION)
+    assert (machine.start(Source.SIMULATION).thickness_m is not None) == (source is Source.SIMULATION)
 
 
 def test_a_recording_is_judged_alone_and_leaves_the_stations_evidence(on_good_ice):
@@ -184,34 +187,41 @@ def test_stored_tones_are_read_with_todays_ice_settings(on_good_ice):
     assert on_good_ice.start(ice__white=True).level is not Level.ADEQUATE
 
 
-def test_kinder_ice_settings_raise_the_level_only_slowly(machine):
-    machine.start(ice__white=True)
-    assert machine.hear_lake(0.17, cracks=60)[-1] is Level.UNSAFE
-    assert machine.start().level is Level.UNSAFE
-    levels = machine.hear_lake(0.17, cracks=40)
-    assert (set(levels[:20]), levels[-1]) == ({Level.UNSAFE}, Level.ADEQUATE)
-
-
-def test_a_level_held_down_for_days_does_not_jump_up(machine):
+def test_a_level_held_down_near_its_threshold_does_not_jump_up(machine):
     machine.start()
     machine.hear_lake(0.095, cracks=20, every_s=600)
-    machine.hear_lake(0.102, cracks=200, every_s=600, scatter=0.008)  # thick enough, by too little to rise
-    with writing(load_settings().data_dir) as database:  # as when the bad news is weeks old
-        database.execute("DELETE FROM events WHERE number <= 20")
+    machine.hear_lake(0.102, cracks=100, every_s=600, scatter=0.008)  # thick enough, by too little to rise
     before = machine.state
     assert (before.level, before.thickness_m > before.required_m) == (Level.UNSAFE, True)
-    for _ in range(2):
-        assert levels_by_activity(machine.start()) == levels_by_activity(before)
+    assert machine.start().activity_levels == before.activity_levels
 
 
-def test_bad_news_of_unknown_age_still_slows_the_rise(machine):
-    machine.start()
+@pytest.mark.parametrize("settings", [{}, {"safety__max_evidence_age_h": 1}], ids=["usual", "strict"])
+def test_thin_ice_outlasts_a_reboot_without_the_date(machine, settings):
+    machine.start(**settings)
     machine.hear_lake(0.06, cracks=10)
-    machine.reboot(off_s=HOUR, is_synchronised=False)
-    machine.start()
-    assert set(machine.hear_lake(0.2, cracks=25)) == {Level.UNKNOWN, Level.UNSAFE}
-    assert machine.hear_lake(0.2, cracks=90)[-1] is Level.ADEQUATE
-    assert all(level != "marginal" for _, level in machine.alerts()[:3])
+    machine.reboot(off_s=3 * HOUR, date_error_s=400 * DAY, is_synchronised=False)
+    assert machine.start(**settings).level is Level.UNSAFE
+    assert set(machine.hear_lake(0.2, cracks=60)) == {Level.UNSAFE}
+
+
+@settings(max_examples=8, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(histories(), st.floats(0.3, 1))
+def test_a_restart_with_no_time_lost_changes_no_later_state(tmp_path_factory, monkeypatch, history, share):
+    def states(restart_at):
+        monkeypatch.setenv("ICEMON_DATA_DIR", str(tmp_path_factory.mktemp("data")))
+        machine, found = Machine(), []
+        machine.start()
+        for number, (before, given) in enumerate(pairwise([Tick(0), *history])):
+            if number == restart_at:
+                machine.start()
+            machine.apply(given, after_s=given.time_s - before.time_s)
+            state = machine.state
+            found.append((state.activity_levels, state.reason, round(state.thickness_m or 0, 6)))
+        machine.stop()
+        return found
+
+    assert states(restart_at=int(share * (len(history) - 1))) == states(restart_at=None)
 
 
 def test_a_few_thin_cracks_are_remembered_behind_a_swarm_of_thick_ones(machine, monkeypatch):
@@ -224,14 +234,11 @@ def test_a_few_thin_cracks_are_remembered_behind_a_swarm_of_thick_ones(machine, 
 
 @pytest.mark.parametrize("is_synchronised", [True, False])
 @pytest.mark.parametrize(("warm_s", "level"), [(7 * HOUR, Level.UNKNOWN), (25 * HOUR, Level.UNSAFE)])
-def test_a_thaw_outlasts_a_reboot(machine, air, is_synchronised, warm_s, level):
-    air.temp_c = 4.0
-    machine.start(air__temp_c=None)
-    machine.look_around()
-    machine.hear_nothing(warm_s)
+def test_a_thaw_outlasts_a_reboot(machine, is_synchronised, warm_s, level):
+    machine.start()
+    machine.measure_air(4.0, warm_s)
     machine.reboot(off_s=HOUR, is_synchronised=is_synchronised)
-    air.temp_c = None
-    state = machine.start(air__temp_c=None)
+    state = machine.start()
     assert (state.level, state.required_m) == (level, pytest.approx(0.2))
 
 
@@ -240,8 +247,8 @@ def test_a_thermometers_flicker_is_ignored_but_freezing_point_and_silence_are_no
     for air.temp_c in (-0.2, -0.1, -0.2, 0.05, 3.0, None):
         machine.look_around()
     machine.stop()
-    stored = machine.history.air_series(0, 1e10, 100)
-    assert [each.air_temp_c for each in stored] == [None, -0.2, 0.05, 3.0, None]
+    stored = machine.history.latest(Air)
+    assert [each.record.air_temp_c for each in stored] == [-0.2, 0.05, 3.0, None]
 
 
 def test_a_calibration_is_picked_up_at_once_and_again_after_a_restart(machine):
@@ -249,14 +256,14 @@ def test_a_calibration_is_picked_up_at_once_and_again_after_a_restart(machine):
     machine.start()
     machine.hear_lake(0.2, cracks=60)
     before_m = machine.state.thickness_m
-    machine.journal.wait_until_written()
+    machine.station.journal.wait_until_written()
     save_measured_modulus(load_settings(), 9.6e9, 9.3e9, 9.9e9, "two-shot")
     machine.wait(60)
     machine.look_around()
     calibrated_m = machine.state.thickness_m
     assert calibrated_m < 0.99 * before_m
     assert machine.start().thickness_m == pytest.approx(calibrated_m)
-    assert machine.parts.snapshot().site.calibration
+    assert machine.station.snapshot().site.calibration
 
 
 def test_a_garbled_row_costs_the_past_but_not_the_start(on_good_ice):

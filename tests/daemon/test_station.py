@@ -4,16 +4,16 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 import pytest
-from icemon.outputs.broker import Connection
-from icemon.outputs.console import ConsoleOutput
 
 from icemon.audio.playback import Playback
+from icemon.broker import Connection
 from icemon.config import load_settings
-from icemon.daemon import station as station_module
-from icemon.daemon import status
+from icemon.daemon import listener, service
+from icemon.daemon.service import Supervisor
 from icemon.daemon.station import Station
 from icemon.errors import IcemonError
-from icemon.records import Source
+from icemon.outputs import output
+from icemon.records import Event, Source
 from icemon.store import journal
 from icemon.store.database import writing
 from icemon.store.history import History
@@ -31,17 +31,18 @@ def station_hearing(sound):
 @contextmanager
 def running(sound):
     station = station_hearing(sound)
+    supervisor = Supervisor(station)
     with ThreadPoolExecutor() as pool:
-        run = pool.submit(station.run)
+        run = pool.submit(supervisor.run)
         try:
             yield Site(station.web.url)
         finally:
-            station.stop()
+            supervisor.stop()
         run.result()
 
 
-def test_a_stalled_pipeline_shows_unknown_until_it_moves_again(monkeypatch):
-    monkeypatch.setattr(status, "STALLED_S", 2)
+def test_a_stalled_listener_gives_no_thickness_until_it_moves_again(monkeypatch):
+    monkeypatch.setattr(listener, "STALLED_S", 2)
     freed = threading.Event()
 
     def sound():
@@ -51,16 +52,16 @@ def test_a_stalled_pipeline_shows_unknown_until_it_moves_again(monkeypatch):
     with running(sound()) as site:
         wait_for(lambda: site.metric("icemon_audio_seconds_total") == pytest.approx(60), "the sound")
         wait_for(lambda: site.request("/healthz")[0] == 503, "the stall")
-        assert (site.state()["level"], site.state()["thickness_m"]) == ("unknown", None)
+        assert (site.state()["level"], site.state()["thickness_m"]) == ("unsafe", None)
         assert site.metric("icemon_thickness_meters") is None
         freed.set()
-        wait_for(lambda: site.state()["level"] == "unsafe", "the old state")
+        wait_for(lambda: site.state()["thickness_m"], "the old state")
 
 
-def test_the_watchdog_is_fed_only_while_the_pipeline_moves(monkeypatch):
-    monkeypatch.setattr(station_module, "WATCH_S", 0.05)
-    monkeypatch.setattr(station_module, "HUNG_S", 600)
-    monkeypatch.setattr(status, "STALLED_S", 1)
+def test_the_watchdog_is_fed_only_while_the_listener_moves(monkeypatch):
+    monkeypatch.setattr(service, "WATCH_S", 0.05)
+    monkeypatch.setattr(service, "HUNG_S", 600)
+    monkeypatch.setattr(listener, "STALLED_S", 1)
     freed = threading.Event()
 
     def sound():
@@ -109,11 +110,11 @@ def test_the_mqtt_thread_dying_loses_no_event(broker, monkeypatch):
     broker.start()
     subscriber, publish, deaths = broker.subscribe(), Connection.publish, []
 
-    def die_at_the_first_event(connection, level, *more, **options):
-        if level == "event" and not deaths:
-            deaths.append(level)
+    def die_at_the_first_event(connection, topic, *more, **options):
+        if topic.endswith("/event") and not deaths:
+            deaths.append(topic)
             raise RuntimeError("a bug")
-        publish(connection, level, *more, **options)
+        publish(connection, topic, *more, **options)
 
     monkeypatch.setattr(Connection, "publish", die_at_the_first_event)
     with running([thin_lake().samples[: 20 * RATE_HZ]]) as site:
@@ -125,20 +126,20 @@ def test_the_mqtt_thread_dying_loses_no_event(broker, monkeypatch):
 def test_an_output_that_dies_is_started_again(monkeypatch):
     shown = []
 
-    def die_once(_self, message):
+    def die_once(message, *_):
         shown.append(message)
         if len(shown) == 1:
             raise RuntimeError("a bug")
 
-    monkeypatch.setattr(ConsoleOutput, "_show", die_once)
+    monkeypatch.setattr(output.log, "info", die_once)
     with running([thin_lake().samples]) as site:
-        wait_for(lambda: any(message.type == "alert" for message in shown), "the later messages")
+        wait_for(lambda: len(shown) > 1, "the later messages")
         assert site.metric("icemon_worker_restarts_total", worker="console") == 1
 
 
 def test_a_stuck_output_holds_up_nothing_else(monkeypatch):
     freed = threading.Event()
-    monkeypatch.setattr(ConsoleOutput, "_show", lambda *_: freed.wait(60))
+    monkeypatch.setattr(output.log, "info", lambda *_: freed.wait(60))
     with running([thin_lake().samples]) as site:
         wait_for(lambda: site.state()["level"] == "unsafe", "a level")
         assert site.metric("icemon_output_waiting_messages", output="console") > 0
@@ -151,4 +152,4 @@ def test_an_error_in_the_source_ends_the_run_with_that_error():
         raise IcemonError("the file is damaged")
 
     with pytest.raises(IcemonError, match="damaged"):
-        station_hearing(sound()).run()
+        Supervisor(station_hearing(sound())).run()

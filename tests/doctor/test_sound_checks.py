@@ -1,21 +1,14 @@
-import threading
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from icemon.doctor.route import sound_route
-from starlette.applications import Starlette
 
 from icemon.audio.quality import measure
-from icemon.audio.recent import RecentAudio
 from icemon.config.settings import HttpSettings
 from icemon.doctor.finding import Grade
 from icemon.doctor.service import ask_for_sound
 from icemon.doctor.sound import judge
-from icemon.web.server import WebServer
-from tests.support.programs import free_port
+from tests.support.dashboard import Dashboard
 
 RATE_HZ = 8000
 
@@ -57,18 +50,8 @@ def test_clipped_knocks_are_found_at_an_ordinary_level():
     assert list(complaints(samples)) == ["clipping"]
 
 
-def test_the_daemons_route_gives_what_listening_would():
-    samples, recent_audio = hiss(0.01) + tone(120).astype(np.float32), RecentAudio()
-    recent_audio.start(0, RATE_HZ)
-    recent_audio.append(samples)
-    route = sound_route(lambda: SimpleNamespace(now=SimpleNamespace(time_s=4.0)), recent_audio)
-    address = HttpSettings(port=free_port())
-    server = WebServer(Starlette(routes=[route]), address.host, address.port)
-    serving = threading.Thread(target=server.run)
-    serving.start()
-    try:
-        assert ask_for_sound(address) == measure(samples, RATE_HZ)
-    finally:
-        server.stop()
-        serving.join()
-        server.close()
+def test_the_daemons_route_gives_what_listening_would(tmp_path):
+    samples = hiss(0.01) + tone(120).astype(np.float32)
+    with Dashboard(tmp_path) as dashboard:
+        dashboard.hear(samples, RATE_HZ)
+        assert ask_for_sound(HttpSettings(port=dashboard.site.port)) == measure(samples, RATE_HZ)

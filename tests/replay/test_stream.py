@@ -4,10 +4,11 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 import soxr
-from icemon.pipeline import Pipeline
 
 from icemon.audio.recording import RecordingError
+from icemon.calibration.saving import save_measured_modulus
 from icemon.config import load_settings
+from icemon.detection.detector import Detector
 from icemon.records import Event, Level
 from icemon.replay.entries import Finding, Notice, Summary, Take
 from icemon.replay.stream import replay
@@ -42,13 +43,17 @@ def plain(tmp_path_factory, sound):
     return summary
 
 
-def test_replay_finds_what_the_live_pipeline_finds(plain, sound):
-    pipeline = Pipeline(load_settings().assessor())
-    pipeline.start(0, RATE_HZ)
-    live = [event for event in pipeline.feed(sound) + pipeline.finish() if isinstance(event, Event)]
+def test_replay_finds_what_a_live_detector_finds(plain, sound):
+    detector = Detector(RATE_HZ)
+    live = detector.feed(sound) + detector.flush()
     replayed = only(Event, records(run(plain.last.path)))
-    assert [event.time_s for event in replayed] == pytest.approx([event.time_s for event in live], abs=1e-3)
-    assert plain.state.thickness_m == pytest.approx(pipeline.monitor.state.thickness_m, rel=1e-3)
+    assert [event.time_s for event in replayed] == pytest.approx([each.offset_s for each in live], abs=1e-3)
+
+
+def test_replay_reads_the_ice_as_calibrated(plain):
+    save_measured_modulus(load_settings(), 9.6e9, 9.3e9, 9.9e9, "two-shot")
+    [summary] = only(Summary, run(plain.last.path))
+    assert summary.state.thickness_m < 0.99 * plain.state.thickness_m
 
 
 @pytest.mark.parametrize(
@@ -94,7 +99,7 @@ def test_undated_files_follow_each_other(tmp_path, plain):
     assert (summary.files, summary.duration_s, summary.events_accepted) == (2, 45, plain.events_accepted)
 
 
-@pytest.mark.parametrize(("later", "level"), [("20240115_130000", "unsafe"), ("20240117_120000", "unknown")])
+@pytest.mark.parametrize(("later", "level"), [("20240115_130000", "unsafe"), ("20240127_120000", "unknown")])
 def test_dated_files_are_sorted_and_a_gap_ages_the_evidence(tmp_path, sound, later, level):
     paths = save(tmp_path / f"{later}.wav", noise(2)), save(tmp_path / "20240115_120000.wav", sound)
     entries = run(*paths, continuous=True)

@@ -7,6 +7,7 @@ import pytest
 from icemon.records import Source
 from icemon.store.clips import clip_file
 from icemon.store.database import FILE_NAME
+from tests.support.stores import a_stored_event, fill
 
 UNUSED_ID = "0" * 32
 
