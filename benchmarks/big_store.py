@@ -15,16 +15,14 @@ from pathlib import Path
 import numpy as np
 
 from icemon.audio.playback import Playback
-from icemon.config import load_settings
 from icemon.clocks import read_clocks
-from icemon.daemon.parts import Parts
-from icemon.daemon.timeline import Timeline
-from icemon.records import Source
+from icemon.config import load_settings
+from icemon.daemon.station import Station
+from icemon.records import Air, Dated, Event, Hearing, Source, State
 from icemon.store.database import database_path, writing
 from icemon.store.history import History
-from icemon.store.journal import Journal
-from icemon.store.rows import STATE_INTERVAL_S, Row, StoredAir, insert
-from tests.support.stores import a_stored_event, a_stored_state
+from icemon.store.rows import STATE_INTERVAL_S, Kept, insert
+from tests.support.snapshots import a_state, an_event
 
 DAY_S = 86_400.0
 SEASON_S = 150 * DAY_S
@@ -58,32 +56,33 @@ def _fill(data_dir: Path, events: int) -> None:
         *rng.uniform(DAY_S, SEASON_S, events - LAST_DAY_EVENTS),
     ]
     variations = np.exp(rng.normal(0, (0.03, 0.5, 0.25), (events, 3))).tolist()
-    event, state = a_stored_event(0, Source.MICROPHONE), a_stored_state(0, is_turn=False)
+    event, state = an_event(), a_state()
     with writing(data_dir) as database:
         database.execute("INSERT INTO boots (number, boot_id) VALUES (1, ?)", (clocks.boot_id,))
 
-        def add(row: Row, age_s: float) -> None:
-            dated = replace(row, unix_s=clocks.unix_s - age_s, source=Source.MICROPHONE)
-            insert(database, dated, 1, clocks.boot_s - age_s)
+        def add(record: Kept, age_s: float) -> None:
+            insert(
+                database, Dated(record, clocks.unix_s - age_s, Source.MICROPHONE), 1, clocks.boot_s - age_s
+            )
 
         for age_s, (tone, length, strength) in sorted(zip(ages_s, variations, strict=True), reverse=True):
             varied = {"frequency_hz": 200 * tone, "tone_duration_s": 0.3 * length, "snr_db": 18 * strength}
             add(replace(event, air_temp_c=-4.0, **varied), age_s)
         for age_s in np.arange(SEASON_S, 0, -STATE_INTERVAL_S).tolist():
             add(state, age_s)
-            add(StoredAir(unix_s=0, source=Source.MICROPHONE, air_temp_c=-4.0), age_s)
+            add(Air(0, -4.0), age_s)
 
 
 def _tasks(data_dir: Path) -> dict[str, Callable[[], object]]:
     history, now_s = History(data_dir, real_only=True), time.time()
 
     def chart(span_s: float) -> Callable[[], object]:
-        series = (history.event_series, history.state_series, history.air_series)
-        return lambda: [each(now_s - span_s, now_s, POINTS) for each in series]
+        kinds: tuple[type[Kept], ...] = Event, State, Air
+        return lambda: [history.series(kind, now_s - span_s, now_s, POINTS) for kind in kinds]
 
     return {
         "start-up, with the rebuild": lambda: _start(data_dir),
-        "the latest 20 events": lambda: history.latest_events(20),
+        "the latest 20 events": lambda: history.latest(Event, limit=20),
         "a day's chart": chart(DAY_S),
         "a week's chart": chart(7 * DAY_S),
         "the season's chart": chart(SEASON_S),
@@ -93,13 +92,11 @@ def _tasks(data_dir: Path) -> dict[str, Callable[[], object]]:
 def _start(data_dir: Path) -> None:
     settings = load_settings(overrides={"data_dir": str(data_dir), "http.port": 0, "air.temp_c": -4})
     source = Playback(sound=[], sample_rate_hz=8000, kind=Source.MICROPHONE)
-    journal = Journal(data_dir, read_clocks().boot_id)
-    parts = Parts(settings, source, settings.assessor(), journal, Timeline(real_time=True), read_clocks)
-    monitor = parts.surroundings.conditions.restored.monitor
-    monitor.set_microphone_fault(None, 0)
-    assert monitor.state.thickness_m is not None, "the state was not rebuilt"
-    parts.web.close()
-    journal.release()
+    station = Station(settings, source)
+    station.dispatcher.apply(Hearing(0, None))
+    assert station.snapshot().state.thickness_m is not None, "the state was not rebuilt"
+    station.web.close()
+    station.journal.release()
 
 
 def _cpu_ms(task: Callable[[], object]) -> float:

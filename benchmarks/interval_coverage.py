@@ -10,19 +10,18 @@ from statistics import median
 
 import numpy as np
 
-from icemon.assessment.monitor import Assessor
-from icemon.assessment.cracks import Crack
+from icemon.assessment.monitor import Monitor
 from icemon.assessment.requirements import Policy
 from icemon.assessment.site import AIR_TEMP_DOUBT_C, MODULUS_RANGES_PA, UNKNOWN_AIR_RANGE_C, Site
 from icemon.calibration.fit import calibrated
-from icemon.calibration.holes import Hole, measure, reading_near
-from icemon.store.calibrations import Measurement
+from icemon.calibration.holes import EnteredHole, estimate_near, measure
 from icemon.calibration.plausibility import why_implausible
 from icemon.physics.air import MAX_WIND_M_S, sound_speed_in_air
 from icemon.physics.growth import DAY_S
 from icemon.physics.materials import PRESETS
 from icemon.physics.plate import tone_from_thickness
-from icemon.records import Detection
+from icemon.records import Air, AirOrigin, Detection, Event, Tone
+from icemon.store.calibrations import Measurement
 
 TRIALS = 1000
 THICKNESS_RANGE_M = (0.03, 0.6)
@@ -87,10 +86,8 @@ class Trial:
         """Its ends as shares of the true thickness, or None without an estimate."""
         drilled = (self._drill(-(self._case.age_days + day) * DAY_S) for day in range(self._case.holes))
         site = calibrated(self._site, list(filter(None, drilled)), 0.0)
-        cracks = self._cracks(self._modulus_pa, 0.0)
-        monitor = Assessor(site, Policy(), air_temp_c=cracks[0].air_temp_c)
-        for crack in cracks:
-            monitor.observe(_detection(crack), crack.time_s)
+        monitor = Monitor(site, Policy(), is_live=False)
+        monitor.recall(self._visit(self._modulus_pa, 0.0))
         low_m, high_m = monitor.state.thickness_low_m, monitor.state.thickness_high_m
         return None if low_m is None or high_m is None else (low_m / self._truth_m, high_m / self._truth_m)
 
@@ -98,30 +95,25 @@ class Trial:
         """None if the command would refuse the hole."""
         modulus_pa = self._modulus_pa + self._case.change * (self._draw_modulus_pa() - self._modulus_pa)
         found_m = self._truth_m * self._area_factor * self._rng.lognormal(0, self._case.hole_scatter)
-        reading = reading_near(unix_s, self._cracks(modulus_pa, unix_s), self._site)
-        if reading is None:
+        monitor = Monitor(self._site, Policy(), is_live=False)
+        records = (record for given in self._visit(modulus_pa, unix_s) for record in monitor.apply(given))
+        estimate = estimate_near(unix_s, [each for each in records if isinstance(each, Event)], self._site)
+        if estimate is None:
             return None
-        measurement = measure(Hole(unix_s, round(found_m / RULER_STEP_M) * RULER_STEP_M), reading)
+        measurement = measure(EnteredHole(unix_s, round(found_m / RULER_STEP_M) * RULER_STEP_M), estimate)
         refused = why_implausible(measurement.modulus_pa or 0, self._case.preset, self._site)
         return None if refused else measurement
 
-    def _cracks(self, modulus_pa: float, start_s: float) -> list[Crack]:
+    def _visit(self, modulus_pa: float, start_s: float) -> list[Air | Tone]:
         case, rng = self._case, self._rng
         air_temp_c = rng.uniform(*UNKNOWN_AIR_RANGE_C)
         thermometer_c = air_temp_c + self._draw(-AIR_TEMP_DOUBT_C, AIR_TEMP_DOUBT_C)
         speed_m_s = sound_speed_in_air(air_temp_c) - self._draw(-MAX_WIND_M_S, MAX_WIND_M_S)
         ice = replace(self._site.ice, youngs_modulus_pa=modulus_pa)
         tone_hz = tone_from_thickness(self._truth_m, ice=ice, sound_speed_m_s=speed_m_s)
-        return [
-            Crack(
-                time_s=start_s + float(offset_s),
-                frequency_hz=tone_hz * rng.lognormal(0, case.scatter),
-                air_temp_c=thermometer_c if case.has_thermometer else None,
-                duration_s=0.3 * rng.lognormal(0, 0.5),
-                snr_db=rng.normal(18, 5),
-            )
-            for offset_s in np.sort(rng.uniform(0, case.cracks * SECONDS_PER_CRACK, case.cracks))
-        ]
+        times_s = start_s + np.sort(rng.uniform(0, case.cracks * SECONDS_PER_CRACK, case.cracks))
+        tones = [Tone(x, _detection(tone_hz * rng.lognormal(0, case.scatter), rng)) for x in times_s.tolist()]
+        return [Air(start_s, thermometer_c if case.has_thermometer else None, AirOrigin.FIXED), *tones]
 
     def _draw_modulus_pa(self) -> float:
         return self._case.modulus_pa or self._draw(*self._site.modulus_range_pa)
@@ -130,13 +122,13 @@ class Trial:
         return worst if self._case.worst else self._rng.uniform(best, worst)
 
 
-def _detection(crack: Crack) -> Detection:
+def _detection(tone_hz: float, rng: np.random.Generator) -> Detection:
     return Detection(
         offset_s=0.0,
-        frequency_hz=crack.frequency_hz,
-        frequency_sd_hz=crack.frequency_hz / 100,
-        tone_duration_s=crack.duration_s,
-        snr_db=crack.snr_db,
+        frequency_hz=tone_hz,
+        frequency_sd_hz=tone_hz / 100,
+        tone_duration_s=0.3 * rng.lognormal(0, 0.5),
+        snr_db=rng.normal(18, 5),
         score=1.0,
     )
 

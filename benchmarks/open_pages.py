@@ -19,8 +19,7 @@ from threading import Event
 import numpy as np
 
 from icemon.config import Settings
-from icemon.daemon.demo import demo_lake, demo_settings
-from icemon.daemon.demo import fill_with_a_season
+from icemon.daemon.demo import demo_lake, demo_settings, fill_with_a_season
 from icemon.simulation.scenes import simulate_scene
 from icemon.store.database import writing
 from tests.support.daemon import Daemon, Site

@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 import soxr
 
-from icemon.assessment.monitor import Assessor
+from icemon.assessment.monitor import Monitor
 from icemon.assessment.requirements import Policy
 from icemon.assessment.site import Site
 from icemon.audio.recording import RecordingError, open_recording
 from icemon.detection.candidates import ANALYSIS_RATE_HZ
-from icemon.pipeline import Pipeline
-from icemon.records import Event, Samples, State
+from icemon.detection.detector import Detector
+from icemon.records import Event, Samples, State, Tone
 from icemon.simulation.shore import coloured_noise, with_echo
 
 PAUSE_S = 1.2
@@ -30,15 +30,16 @@ def as_heard_outdoors(file: Path, rng: np.random.Generator) -> Samples:
 
 
 def report(folder: Path) -> str:
-    rng, pipeline = np.random.default_rng(0), Pipeline(Assessor(Site(), Policy()))
-    pipeline.start(0, ANALYSIS_RATE_HZ)
+    rng, detector = np.random.default_rng(0), Detector(ANALYSIS_RATE_HZ)
+    monitor = Monitor(Site(), Policy(), is_live=False)
     records, minutes = [], 0.0
     for file in sorted(file for file in folder.rglob("*") if file.is_file()):
         try:
             sound = as_heard_outdoors(file, rng)
         except RecordingError:
             continue  # a licence or a picture
-        records += pipeline.feed(sound)
+        for detection in detector.feed(sound):
+            records += monitor.apply(Tone(detection.offset_s, detection))
         minutes += len(sound) / ANALYSIS_RATE_HZ / 60
     false_events = sum(isinstance(each, Event) and each.accepted for each in records)
     thicknesses = sum(isinstance(each, State) and each.thickness_m is not None for each in records)

@@ -9,8 +9,8 @@ at least one of these steady.
 """
 
 import math
-from collections.abc import Callable, Sequence
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from itertools import chain, pairwise
 from statistics import fmean, median
 
 from icemon.records import Event
@@ -41,10 +41,22 @@ WIDE_SNR_SPREAD_DB = 4.0
 MIN_DISTINCT_SOUNDS = 5
 
 
-def excess(
-    cracks: Sequence[Event], false_per_s: float, *, fewest: int, risk: Callable[[float], float]
-) -> Sequence[Event]:
-    """The cracks that came on more occasions than false events would, at the risk allowed for their span."""
+def proof(cracks: Sequence[Event], false_per_s: float, *, fewest: int) -> Sequence[Event]:
+    """The cracks that give a thickness out of nothing."""
+    return next(_excesses(cracks, false_per_s, fewest, RISK_OF_A_THICKNESS), ())
+
+
+def bad_news(cracks: Sequence[Event], false_per_s: float, *, fewest: int, flurry: int) -> Sequence[Event]:
+    """The cracks that tell of thinner ice. A `flurry` of them counts even if they sound alike."""
+    latest = [crack for crack in cracks if cracks[-1].time_s - crack.time_s <= FLURRY_S]
+    runs = chain(_excesses(cracks, false_per_s, fewest, RISK_OF_BAD_NEWS), [latest] * (len(latest) >= flurry))
+    return next(filter(_vary_somewhat, runs), ())
+
+
+def _excesses(
+    cracks: Sequence[Event], false_per_s: float, fewest: int, risk: float
+) -> Iterator[Sequence[Event]]:
+    """Runs of the latest cracks, shortest first, that came on more occasions than false events would."""
     occasions = 0
     for count in range(1, len(cracks) + 1):
         span_s = cracks[-1].time_s - cracks[-count].time_s
@@ -52,9 +64,10 @@ def excess(
             break  # a stray must not lean on the cracks of hours ago
         occasions += not _repeats_a_call(cracks, len(cracks) - count)
         after_the_first = max(occasions, count // BURST_CRACKS) - 1
-        if count >= fewest and _tail(after_the_first, false_per_s * span_s) <= risk(span_s):
-            return cracks[-count:]
-    return ()
+        # A flurry is allowed more risk, since a short recording can hold nothing else.
+        allowed = RISK_OF_BAD_NEWS if span_s <= FLURRY_S else risk
+        if count >= fewest and _tail(after_the_first, false_per_s * span_s) <= allowed:
+            yield cracks[-count:]
 
 
 def beats_coincidence(cracks: Sequence[Event], other_false_events: float) -> bool:
@@ -86,7 +99,7 @@ def come_from_many_places(cracks: Sequence[Event]) -> bool:
     return durations_vary or is_dense or _snr_spread_db(cracks) >= WIDE_SNR_SPREAD_DB
 
 
-def vary_somewhat(cracks: Sequence[Event]) -> bool:
+def _vary_somewhat(cracks: Sequence[Event]) -> bool:
     """Whether they differ in two of pitch, length and loudness. A handful can match in one by luck."""
     return (
         _pitches_vary(cracks) + _durations_vary(cracks) + (_snr_spread_db(cracks) >= MIN_SNR_SPREAD_DB) >= 2

@@ -142,17 +142,17 @@ class Evidence:
         )
         at_this_pitch_per_s = SHARE_AT_ONE_PITCH * per_hour / HOUR_S
         fewest = FLURRY_CRACKS if per_hour <= 2 * LEAST_FALSE_PER_HOUR else NOISY_FLURRY_CRACKS
-        if proof := chance.excess(agreeing, at_this_pitch_per_s, fewest=fewest, risk=_risk_of_a_thickness):
+        if proof := chance.proof(agreeing, at_this_pitch_per_s, fewest=fewest):
             around = _since(agreeing[-CURRENT_CRACKS:], 2 * proof[0].time_s - now_s - chance.FLURRY_S)
             others = SHARE_AT_ONE_PITCH * len(_since(strays, around[0].time_s))
             if chance.come_from_many_places(around) and chance.beats_coincidence(around, others):
                 self.latest = reading = self._note(Grade.PROVEN, agreeing, proof, air)
                 self._confirm(reading, agreeing, (per_hour + LEAST_FALSE_PER_HOUR) / HOUR_S)
                 return
-        if is_thinner:
-            fall = chance.excess(agreeing, at_this_pitch_per_s, fewest=FALL_CRACKS, risk=_risk_of_bad_news)
-            if fall and chance.vary_somewhat(fall):
-                self._note(Grade.FALL, fall, fall, air)
+        if is_thinner and (
+            fall := chance.bad_news(agreeing, at_this_pitch_per_s, fewest=FALL_CRACKS, flurry=fewest)
+        ):
+            self._note(Grade.FALL, fall, fall, air)
 
     def _confirm(self, reading: Reading, agreeing: list[Event], false_per_s: float) -> None:
         run = chance.confirmation(agreeing, false_per_s, is_swarm=len(agreeing) >= MOST_AT_ONE_PITCH)
@@ -186,11 +186,12 @@ class Evidence:
         )
         per_s = max(LEAST_FALSE_PER_HOUR, 2 * min(self._per_hour(each, now_s) for each in halves)) / HOUR_S
         thin_share = max(SHARE_AT_ONE_PITCH, math.log2(HEARD_HZ[1] / least_hz) / _OCTAVES)
-        for cracks, share in ((thin, thin_share), (_near(thin, thin[-1].frequency_hz), SHARE_AT_ONE_PITCH)):
-            hint = chance.excess(cracks, share * per_s, fewest=HINT_CRACKS, risk=_risk_of_bad_news)
-            if hint and chance.vary_somewhat(hint):
-                self._note(Grade.HINT, hint, hint, air)
-                return
+        alike = _near(thin, thin[-1].frequency_hz)
+        if hint := (
+            chance.bad_news(thin, thin_share * per_s, fewest=HINT_CRACKS, flurry=NOISY_FLURRY_CRACKS)
+            or chance.bad_news(alike, SHARE_AT_ONE_PITCH * per_s, fewest=HINT_CRACKS, flurry=FALL_CRACKS)
+        ):
+            self._note(Grade.HINT, hint, hint, air)
 
     def _note(self, grade: Grade, agreeing: Sequence[Event], proof: Sequence[Event], air: Totals) -> Reading:
         """A reading replaces those of the same ice: that agree with it, or that can have grown into it."""
@@ -233,15 +234,6 @@ class Evidence:
     def _per_hour(self, strays: Sequence[Event], time_s: float) -> float:
         listened_s = min(time_s - self._cracks[0].time_s, DAY_S) if self._cracks else 0.0
         return len(strays) / max(1.0, listened_s / HOUR_S)
-
-
-def _risk_of_a_thickness(span_s: float) -> float:
-    """A flurry is allowed more, since a short recording can hold nothing else."""
-    return chance.RISK_OF_BAD_NEWS if span_s <= chance.FLURRY_S else chance.RISK_OF_A_THICKNESS
-
-
-def _risk_of_bad_news(_span_s: float) -> float:
-    return chance.RISK_OF_BAD_NEWS
 
 
 def _trailing(new_m: float, most_m: float, old_m: float) -> float:

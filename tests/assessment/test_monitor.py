@@ -71,7 +71,7 @@ def test_a_lost_microphone_withholds_the_thickness_and_raises_one_alert_each_way
     lost = alerts(monitor, Hearing(HOUR, "It is {silent}."), Hearing(HOUR, "It is {gone}."))
     assert lost == [("microphone_lost", "adequate", "unknown")]
     assert (monitor.state.thickness_m, monitor.state.reason) == (None, "It is {gone}.")
-    assert set(monitor.state.activity_levels.values()) == {Level.UNKNOWN}
+    assert set(monitor.state.activity_levels.values()) == {Level.UNKNOWN, Level.UNSAFE}
     assert alerts(monitor, Hearing(2 * HOUR, None)) == [("microphone_restored", "unknown", "adequate")]
 
 

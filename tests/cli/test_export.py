@@ -89,7 +89,7 @@ def test_a_replay_fills_the_store_only_on_request_and_never_twice(tmp_path):
     icemon("replay", "--continuous", "--store", first)
     once = exported("all")
     assert {each["type"] for each in once} == {"event", "state", "air"}
-    assert [each["level"] for each in once if each["type"] == "state"][-2:] == ["unsafe", "unknown"]
+    assert [each["thickness_m"] is None for each in once if each["type"] == "state"][-2:] == [False, True]
     assert {each["time"][:16] for each in once} == {"2024-01-15T06:30"}
     assert icemon("replay", "--continuous", "--store", first).exit_code == 0
     assert exported("all") == once

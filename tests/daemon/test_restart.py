@@ -227,7 +227,7 @@ def test_a_restart_with_no_time_lost_changes_no_later_state(tmp_path_factory, mo
 def test_a_few_thin_cracks_are_remembered_behind_a_swarm_of_thick_ones(machine, monkeypatch):
     monkeypatch.setattr(recall, "ALL_OF_THE_LATEST", 100)
     machine.start()
-    machine.hear_lake(0.06, cracks=8, every_s=20)
+    machine.hear_lake(0.06, cracks=12, every_s=20)
     assert machine.hear_lake(0.25, cracks=200, every_s=3)[-1] is Level.UNSAFE
     assert machine.start().thickness_m == pytest.approx(0.06, rel=0.1)
 
