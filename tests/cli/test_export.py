@@ -8,6 +8,7 @@ from typer.testing import CliRunner
 from icemon.cli.main import build_app
 from icemon.config import load_settings
 from icemon.errors import IcemonError
+from icemon.records import Event
 from icemon.store.database import database_path
 from icemon.store.history import History
 from tests.support.lakes import RATE_HZ, thin_lake

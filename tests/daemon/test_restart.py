@@ -212,10 +212,10 @@ def test_a_restart_with_no_time_lost_changes_no_later_state(tmp_path_factory, mo
         monkeypatch.setenv("ICEMON_DATA_DIR", str(tmp_path_factory.mktemp("data")))
         machine, found = Machine(), []
         machine.start()
-        for number, (before, given) in enumerate(pairwise([Tick(0), *history])):
+        for number, (before, each) in enumerate(pairwise([Tick(0), *history])):
             if number == restart_at:
                 machine.start()
-            machine.apply(given, after_s=given.time_s - before.time_s)
+            machine.apply(each, after_s=each.time_s - before.time_s)
             state = machine.state
             found.append((state.activity_levels, state.reason, round(state.thickness_m or 0, 6)))
         machine.stop()

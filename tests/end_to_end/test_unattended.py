@@ -7,6 +7,7 @@ from contextlib import closing
 
 import pytest
 
+from icemon.records import Alert, Event
 from icemon.store.database import database_path
 from icemon.store.history import History
 from tests.support.daemon import ICEMON, Daemon
@@ -54,13 +55,13 @@ def test_after_any_kill_the_store_is_whole_and_holds_all_that_was_published(
         daemon.wait_for(lambda wanted=wanted: len(ids(subscriber.received("event"))) >= wanted, "events")
         daemon.kill()
         assert {*ids(subscriber.received("event"))} <= {event.id for event in history.latest(Event)}
-        assert {*ids(subscriber.received("alert"))} <= {alert.id for alert in history.alerts()}
+        assert {*ids(subscriber.received("alert"))} <= {alert.id for alert in history.latest(Alert)}
     with closing(sqlite3.connect(database_path(tmp_path / "data"))) as database:
         assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
-    assert any(event.has_clip for event in history.latest(Event))
+    assert any(history.clip_path(event.id) for event in history.latest(Event))
 
 
-def test_letters_wait_through_a_kill_arrive_in_order_and_are_then_forgotten(
+def test_messages_wait_through_a_kill_arrive_in_order_and_are_then_forgotten(
     tmp_path, play, broker, daemon, history
 ):
     broker.start()
@@ -83,7 +84,7 @@ def test_letters_wait_through_a_kill_arrive_in_order_and_are_then_forgotten(
             id_ for (id_,) in database.execute("SELECT id FROM events")
         ]
         assert database.execute("SELECT * FROM outbox").fetchall() == []
-    assert ids(subscriber.received("alert")) == [alert.id for alert in history.alerts()]
+    assert ids(subscriber.received("alert")) == [alert.id for alert in history.latest(Alert)]
     assert {state["level"] for state in subscriber.received("state")} <= {"unknown"}
 
 
@@ -125,7 +126,7 @@ def test_a_corrupt_store_is_set_aside_and_a_second_daemon_is_refused(tmp_path, p
     (tmp_path / "data").mkdir()
     database_path(tmp_path / "data").write_bytes(b"nonsense" * 1000)
     daemon.start(*play, 200, environment=broker.environment)
-    assert subscriber.wait_for("alert")["id"] == history.alerts()[0].id
+    assert subscriber.wait_for("alert")["id"] == history.latest(Alert)[0].id
     assert [path.read_bytes() for path in (tmp_path / "data").glob("damaged-*.sqlite3")] == [
         b"nonsense" * 1000
     ]
@@ -159,4 +160,4 @@ def test_what_a_real_microphone_heard_returns_after_a_kill_with_its_air_temperat
     state = daemon.wait_for_state(lambda state: state["thickness_m"])
     assert (state["level"], state["source"]) == ("unsafe", "microphone")
     assert state["evidence_age_s"] > since_s - 2
-    assert history.latest(Event)[0].air_temp_c == -4
+    assert history.latest(Event)[0].record.air_temp_c == -4
