@@ -61,9 +61,7 @@ def main() -> None:
             parsing_s = time.process_time() - began_s
             cpu_s, peak_mb = cost(path)
             costs.append((cpu_s, peak_mb))
-            print(
-                f"{lines:,} lines: {cpu_s:.1f} s, {cpu_s / parsing_s:.0f} times parsing; {peak_mb:.0f} MB"
-            )
+            print(f"{lines:,} lines: {cpu_s:.1f} s, {cpu_s / parsing_s:.0f} times parsing; {peak_mb:.0f} MB")
     (one_s, one_mb), (_, four_mb) = costs
     sys.exit(0 if one_s < MAX_WINTER_S and four_mb / one_mb < MAX_MEMORY_RATIO else 1)
 

@@ -68,7 +68,7 @@ def _why_not_adequate(facts: Facts, estimate: Thickness, required_m: float, debt
     if facts.lowest_bound_m < required_m:
         return "Some recent cracks sounded as if the ice could be too thin for {}."
     if facts.is_sound_missing:
-        return "The ice reads thick enough for {}, but part of the recording could not be read."
+        return "The ice reads thick enough for {}, but part of the recording could not be read or dated."
     if facts.confirmed_low_m is None or facts.confirmed_low_m < required_m:
         return (
             "The ice reads thick enough for {}, but it takes more cracks, "

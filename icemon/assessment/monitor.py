@@ -321,7 +321,7 @@ class Monitor:
             lowest_bound_m=lowest_m,
             confirmed_low_m=confirmed.held.low_m if confirmed and self._is_fresh(confirmed, time_s) else None,
             is_beyond_growth=is_beyond_growth,
-            is_sound_missing=time_s - self._sound_lost_s < DAY_S,
+            is_sound_missing=time_s - self._sound_lost_s < max(DAY_S, self.policy.max_evidence_age_s),
             is_thaw_forbidding=is_thaw_forbidding,
             is_air_measured=air is not None and air.origin is not AirOrigin.FIXED,
             is_weather_known=self._weather.known_s(time_s) >= KNOWN_OF_A_DAY_S,
