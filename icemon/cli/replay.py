@@ -17,6 +17,9 @@ def command(
     ],
     ice: IceOption = None,
     air_temp: AirTempOption = None,
+    weather: Annotated[
+        bool, typer.Option("--weather", help="Ask Open-Meteo for the air at the [weather] place and dates.")
+    ] = False,
     activity: ActivityOption = None,
     continuous: Annotated[
         bool, typer.Option("--continuous", help="Treat the files as one station's timeline.")
@@ -60,11 +63,20 @@ def command(
     )
     if store and not continuous:
         raise IcemonError("--store needs --continuous, since the store holds one station's timeline")
+    if weather and air_temp is not None:
+        raise IcemonError("--weather and --air-temp both give the air temperature; keep one")
     zone = None if timezone is None else parse_time_zone(timezone)
     outputs = Outputs(as_json=as_json, show_rejected=rejected, csv=csv, plot=plot, store=store)
     with printing("replay"):
         all_read = run_replay(
-            paths, settings, outputs, continuous=continuous, timezone=zone, jobs=jobs, config=config
+            paths,
+            settings,
+            outputs,
+            continuous=continuous,
+            timezone=zone,
+            with_weather=weather,
+            jobs=jobs,
+            config=config,
         )
     if not all_read:
         raise typer.Exit(1)

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from icemon.assessment.monitor import Progress
 from icemon.audio.recording import RecordingError
-from icemon.records import Event, Source, State
+from icemon.records import Air, Event, Source, State
 from icemon.replay.spectrogram import Spectrogram
 
 
@@ -34,6 +34,14 @@ class Finding:
     take: Take
     record: Event | State
     source: Source  # a state is simulated if any take before it was
+
+
+@dataclass(frozen=True)
+class Weather:
+    """An hour from the weather service, before or during a take."""
+
+    take: Take
+    air: Air
 
 
 @dataclass(frozen=True)
@@ -69,4 +77,4 @@ class Summary:
     events_rejected: int
 
 
-Entry: TypeAlias = Take | Finding | Picture | Notice | Summary | RecordingError
+Entry: TypeAlias = Take | Finding | Weather | Picture | Notice | Summary | RecordingError

@@ -26,6 +26,8 @@ from icemon.replay.writers.spreadsheet import CsvWriter
 from icemon.replay.writers.store import StoreWriter
 from icemon.replay.writers.table import TableWriter
 from icemon.store.filling import Filler
+from icemon.weather.archive import Archive
+from icemon.weather.open_meteo import OpenMeteo
 
 _STANDARD_OUTPUT = Path("-")
 _MOST_JOBS_UNASKED = 4  # each takes memory, and a Pi has four cores
@@ -53,6 +55,7 @@ def run_replay(
     *,
     continuous: bool,
     timezone: tzinfo | None,
+    with_weather: bool,
     jobs: int | None,
     config: Path | None,
 ) -> bool:
@@ -65,6 +68,7 @@ def run_replay(
         settings,
         continuous=continuous,
         timezone=timezone,
+        archive=Archive(OpenMeteo(settings.weather)) if with_weather else None,
         is_incomplete=any(isinstance(each, RecordingError) for each in folder_problems),
         jobs=jobs or min(_cores(), _MOST_JOBS_UNASKED),
         with_pictures=outputs.plot is not None,

@@ -2,31 +2,46 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from icemon.assessment.monitor import Input, Monitor
 from icemon.assessment.site import Site
+from icemon.assessment.thaw import HOUR_S, SEASON_S
 from icemon.audio.metadata import Metadata
 from icemon.audio.recording import RecordingError
 from icemon.config import Settings
+from icemon.physics.growth import DAY_S
 from icemon.records import Air, AirOrigin, Alert, Detection, Event, Hearing, SoundLost, Source, Tick, Tone
-from icemon.replay.entries import Entry, Finding, Notice, Picture, Summary, Take
+from icemon.replay.entries import Entry, Finding, Notice, Picture, Summary, Take, Weather
 from icemon.replay.hearing import Ended, Heard, Report
 from icemon.replay.ordering import CLOCK_SLACK_S, Place
+from icemon.weather.archive import Archive
+from icemon.weather.report import PAST_DAYS
 
 FROM_SETTING = "setting"
+FROM_WEATHER = "weather"
 
 _TEMP_HOLDS_S = 6 * 3600  # into a gap: long enough for a recorder that wakes now and then
 _SAME_SOURCE = 0.1  # of its pitch; an engine drifts
+_UNDATED = "it has no date, so its weather is unknown; put the date in its name, as 20270115_080000.wav"
 
 
 class Series:
     """`is_incomplete` says that sound is missing somewhere, and nobody knows where."""
 
     def __init__(
-        self, settings: Settings, site: Site, *, start_s: float = 0.0, is_incomplete: bool = False
+        self,
+        settings: Settings,
+        site: Site,
+        *,
+        archive: Archive | None = None,
+        start_s: float = 0.0,
+        is_incomplete: bool = False,
     ) -> None:
         self._monitor = Monitor(site, settings.policy(), is_live=False)
         self._fixed_temp_c = settings.air.temp_c
+        self._archive = archive
+        self._weather_until_s: float | None = None  # None until the timeline has a date and its weather
         self._start_s, self._is_incomplete = start_s, is_incomplete
         self._heard_until_s = self._last_claim_s = -math.inf
         self._follows_a_loss = False
@@ -72,16 +87,31 @@ class Series:
         )
 
     def _take(self, place: Place, metadata: Metadata) -> Take:
-        fixed = self._fixed_temp_c is not None
+        start_s = self._start_of(place, metadata)
+        air_temp_c, air_temp_source = self._air_of(metadata, start_s)
         return Take(
             path=place.path,
             source=Source.SIMULATION if metadata.is_simulated else Source.RECORDING,
-            start_s=self._start_of(place, metadata),
+            start_s=start_s,
             start_time_source=metadata.start_time_source,
             is_zone_assumed=metadata.is_zone_assumed,
-            air_temp_c=self._fixed_temp_c if fixed else metadata.air_temp_c,
-            air_temp_source=FROM_SETTING if fixed else metadata.air_temp_source,
+            air_temp_c=air_temp_c,
+            air_temp_source=air_temp_source,
         )
+
+    def _air_of(self, metadata: Metadata, start_s: float) -> tuple[float | None, str | None]:
+        """A recorder's figure does not stand in for weather that fails, since it would hide the thaws."""
+        if self._archive:
+            hours = self._archive.hours(start_s - HOUR_S, start_s) if self._has_date(metadata) else []
+            temp_c = hours[-1].air_temp_c if hours else None
+            return temp_c, None if temp_c is None else FROM_WEATHER
+        if self._fixed_temp_c is not None:
+            return self._fixed_temp_c, FROM_SETTING
+        return metadata.air_temp_c, metadata.air_temp_source
+
+    def _has_date(self, metadata: Metadata) -> bool:
+        """Its own, or that of the dated files that it is placed beside."""
+        return metadata.start_time is not None or self._start_s > 0
 
     def _start_of(self, place: Place, metadata: Metadata) -> float:
         """A file that is only a little early keeps its time, or a season of them would drift."""
@@ -96,15 +126,35 @@ class Series:
         yield take
         if take.source is Source.SIMULATION:
             self._source = take.source
-        if self._fixed_temp_c is None:
-            yield from (Notice(take.path, text) for text in metadata.warnings)
-            if -math.inf < (stale_s := self._heard_until_s + _TEMP_HOLDS_S) < take.start_s:
-                yield from self._apply(take, Air(stale_s, None))
-        self._heard_until_s = max(take.start_s, self._heard_until_s)
-        yield from self._apply(take, Air(self._heard_until_s, take.air_temp_c, AirOrigin.FIXED))
+        stale_s, self._heard_until_s = (
+            self._heard_until_s + _TEMP_HOLDS_S,
+            max(take.start_s, self._heard_until_s),
+        )
+        if self._archive:
+            yield from (
+                self._begin_weather(take, self._archive)
+                if self._has_date(metadata)
+                else [Notice(take.path, _UNDATED)]
+            )
+        else:
+            if self._fixed_temp_c is None:
+                yield from (Notice(take.path, text) for text in metadata.warnings)
+                if -math.inf < stale_s < take.start_s:
+                    yield from self._apply(take, Air(stale_s, None))
+            yield from self._apply(take, Air(self._heard_until_s, take.air_temp_c, AirOrigin.FIXED))
         if self._follows_a_loss:
             self._follows_a_loss = False
             yield from self._apply(take, SoundLost(self._heard_until_s))
+
+    def _begin_weather(self, take: Take, archive: Archive) -> Iterator[Entry]:
+        """The weeks before the first take count, but their changes of state are no news."""
+        if self._weather_until_s is None:
+            hours = archive.hours(take.start_s - PAST_DAYS * DAY_S, take.start_s)
+            self._weather_until_s = take.start_s
+            self._monitor.recall([*hours, Tick(take.start_s)])
+            yield from (Weather(take, hour) for hour in hours)
+            yield Finding(take, replace(self._monitor.state, time_s=take.start_s), self._source)
+        yield from self._apply(take, Tick(self._heard_until_s))
 
     def _hear(self, take: Take, place: Place, heard: Heard) -> Iterator[Entry]:
         is_lossy = heard.is_sound_lost or place.is_in_doubt or self._is_incomplete
@@ -137,13 +187,24 @@ class Series:
         if ended.spectrogram:
             yield Picture(take, ended.spectrogram)
 
-    def _lose_a_file(self, latest: Take | None) -> Iterator[Finding]:
+    def _lose_a_file(self, latest: Take | None) -> Iterator[Entry]:
         """It may have ended at any time until the next one begins."""
         self._follows_a_loss = True
         if latest:
             yield from self._apply(latest, SoundLost(self._heard_until_s))
 
-    def _apply(self, take: Take, given: Input) -> Iterator[Finding]:
+    def _apply(self, take: Take, given: Input) -> Iterator[Entry]:
+        """After any hours of weather that begin by its time."""
+        if self._archive and self._weather_until_s is not None:
+            hours = self._archive.hours(max(self._weather_until_s, given.time_s - SEASON_S), given.time_s)
+            self._weather_until_s = max(self._weather_until_s, given.time_s)
+            yield from (Notice(take.path, text) for text in self._archive.new_problems())
+            for hour in hours:
+                yield Weather(take, hour)
+                yield from self._findings(take, hour)
+        yield from self._findings(take, given)
+
+    def _findings(self, take: Take, given: Input) -> Iterator[Finding]:
         for record in self._monitor.apply(given):
             if not isinstance(record, Alert):
                 yield Finding(take, record, take.source if isinstance(record, Event) else self._source)

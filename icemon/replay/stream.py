@@ -16,6 +16,7 @@ from icemon.replay.hearing import hear
 from icemon.replay.ordering import Order, Place, put_in_order
 from icemon.replay.series import Series
 from icemon.replay.workers import hear_in_order
+from icemon.weather.archive import Archive
 
 
 def replay(
@@ -24,6 +25,7 @@ def replay(
     *,
     continuous: bool = False,
     timezone: tzinfo | None = None,
+    archive: Archive | None = None,
     is_incomplete: bool = False,
     jobs: int = 1,
     with_pictures: bool = False,
@@ -32,8 +34,9 @@ def replay(
     """For each file a Take and its Findings, then a Summary; if `continuous`, one Summary after them all.
 
     A file that cannot be read gives a RecordingError in the stream, and the rest go on.
-    `timezone` is for start times that carry none. `is_incomplete` says that the paths leave out some of
-    a continuous timeline. Close the generator to stop early.
+    `timezone` is for start times that carry none, and `archive` gives dated files their air.
+    `is_incomplete` says that the paths leave out some of a continuous timeline.
+    Close the generator to stop early.
     """
     order = put_in_order(paths, timezone) if continuous else Order([Place(path) for path in paths])
     yield from order.problems
@@ -46,14 +49,14 @@ def replay(
     )
     site = current_site(settings.data_dir, settings.site(), time.time())
     is_incomplete = continuous and (is_incomplete or order.is_incomplete)
-    series = Series(settings, site, start_s=order.start_s, is_incomplete=is_incomplete)
+    series = Series(settings, site, archive=archive, start_s=order.start_s, is_incomplete=is_incomplete)
     with closing(reports):
         for index, of_one_file in groupby(reports, itemgetter(0)):
             yield from series.add(order.places[index], map(itemgetter(1), of_one_file))
             if not continuous or index == len(in_order) - 1:
                 if summary := series.summary():
                     yield summary
-                series = Series(settings, site)
+                series = Series(settings, site, archive=archive)
 
 
 def _weigh_by_size(

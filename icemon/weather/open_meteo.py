@@ -58,7 +58,10 @@ class OpenMeteo:
 
     def __init__(self, settings: WeatherSettings, *, timeout_s: float = TIMEOUT_S) -> None:
         if settings.latitude is None or settings.longitude is None:
-            raise WeatherError("the weather needs a place. Set weather.latitude and weather.longitude")
+            raise WeatherError(
+                "the weather needs a place. Set weather.latitude and weather.longitude in the settings, "
+                "or ICEMON_WEATHER__LATITUDE and ICEMON_WEATHER__LONGITUDE"
+            )
         # A hundredth of a degree is about a kilometre: it tells the lake, and not the house.
         self.place = {"latitude": f"{settings.latitude:z.2f}", "longitude": f"{settings.longitude:z.2f}"}
         self._key = settings.api_key.get_secret_value() if settings.api_key else None

@@ -9,13 +9,12 @@ from datetime import UTC, datetime
 
 from icemon.assessment.thaw import HOUR_S
 from icemon.physics.growth import DAY_S
-from icemon.weather.report import Report, UnreachableError, WeatherError, WeatherSource
+from icemon.weather.report import PAST_DAYS, Report, UnreachableError, WeatherError, WeatherSource
 
 log = logging.getLogger(__name__)
 
 INTERVAL_S = 15 * 60.0
 RECONNECT_S = 60.0  # a station often starts before its network does
-PAST_DAYS = 28
 MAX_AGE_S = HOUR_S  # a report outlasts two failed requests, so one does not change the level
 MAX_LEAD_S = 15 * 60.0
 

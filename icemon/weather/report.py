@@ -10,6 +10,7 @@ from icemon.errors import IcemonError
 from icemon.records import Air, AirOrigin
 from icemon.snapshot import Credit
 
+PAST_DAYS = 28
 FORECAST_DAYS = 6  # today counts as one; a warning looks three days ahead, and then sees how the thaw ends
 
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from icemon.printable import printable
 from icemon.records import Air, AirOrigin, Event, Record, State
-from icemon.replay.entries import Entry, Finding, Summary, Take
+from icemon.replay.entries import Entry, Finding, Summary, Take, Weather
+from icemon.replay.series import FROM_WEATHER
 from icemon.store.filling import Filler
 
 _FUTURE_S = 86_400  # a recorder set to another time zone is ahead by less
@@ -22,6 +23,8 @@ class StoreWriter:
     def write(self, entry: Entry) -> None:
         if isinstance(entry, Take):
             self._begin(entry)
+        elif isinstance(entry, Weather) and self._is_storing:
+            self._filler.add(entry.air, entry.take.source)
         elif isinstance(entry, Finding) and self._is_storable(entry.record):
             self._filler.add(entry.record, entry.source)
             if isinstance(entry.record, State):
@@ -48,5 +51,5 @@ class StoreWriter:
                 "put the true one in its name, as 20270115_080000.wav",
                 file=sys.stderr,
             )
-        elif take.air_temp_c is not None:
+        elif take.air_temp_c is not None and take.air_temp_source != FROM_WEATHER:
             self._filler.add(Air(take.start_s, take.air_temp_c, AirOrigin.FIXED), take.source)

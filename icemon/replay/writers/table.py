@@ -10,9 +10,10 @@ import typer
 from icemon.printable import printable
 from icemon.records import Event, Level, Source, State
 from icemon.replay.entries import Entry, Finding, Summary, Take
-from icemon.replay.series import FROM_SETTING
+from icemon.replay.series import FROM_SETTING, FROM_WEATHER
 from icemon.replay.writers.phrases import CAUTION, counted, date, length
 from icemon.verdict import verdict
+from icemon.weather.open_meteo import CREDIT
 
 _HEADINGS = f"  {'Offset':>10}  {'Tone':>9}  {'Thickness':>9}  {'Signal':>6}"
 _COLOURS = {Level.UNKNOWN: None, Level.UNSAFE: "red", Level.MARGINAL: "yellow", Level.ADEQUATE: "blue"}
@@ -122,6 +123,8 @@ def _cracks_wanted(summary: Summary) -> str | None:
 def _temperature(take: Take) -> str:
     if take.air_temp_c is None:
         return "If you know the air temperature, give it with --air-temp."
+    if take.air_temp_source == FROM_WEATHER:
+        return f"Air {take.air_temp_c:g} °C, from a weather model. {CREDIT.text}."
     if take.air_temp_source == FROM_SETTING:
         return f"Air {take.air_temp_c:g} °C, from --air-temp or the settings."
     return (
