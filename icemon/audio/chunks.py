@@ -56,15 +56,9 @@ class Layout:
     data_start: int
     data_bytes: int  # what the file really holds
     stated_bytes: int
-    correction: tuple[int, bytes]  # where a length that is too short stands, and the true one
+    corrections: dict[int, bytes]  # the true lengths, by position, if the stated ones are too short
     chunks: dict[bytes, bytes]  # the small ones that describe the sound; a list goes by its kind
     end: int  # of the file, or where another that was joined to it begins
-
-    @property
-    def missing_bytes(self) -> int:
-        """What was cut off the end. A writer that cannot go back states about the largest length instead."""
-        unknown = any(abs(self.stated_bytes - limit) <= _NEAR_LIMIT_BYTES for limit in (1 << 31, 1 << 32))
-        return 0 if unknown or self.stated_bytes >> 48 else max(self.stated_bytes - self.data_bytes, 0)
 
     @property
     def comment(self) -> str:
@@ -75,6 +69,12 @@ class Layout:
                 return info[position + 8 : position + 8 + size].decode(errors="replace")
             position += 8 + size + size % 2
         return ""
+
+
+def missing_bytes(stated: int, present: int) -> int:
+    """What was cut off the end. A writer that cannot go back states about the largest length instead."""
+    is_unknown = stated >> 48 or any(abs(stated - limit) <= _NEAR_LIMIT_BYTES for limit in (1 << 31, 1 << 32))
+    return 0 if is_unknown else max(stated - present, 0)
 
 
 def read_layout(file: FileWindow) -> Layout | None:
@@ -110,13 +110,16 @@ def read_layout(file: FileWindow) -> Layout | None:
     data_start, data_bytes, stated_bytes = data
     size_bytes = struct.calcsize(dialect.size_format)
     true_size = struct.pack(dialect.size_format, min(data_bytes + dialect.size_surplus, 256**size_bytes - 1))
+    corrections = {data_start - size_bytes: true_size}
+    if dialect.sound_name == b"SSND":  # in an AIFF, FFmpeg heeds the whole file's length too
+        corrections[4] = min(file.size - 8, _SEE_DS64).to_bytes(4)
     openings = file.find_all(position, file.read_at(0, 4), b"ID3")
     return Layout(
         byte_order=dialect.size_format[0],
         data_start=data_start,
         data_bytes=data_bytes,
         stated_bytes=stated_bytes,
-        correction=(data_start - size_bytes, true_size if stated_bytes < data_bytes else b""),
+        corrections=corrections if stated_bytes < data_bytes else {},
         chunks=chunks,
         end=next((at for at in openings if dialect.opens(file, at) or _is_tag(file, at)), file.size),
     )

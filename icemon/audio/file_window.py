@@ -1,8 +1,8 @@
 """A range of an open file's bytes, which reads as a file of its own."""
 
 import os
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 
 _SEARCH_BYTES = 1 << 20
 
@@ -14,7 +14,9 @@ class FileWindow:
     descriptor: int
     start: int
     size: int
-    correction: tuple[int, bytes] = (0, b"")  # bytes to show at a position, in place of the file's
+    corrections: Mapping[int, bytes] = field(
+        default_factory=dict
+    )  # shown in place of the file's, by position
     position: int = 0
 
     def narrowed(self, start: int, end: int) -> "FileWindow":
@@ -24,11 +26,11 @@ class FileWindow:
         if not 0 <= position < self.size:
             return b""
         found = os.pread(self.descriptor, min(count, self.size - position), self.start + position)
-        at, shown = self.correction
-        first, last = max(at - position, 0), min(at + len(shown) - position, len(found))
-        if first >= last:
-            return found
-        return found[:first] + shown[position + first - at : position + last - at] + found[last:]
+        for at, shown in self.corrections.items():
+            first, last = max(at - position, 0), min(at + len(shown) - position, len(found))
+            if first < last:
+                found = found[:first] + shown[position + first - at : position + last - at] + found[last:]
+        return found
 
     def find_all(self, start: int, *wanted: bytes) -> Iterator[int]:
         """Each position from `start` at which any of them begins, in order."""

@@ -9,7 +9,7 @@ import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from icemon.audio.chunks import Layout, read_layout
+from icemon.audio.chunks import Layout, missing_bytes, read_layout
 from icemon.audio.file_window import FileWindow
 from icemon.audio.mp4 import boxes
 
@@ -27,6 +27,7 @@ class Part:
     file: FileWindow
     layout: Layout | None = None  # of a WAV or one of its kin
     stray_bytes: int = 0  # those that its container cannot account for
+    missing_bytes: int = 0  # those that its container states, beyond its end
     tag_bytes: int = 0  # of ID3 tags at its start
     is_last: bool = True
 
@@ -44,13 +45,16 @@ def split(file: FileWindow) -> Iterator[Part]:
 
 def _first_part(file: FileWindow) -> Part:
     if layout := read_layout(file):
-        return Part(replace(file, size=layout.end, correction=layout.correction), layout)
+        window = replace(file, size=layout.end, corrections=layout.corrections)
+        return Part(window, layout, missing_bytes=missing_bytes(layout.stated_bytes, layout.data_bytes))
     body = _after_leading_tags(file)
     opening = file.read_at(body, 8)
     if opening.startswith(b"OggS"):
         return _ogg_link(file, body)
     if opening.endswith(b"ftyp"):
         return _mp4(file, body)
+    if opening.startswith(b"RIFF"):  # an AVI, whose length FFmpeg would cut to fit
+        return Part(file, missing_bytes=missing_bytes(int.from_bytes(opening[4:], "little"), file.size))
     if body or opening.startswith(b"fLaC") or _BARE_FRAME.match(opening):
         found = file.find_all(body + 1, b"ID3", b"fLaC", b"OggS")
         file = file.narrowed(0, next((at for at in found if _OPENING.match(file.read_at(at, 16))), file.size))
@@ -84,7 +88,8 @@ def _mp4(file: FileWindow, start: int) -> Part:
             return Part(file.narrowed(0, box.start))
         end, is_in_fragments = box.end, is_in_fragments or box.name == b"moof"
     # After a whole index, what is not a box is some maker's trailer. Fragments have no index to show a loss.
-    return Part(file, stray_bytes=max(file.size - end, 0) * is_in_fragments)
+    surplus = (file.size - end) * is_in_fragments
+    return Part(file, stray_bytes=max(surplus, 0), missing_bytes=max(-surplus, 0))
 
 
 def _after_leading_tags(file: FileWindow) -> int:

@@ -66,7 +66,7 @@ class MediaDecoder:
         self._first_byte, self.bytes_passed, self._bytes_decoded = part.file.size, 0, 0
         self.stated_s = in_views[1] if in_views else self._stated_length_s()
         self._jitter_s = _EXACT_S if self._container.format.name == "flac" else _JITTER_S
-        self.unread_s = 0.0
+        self.unread_s, self._has_given_up = 0.0, False
 
     def read(self) -> Iterator[Sound | Gap]:
         waiting = av.AudioFifo()  # converting each small frame alone would cost more than decoding
@@ -116,7 +116,7 @@ class MediaDecoder:
         decoder = self._track.codec_context
         if decoder.name == "flac":
             decoder.options = {"err_detect": "crccheck+explode"}
-        with suppress(av.FFmpegError):  # where the container gives up, the rest shows as a loss
+        try:
             for packet in self._demux():
                 frames: list[av.AudioFrame] | None
                 try:
@@ -129,6 +129,9 @@ class MediaDecoder:
                     self._first_byte = min(self._first_byte, packet.pos)
                     self.bytes_passed = packet.pos + packet.size * (frames is not None)
                 yield packet, frames
+        except av.FFmpegError:
+            self._has_given_up = True
+        self._has_given_up |= self._part.file.position > self._part.file.size  # it followed a false length
 
     def _demux(self) -> Iterator["av.Packet[Any]"]:
         with suppress(IndexError):  # PyAV's, after the last packet, if a track appeared on the way
@@ -151,7 +154,7 @@ class MediaDecoder:
             size -= min(self._first_byte, self._part.tag_bytes + _LARGEST_BARE_FRAME_BYTES)
             stray_bytes = size - self._bytes_decoded
             slack_s = max(_FRAMES_CUT_IN_TWO * frame_s, _JITTER_S)
-        elif self.stated_s is None:  # pictures and an index may follow the last sound
+        elif self.stated_s is None or self._has_given_up:  # pictures and an index may follow the last sound
             stray_bytes, slack_s = size - self.bytes_passed, 2 + 0.02 * read_s
         stray_s = read_s * stray_bytes / max(size - stray_bytes, 1)
         return stray_s if stray_s > slack_s else 0.0
@@ -175,6 +178,7 @@ def _open(file: FileWindow) -> av.container.InputContainer:
     options = {
         "format_whitelist": _FORMATS,
         "protocol_whitelist": "none",
+        "ignore_editlist": "1",  # an MP4 that was trimmed still holds the rest
         "codec_whitelist": sound_decoders(),  # or probing would decode a picture
     }
     return av.open(file, "r", container_options=options, metadata_errors="replace", io_open=_refuse_to_open)

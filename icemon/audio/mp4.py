@@ -30,12 +30,8 @@ def boxes(file: FileWindow, start: int, end: int) -> Iterator[Box]:
     """Those that lie side by side from `start`, up to the first thing that is not one."""
     while start + 8 <= end:
         size, name, long_size = struct.unpack(">I4sQ", file.read_at(start, 16).ljust(16, b"\0"))
-        box = Box(
-            name,
-            start,
-            start + (16 if size == 1 else 8),
-            start + {0: end - start, 1: long_size}.get(size, size),
-        )
+        body = start + (16 if size == 1 else 8)
+        box = Box(name, start, body, start + {0: end - start, 1: long_size}.get(size, size))
         if box.end < box.body or not _BOX_NAME.fullmatch(name):
             return
         yield box
@@ -73,7 +69,7 @@ def _fragment_starts(top: Iterable[Box]) -> list[int]:
 def _fragment_views(file: FileWindow, starts: list[int]) -> Iterator[FileWindow]:
     for start, end in pairwise([*starts, file.size]):
         passed = struct.pack(">I4sQ", 1, b"free", start - starts[0]) if start > starts[0] else b""
-        yield replace(file, size=end, correction=(starts[0], passed))
+        yield replace(file, size=end, corrections={starts[0]: passed})
 
 
 class _SoundTrack:
@@ -95,10 +91,8 @@ class _SoundTrack:
             table = _find(file, track, b"mdia", b"minf", b"stbl")
             if handler and header and table and file.read_at(handler.body + 8, 4) == b"soun":
                 tables = {box.name: box for box in boxes(file, table.body, table.end)}
-                if tables.keys() >= {b"stsd", b"stts", b"stsc", b"stsz"} and tables.keys() & {
-                    b"stco",
-                    b"co64",
-                }:
+                has_offsets = b"stco" in tables or b"co64" in tables
+                if has_offsets and tables.keys() >= {b"stsd", b"stts", b"stsc", b"stsz"}:
                     return cls(file, movie, track, header, tables)
         return None
 
@@ -110,7 +104,7 @@ class _SoundTrack:
                 yield replace(self._file)
                 return
             padding = struct.pack(">I4s", room - len(movie), b"free")
-            yield replace(self._file, correction=(self._movie.start, movie + padding))
+            yield replace(self._file, corrections={self._movie.start: movie + padding})
 
     def _small_tables(self) -> Iterator[bytes]:
         sizes = self._tables[b"stsz"]

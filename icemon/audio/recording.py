@@ -139,9 +139,9 @@ class Recording:
             self.unread_s = unread_before_s + decoder.unread_s / self._slowed
         elif not gave_sound:
             self._lost_bytes += self._part.file.size
-        elif layout:
-            self._lost_bytes += layout.missing_bytes
-            self._length_was_wrong |= layout.stated_bytes != layout.data_bytes
+        else:
+            self._lost_bytes += self._part.missing_bytes
+            self._length_was_wrong |= bool(layout and layout.stated_bytes != layout.data_bytes)
 
     def _one_channel(self, stretches: Iterable[Sound], repair: FloatRepair) -> Iterator[Samples]:
         chooser = None

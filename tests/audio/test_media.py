@@ -126,6 +126,34 @@ def test_a_stale_length_loses_no_sound(tmp_path, name, before, form, stated_byte
     assert (pitches_hz, recording.unread_s) == ([200, 200, 500, 500], 0)
 
 
+def test_an_aiff_that_was_never_closed_loses_no_sound(tmp_path):
+    content = bytearray(written(tmp_path, "a.aiff", tone(200, 4)))
+    for name in (b"FORM", b"SSND"):
+        struct.pack_into(">I", content, content.index(name) + 4, 0)
+    assert hear(tmp_path / "a.aiff", content)[1] == [200] * 4
+
+
+def test_an_mp4_is_read_past_the_end_of_its_edit_list(tmp_path):
+    content = bytearray(written(tmp_path, "a.m4a", tone(200, 4)))
+    struct.pack_into(">I", content, content.index(b"elst") + 12, 1000)
+    assert hear(tmp_path / "a.m4a", content)[1] == [200] * 4
+
+
+@pytest.mark.parametrize(("name", "codec"), [("a.wv", "wavpack"), ("a.flv", "aac")])
+def test_a_join_that_cannot_be_passed_is_reported(tmp_path, name, codec):
+    content = encode(tmp_path / name, tone(200, 8), codec=codec).read_bytes()
+    assert hear(tmp_path / name, 2 * content)[0].unread_s == pytest.approx(8, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"), [("a.avi", {"codec": "pcm_s16le"}), ("a.mp4", {"movflags": "empty_moov"})]
+)
+def test_a_cut_shows_in_the_lengths_of_the_chunks(tmp_path, name, options):
+    content = encode(tmp_path / name, tone(200, 8), **options).read_bytes()
+    assert hear(tmp_path / name, content)[0].unread_s == 0
+    assert hear(tmp_path / name, content[: len(content) // 2])[0].unread_s == pytest.approx(4, abs=0.5)
+
+
 def test_a_flac_is_read_past_its_stated_length(tmp_path):
     content = bytearray(written(tmp_path, "a.flac", tone(200, 4)))
     content[22:26] = RATE_HZ.to_bytes(4)  # the total of samples in STREAMINFO
@@ -142,6 +170,14 @@ def test_a_spoilt_stretch_is_reported(tmp_path, name, end, filler):
     recording, _ = hear(tmp_path / name, content)
     assert recording.unread_s > 1
     assert "cut short or damaged" in recording.warnings[0]
+
+
+def test_a_loss_is_known_before_the_sound_after_it_is_given(tmp_path):
+    content = bytearray(written(tmp_path, "a.flac", tone(200, 70)))
+    content[len(content) // 20] ^= 1
+    (tmp_path / "a.flac").write_bytes(content)
+    with open_recording(tmp_path / "a.flac") as recording:
+        assert all([recording.unread_s > 0 for _ in recording.blocks(1)][5:])
 
 
 def test_one_bad_frame_of_a_flac_is_reported(tmp_path):
