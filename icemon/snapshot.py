@@ -96,4 +96,9 @@ class Snapshot:
 
     def state_fields(self) -> dict[str, object]:
         """The public `state` message."""
-        return {**message_fields(self.present), "problems": self.problems}
+        return {
+            **message_fields(self.present),
+            "air_temp_origin": self.progress.air_origin,
+            "forecast_warning": self.forecast_warning,
+            "problems": self.problems,
+        }

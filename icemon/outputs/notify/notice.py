@@ -30,6 +30,8 @@ def notice_of(news: News, settings: Settings, source: Source, *, before: Standin
     """The gist comes first, since a lock screen or an SMS shows only the start."""
     state = news.state
     title = f"Ice {'was ' if is_past else ''}{state.level.value.upper()}"
+    if news.coming_thaw:
+        title = f"THAW EXPECTED. {title} for now"
     if state.thickness_m is not None:
         title += f": {_length(state.thickness_m, settings.units)} {settings.units}"
     if not state.is_listening:
@@ -37,13 +39,15 @@ def notice_of(news: News, settings: Settings, source: Source, *, before: Standin
     elif not before.is_listening:
         title += ", microphone heard again"
     lines = [settings.station, state.reason, _figures(state, settings.units)]
+    if news.coming_thaw:
+        lines.insert(1, news.coming_thaw.sentence(news.unix_s))
     if is_past:
         lines.append("The state has changed since.")
     if source is not Source.MICROPHONE:
         title = f"{source.value.upper()} - {title}"
         lines.insert(1, f"This is from a {source.value}, not from the ice as it is now.")
     lines += [f"As of {_local_time(news.unix_s)}.", CAUTION]
-    return Notice(title, "\n".join(lines), _SEVERITIES[state.level])
+    return Notice(title, "\n".join(lines), "warning" if news.coming_thaw else _SEVERITIES[state.level])
 
 
 def trial_notice(settings: Settings) -> Notice:

@@ -67,7 +67,7 @@ class NotifyOutput:
             snapshot = self._snapshot()
         # Until the input has either worked or failed, the state says nothing about the microphone.
         if snapshot.counts.audio_s > 0 or not snapshot.state.is_listening:
-            heard.append(News(snapshot.state, snapshot.now.unix_s))
+            heard.append(News(snapshot.state, snapshot.now.unix_s, snapshot.coming_thaw))
         for news in heard:
             for recipient in self._recipients:
                 recipient.schedule.observe(news, time.monotonic())
@@ -144,12 +144,19 @@ class _Recipient:
         if told != self._saved:
             level, is_listening = told.standing
             note = {"level": level.value, "listening": is_listening, "certain": told.is_certain}
-            self._notes.set(self._key, note)
+            self._notes.set(self._key, note | {"thaws": told.thaws_unix_s})
             self._saved = told
 
 
 def _told_from(note: object) -> Told:
     match note:
         case {"level": level, "listening": bool(listening), "certain": bool(certain)} if level in list(Level):
-            return Told(Standing(Level(level), listening), certain)
+            return Told(Standing(Level(level), listening), certain, _thaws_from(note))
     return NOTHING_TOLD
+
+
+def _thaws_from(note: object) -> tuple[float, ...]:
+    match note:
+        case {"thaws": list(times_s)}:
+            return tuple(each for each in times_s if isinstance(each, int | float))
+    return ()

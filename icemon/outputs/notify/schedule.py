@@ -7,13 +7,17 @@ so good news that has been overtaken has nowhere to wait.
 import math
 from typing import NamedTuple
 
+from icemon.assessment.forecast import ThawWarning
 from icemon.backoff import Backoff
+from icemon.physics.growth import DAY_S
 from icemon.records import Level, State
 
 SETTLE_S = 30.0  # longer than a restart takes to find that the microphone is still dead
 QUIET_S = 900.0
 FIRST_RETRY_S = 5.0
 LAST_RETRY_S = 300.0
+SAME_THAW_S = DAY_S  # a forecast may move a thaw by this much, and it is still no news
+THAWS_KEPT = 5
 
 
 class Standing(NamedTuple):
@@ -37,6 +41,7 @@ NEW_STATION = Standing(Level.UNKNOWN, is_listening=True)
 class News(NamedTuple):
     state: State
     unix_s: float  # when it was last seen to hold
+    coming_thaw: ThawWarning | None = None
 
     @property
     def standing(self) -> Standing:
@@ -48,6 +53,16 @@ class Told(NamedTuple):
 
     standing: Standing
     is_certain: bool
+    thaws_unix_s: tuple[float, ...] = ()  # when each that was warned of was to take away `adequate`
+
+    def lacks(self, thaw: ThawWarning | None) -> bool:
+        return thaw is not None and not any(
+            thaw.thaw_unix_s - SAME_THAW_S <= told_s <= thaw.lost_unix_s + SAME_THAW_S
+            for told_s in self.thaws_unix_s
+        )
+
+    def covers(self, news: News) -> bool:
+        return self.is_certain and self.standing == news.standing and not self.lacks(news.coming_thaw)
 
 
 NOTHING_TOLD = Told(NEW_STATION, is_certain=True)
@@ -81,7 +96,7 @@ class Schedule:
         """What the destination is owed now, leaving aside the pause between tries."""
         if self._warning is not None:
             return self._warning
-        if self.present is None or self.told == Told(self.present.standing, is_certain=True):
+        if self.present is None or self.told.covers(self.present):
             return None
         may_send_s = max(self._present_since_s + SETTLE_S, self._quiet_until_s)
         return self.present if now_s >= may_send_s else None
@@ -92,7 +107,7 @@ class Schedule:
         if news is None or now_s < self._retry_at_s:
             return None
         if not news.standing.is_worse_than(self.told.standing):
-            self.told = Told(news.standing, is_certain=False)
+            self.told = self.told._replace(standing=news.standing, is_certain=False)
         # Set now, so that a turn for the worse during the try can still cancel the pause.
         self._retry_at_s = now_s + self._backoff.pause_s()
         return news
@@ -100,7 +115,10 @@ class Schedule:
     def succeed(self, news: News, now_s: float) -> None:
         if not news.standing.is_worse_than(self.told.standing):
             self._quiet_until_s = now_s + QUIET_S
-        self.told = Told(news.standing, is_certain=True)
+        thaw, thaws_unix_s = news.coming_thaw, self.told.thaws_unix_s
+        if thaw and self.told.lacks(thaw):
+            thaws_unix_s = (*thaws_unix_s, thaw.lost_unix_s)[-THAWS_KEPT:]
+        self.told = Told(news.standing, is_certain=True, thaws_unix_s=thaws_unix_s)
         if self._warning is not None and not self._warning.standing.is_worse_than(news.standing):
             self._warning = None
         self._reset_retries()
