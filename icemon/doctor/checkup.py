@@ -6,7 +6,7 @@ from pathlib import Path
 
 from icemon.config import Settings, SettingsError, load_settings
 from icemon.config.loading import settings_file
-from icemon.doctor.connections import check_broker, check_notifications, check_thermometer
+from icemon.doctor.connections import check_broker, check_notifications, check_thermometer, check_weather
 from icemon.doctor.finding import Finding, fail, ok, warn
 from icemon.doctor.machine import check_clock, check_disk
 from icemon.doctor.microphone import check_microphone
@@ -25,6 +25,7 @@ def check_station(config_file: Path | None) -> Iterator[Finding]:
     yield from check_service(settings, service)
     yield from check_microphone(settings.audio, service)
     yield check_thermometer(settings, service)
+    yield check_weather(settings, service)
     yield check_broker(settings.mqtt)
     yield check_notifications(settings)
     yield from check_disk(settings)
@@ -34,6 +35,6 @@ def check_station(config_file: Path | None) -> Iterator[Finding]:
 def _check_settings(settings: Settings, file: Path | None) -> Iterator[Finding]:
     purpose = f"{settings.safety.activity} on {settings.ice.preset} ice"
     yield ok("settings", f"{file or 'no file'}: station {settings.station!r}, for {purpose}")
-    has_secrets = settings.mqtt.password or settings.notify.urls
+    has_secrets = settings.mqtt.password or settings.notify.urls or settings.weather.api_key
     if file and has_secrets and file.stat().st_mode & stat.S_IROTH:
         yield warn("settings", f"every user can read any password in {file}; run `chmod o-r` on it")

@@ -20,7 +20,7 @@ ANSWER_S = 10.0
 MAX_ANSWER_BYTES = 100_000
 
 _LOOPBACK_OF_ANY = {"0.0.0.0": "127.0.0.1", "::": "::1"}
-_CHECKED_APART = ("microphone: ", "thermometer: ")
+_CHECKED_APART = ("microphone: ", "thermometer: ", "weather: ")
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,53 @@
+"""What `icemon doctor` says of the weather service."""
+
+import time
+from types import SimpleNamespace
+
+import pytest
+
+from icemon.config import Settings
+from icemon.doctor.connections import check_thermometer, check_weather
+from icemon.doctor.finding import Grade
+from tests.support.weather import DAY_S, Hour, spells
+
+THERMOMETER = {"air": {"mqtt_topic": "shore"}, "mqtt": {"host": "127.0.0.1"}}
+
+
+def daemon(origin, problem=None):
+    state = {"air_temp_c": origin and -8, "air_temp_origin": origin}
+    return SimpleNamespace(state=state, problem_with={"weather": problem}.get)
+
+
+def test_a_place_is_enough_and_is_shown_as_it_was_sent(service):
+    settings = Settings(weather=service.settings)
+    finding = check_weather(settings, daemon("weather"))
+    assert (finding.grade, check_thermometer(settings, None).grade) == (Grade.OK, Grade.OK)
+    assert finding.text.startswith("-8.0 °C at 62.89, 27.68. Weather data by Open-Meteo")
+
+
+def test_nothing_is_asked_without_a_place(service):
+    assert check_weather(Settings(weather={"url": service.url}), None).grade == Grade.OK
+    assert service.requests == []
+
+
+FAULTS = {
+    "key": ("api_key", "another", "API key is invalid", Grade.FAIL),
+    "stale": ("clock", lambda: time.time() - DAY_S, "not the present", Grade.FAIL),
+    "later null": ("weather", spells(Hour(), (time.time() + DAY_S, Hour(None))), "its hours", Grade.WARN),
+}
+
+
+@pytest.mark.parametrize(("part", "fault", "cause", "grade"), FAULTS.values(), ids=FAULTS)
+def test_a_fault_fails_only_a_station_that_is_left_with_no_temperature(service, part, fault, cause, grade):
+    setattr(service, part, fault)
+    alone, beside = (check_weather(Settings(weather=service.settings, **x), None) for x in ({}, THERMOMETER))
+    assert (alone.grade, beside.grade) == (grade, Grade.WARN)
+    assert cause in alone.text
+
+
+def test_a_daemon_that_does_not_get_what_the_doctor_gets_is_named(service):
+    settings = Settings(weather=service.settings)
+    assert "cannot be reached" in check_weather(settings, daemon(None, "it cannot be reached")).text
+    assert "restart" in check_weather(settings, daemon(None)).text
+    with_thermometer = Settings(weather=service.settings, **THERMOMETER)
+    assert "restart" in check_thermometer(with_thermometer, daemon("weather")).text
