@@ -14,7 +14,7 @@ from icemon.errors import IcemonError
 # Each is a module here with a `command`: a function, or a Typer app for a group.
 TASKS = {
     "Try it": ("replay", "demo"),
-    "Run a station": ("run", "doctor", "devices", "notify-test"),
+    "Run a station": ("setup", "run", "doctor", "devices", "notify-test"),
     "Check it against the ice": ("calibrate", "survey"),
     "Look back": ("export", "assess"),
     "Work things out": ("thickness", "ice", "simulate"),

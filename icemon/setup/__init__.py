@@ -1,0 +1,1 @@
+"""`icemon setup`: asks for the settings, tries each one, and puts them to work."""

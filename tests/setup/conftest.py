@@ -1,0 +1,1 @@
+from tests.support.fixtures import broker, daemon, microphone  # noqa: F401
