@@ -51,6 +51,8 @@ read_arguments() {
     data=$root/var/lib/icemon
     unit=$root/etc/systemd/system/icemon.service
     command=$root/usr/local/bin/icemon
+    completion=$root/usr/local/share/bash-completion/completions/icemon
+    journal_settings=$root/etc/systemd/journald.conf.d/50-icemon.conf
 }
 
 # One run at a time. The lock ends with the process, however that ends.
@@ -91,7 +93,7 @@ create_user_and_folders() {
 
 fill_in() {
     sed -e "s#\([=\"]\)\(/opt\|/etc\|/var/lib\)/icemon#\1$root\2/icemon#" \
-        -e "s#@RELEASE@#$release#; s#@SETTINGS@#$settings#; s#@DATA@#$data#" \
+        -e "s#@RELEASE@#$release#; s#@SETTINGS@#$settings#; s#@DATA@#$data#; s#@ROOT@#$root/#" \
         -e "s#@UID@#$uid#; s#@GID@#$gid#; s#@AUDIO_GID@#$(id_in group audio)#" "$1"
 }
 
@@ -147,6 +149,42 @@ start_service() {
     [ "$process" != 0 ] && [ "$process" = "$(manager show --value --property=MainPID icemon.service)" ]
 }
 
+journal_is_in_memory() {
+    storage=$(systemd-analyze ${root:+"--root=$root"} cat-config systemd/journald.conf |
+        sed -n 's/^ *Storage *= *\([a-z]*\).*/\1/p' | tail -n 1)
+    [ "$storage" = volatile ] || { [ "${storage:-auto}" = auto ] && [ ! -d "$root/var/log/journal" ]; }
+}
+
+# Raspberry Pi OS keeps the journal in memory, so a power cut would take the reason for it along.
+# The file's number overrules the system's own choice (40), and yields to one made in raspi-config (80).
+keep_journal() {
+    if [ -e "$journal_settings" ] || ! journal_is_in_memory; then return; fi
+    mkdir -p "$(dirname "$journal_settings")"
+    printf '%s\n' "# From icemon's installer." '[Journal]' Storage=persistent SystemMaxUse=64M >"$journal_settings"
+    if journal_is_in_memory; then
+        rm "$journal_settings"
+        say "this machine is set to keep its log in memory, so a power cut erases it"
+    else
+        ! systemd_runs || manager restart systemd-journald.service systemd-journal-flush.service || true
+        say "the system's log now outlasts a power cut, in up to 64 MB of disk"
+    fi
+}
+
+add_completion() {
+    mkdir -p "$(dirname "$completion")"
+    _ICEMON_COMPLETE=source_bash "$release/bin/icemon" >"$completion" || rm "$completion"
+}
+
+# Only a person at a terminal is asked. The install is done, whatever comes of it.
+offer_setup() {
+    if [ -z "$previous" ] && [ -t 0 ] && [ -t 1 ]; then
+        printf 'icemon: choose the microphone, the weather and the alerts now? [Y/n] '
+        read -r answer || answer=no
+        case "$answer" in '' | [Yy]*) "$command" setup 9<&- && return ;; esac
+    fi
+    say "to choose or change the settings, run: icemon setup"
+}
+
 # Runs on any failure or interruption of an install.
 undo() {
     trap '' HUP INT TERM PIPE
@@ -186,7 +224,10 @@ install() {
 
     rm -f "$release"/store-before*
     find "$home/releases" -mindepth 1 -maxdepth 1 ! -path "$release" -exec rm -rf {} +
-    say "installed. The settings are in $settings. Next, run: icemon doctor"
+    keep_journal
+    add_completion
+    say "installed. The settings are in $settings"
+    offer_setup
 }
 
 uninstall() {
@@ -198,7 +239,7 @@ uninstall() {
         ! systemd_runs || manager daemon-reload
     fi
     [ "$(readlink "$command")" != "$home/current/station-command" ] || rm "$command"
-    rm -rf "$home"
+    rm -rf "$home" "$completion" "$journal_settings"
     say "removed. $settings, $data and the user icemon are kept"
 }
 

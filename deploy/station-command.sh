@@ -4,10 +4,11 @@
 program='@RELEASE@/bin/icemon'
 settings='@SETTINGS@'
 data='@DATA@'
+root='@ROOT@'
 account='--reuid=@UID@ --regid=@GID@ --groups=@AUDIO_GID@'
 set -eu
 
-# These need nothing of the station's, and no rights.
+# These need nothing of the station's, and no rights. Nor does the shell's completion, which passes no words.
 case "${1:---help}" in -* | demo | simulate | ice) exec "$program" "$@" ;; esac
 for word; do
     [ "$word" != --help ] || exec "$program" "$@"
@@ -22,6 +23,11 @@ if [ "$(id -u)" -ne 0 ]; then
     exec sudo ${variables:+"--preserve-env=$variables"} -- "$0" "$@"
 fi
 
+export ICEMON_CONFIG="${ICEMON_CONFIG:-$settings}"
+
+# It writes the settings and restarts the service, which the service's user may not.
+[ "$1" != setup ] || exec "$program" "$@" --installed-under "$root"
+
 # A command that takes files must reach the caller's, in a private home too, so it keeps that one right of
 # root's. The others get just the service's rights, so that what works for `doctor` works for the service.
 reach='--inh-caps=+dac_override --ambient-caps=+dac_override --securebits=+no_setuid_fixup'
@@ -30,7 +36,7 @@ case "$*" in
     run* | doctor* | devices* | notify-test*) reach='--inh-caps=-all' ;;
 esac
 
-export HOME="$data" ICEMON_CONFIG="${ICEMON_CONFIG:-$settings}"
+export HOME="$data"
 umask 022 # the caller must be able to read what the command writes for them
 # shellcheck disable=SC2086  # one word for each option
 exec setpriv $account $reach --no-new-privs -- "$program" "$@"

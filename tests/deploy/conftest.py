@@ -20,6 +20,7 @@ class ScratchRoot:
         self.path = path
         self.settings = path / "etc/icemon/icemon.toml"
         self.data = path / "var/lib/icemon"
+        self.command = path / "usr/local/bin/icemon"
         self.environment = os.environ | {"PYTHON": sys.executable}
         self.environment.pop("ICEMON_DATA_DIR", None)  # the installed settings must say where it is
         path.chmod(0o755)
@@ -31,7 +32,7 @@ class ScratchRoot:
 
     def start(self, *command, **options):
         output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-        return subprocess.Popen(command, env=self.environment, **output, **options)
+        return subprocess.Popen(command, env=self.environment, stdin=subprocess.DEVNULL, **output, **options)
 
     def run(self, *command, status=0, **options):
         process = self.start(*command, **options)
@@ -46,7 +47,7 @@ class ScratchRoot:
         return self.run(*self.installer(*arguments), status=status)
 
     def icemon(self, *arguments, **options):
-        return self.run(self.path / "usr/local/bin/icemon", *arguments, **options)
+        return self.run(self.command, *arguments, **options)
 
     def service_pid(self):
         return int(self.run(self.path / "bin/systemctl", "show"))

@@ -60,7 +60,9 @@ def start():
     sys.exit("the service failed")
 
 
-verb = next(word for word in sys.argv[1:] if not word.startswith("-"))
+verb, *units = (word for word in sys.argv[1:] if not word.startswith("-"))
+if units not in ([], ["icemon.service"]):
+    sys.exit()
 if verb in ("stop", "restart"):
     stop()
 if verb == "restart":

@@ -1,17 +1,24 @@
 """deploy/install.sh, run under a scratch root."""
 
 import os
+import re
 import shlex
 import signal
 import sys
 import sysconfig
 from pathlib import Path
 
+import pytest
+
 from icemon.store.database import database_path
 from icemon.store.notes import Notes
+from tests.support.daemon import Site
 from tests.support.programs import free_port, program
+from tests.support.terminal import CTRL_C, ENTER, Terminal, clap_at
 from tests.support.virtual_microphone import VirtualMicrophone
 from tests.support.waiting import wait_for
+from tests.support.weather import WeatherService
+from tests.support.webhook import Webhook
 
 SHOW_RIGHTS = 'echo "$ICEMON_CONFIG"; id -u; grep CapEff /proc/self/status'
 
@@ -26,20 +33,77 @@ def borrow_libraries(root):
     root.environment["PYTHONPATH"] = str(folder)
 
 
-def test_the_checkout_is_installed_used_and_removed_and_the_data_stays(root):
+def let_doctor_reach_python(root):
+    """This Python may lie in a private folder, as the stand-in for systemctl allows too."""
+    rights = "--inh-caps=+dac_override --ambient-caps=+dac_override --securebits=+no_setuid_fixup"
+    setpriv = root.path / "tools/setpriv"
+    setpriv.parent.mkdir()
+    setpriv.write_text(
+        f'#!/bin/sh\n[ "$4" = --inh-caps=-all ] || exec {program("setpriv")} "$@"\n'
+        f'account="$1 $2 $3"; shift 4; exec {program("setpriv")} $account {rights} "$@"\n'
+    )
+    setpriv.chmod(0o755)
+    root.environment["PATH"] = f"{setpriv.parent}{os.pathsep}{os.environ['PATH']}"
+
+
+def install_and_answer(root, microphone, weather, ntfy):
+    with Terminal(*root.installer(), environment=root.environment) as terminal:
+        terminal.see(r"alerts now\? \[Y/n\]", 180)
+        terminal.press(ENTER)
+        terminal.wait_until_asked("Listen with")
+        # It is stopped here because its questions would lead to the public servers.
+        terminal.press(CTRL_C)
+        assert terminal.exit_status() == 0
+        terminal.see("nothing was changed .* run: icemon setup")
+
+    servers = "--weather-url", weather.url, "--ntfy-server", f"http://{ntfy.address}"
+    with Terminal(root.command, "setup", *servers, environment=root.environment) as terminal:
+        terminal.choose("Listen with", "mic.monitor")
+        clap_at(terminal, microphone)
+        for question in ("The name", "The ice", "Show it in", "The activity", "Your thermometer"):
+            terminal.answer(question)
+        terminal.answer("The place", "https://www.openstreetmap.org/#map=12/46.2512/-93.6534")
+        terminal.choose("Send alerts", "ntfy")
+        topic = terminal.see(r"(icemon-\S+) .* once you have subscribed")[1]
+        terminal.press(ENTER)
+        for question in ("arrived?", "MQTT broker", "Show the page", "Save?"):
+            terminal.answer(question)
+        assert terminal.exit_status() == 0, "\n".join(terminal.lines)
+        terminal.see("ok microphone the service hears it .* Failures: 0")
+    return topic
+
+
+def test_a_checkout_becomes_a_watching_station_with_no_file_edited_and_is_removed_again(root):
     borrow_libraries(root)
-    root.settings.parent.mkdir(parents=True)
-    settings = f'data_dir = "{root.data}"\nhttp.port = {free_port()}\naudio.device = "not plugged in"\n'
-    root.settings.write_text(settings)
-    with VirtualMicrophone() as unplugged:
-        root.environment |= {"PULSE_SERVER": unplugged.environment["PULSE_SERVER"]}
-        root.install()
+    let_doctor_reach_python(root)
+    site = Site(f"http://127.0.0.1:{free_port()}/")
+    with VirtualMicrophone() as microphone, WeatherService() as weather, Webhook() as ntfy:
+        microphone.plug_in()
+        microphone.hiss()
+        root.environment |= microphone.environment | {"ICEMON_HTTP__PORT": str(site.port)}
+        topic = install_and_answer(root, microphone, weather, ntfy)
+
+        assert site.metric("icemon_input_rms_ratio") == pytest.approx(0.01, rel=0.2)
+        assert site.state()["air_temp_c"] == -8
+        assert (weather.requests[-1]["latitude"], weather.requests[-1]["longitude"]) == ("46.25", "-93.65")
+        root.icemon("notify-test")
+        assert [(post["topic"], post["title"]) for post in ntfy.taken] == [(topic, "TEST of icemon")] * 2
+
+        settings = root.settings.read_text()
+        refused = "--mqtt-host=127.0.0.1", "--mqtt-tls=yes", f"--mqtt-ca={root.command}"
+        assert "the old ones are back" in root.icemon("setup", "--yes", "--no-trials", *refused, status=1)
+        assert list(root.settings.parent.iterdir()) == [root.settings]
     assert root.service_pid()
+    assert root.settings.stat().st_gid == root.data.stat().st_gid
     root.run(
         program("systemd-analyze"), "verify", "--recursive-errors=no", *root.path.glob("etc/*/*/*.service")
     )
     assert (root.path / "etc/systemd/system/multi-user.target.wants/icemon.service").is_symlink()
     assert root.settings.stat().st_mode & 0o777 == 0o640
+
+    completion = root.path / "usr/local/share/bash-completion/completions/icemon"
+    press_tab = "COMP_WORDS=(icemon se) COMP_CWORD=1; _icemon_completion $1; echo $COMPREPLY"
+    assert root.run("bash", "-c", f"source {completion}; {press_tab}", "bash", root.command) == "setup\n"
 
     private_home = root.path / "home"
     private_home.mkdir(mode=0o700)
@@ -51,7 +115,8 @@ def test_the_checkout_is_installed_used_and_removed_and_the_data_stays(root):
     root.install("uninstall")
     assert not root.service_pid()
     assert list(root.path.glob("opt/*")) + list(root.path.glob("usr/local/bin/*")) == []
-    assert list(root.path.glob("etc/systemd/**/icemon*")) == []
+    assert list(root.path.glob("etc/systemd/**/*icemon*")) == []
+    assert not completion.exists()
     assert root.settings.read_text() == settings
     assert {path.stat().st_uid for path in root.data.rglob("*")} == {root.data.stat().st_uid} != {0}
 
@@ -74,6 +139,30 @@ def test_a_second_run_changes_nothing_and_an_upgrade_keeps_settings_and_data(roo
     assert (root.settings.read_text(), (root.data / "winter").read_text()) == ('station = "mine"', "cracks")
     service = [str(root.settings), str(root.data.stat().st_uid), "CapEff:", "0" * 16]
     assert root.icemon("doctor").split() == service
+
+
+@pytest.mark.parametrize(
+    ("choices", "storage", "words"),
+    [
+        ({"usr/lib/40-rpi-volatile-storage": "volatile"}, "persistent", "now outlasts a power cut"),
+        ({"etc/80-raspi-config-journal-storage": "volatile"}, "volatile", "a power cut erases it"),
+        ({"etc/10-big-server": "persistent"}, "persistent", None),
+    ],
+)
+def test_the_log_outlasts_a_power_cut_unless_the_owner_has_chosen(root, choices, storage, words):
+    (root.path / "run/systemd/system").rmdir()
+    for name, choice in choices.items():
+        folder, _, stem = name.rpartition("/")
+        path = root.path / folder / f"systemd/journald.conf.d/{stem}.conf"
+        path.parent.mkdir(parents=True)
+        path.write_text(f"[Journal]\nStorage={choice}\n")
+    output = root.install("--wheel", root.mock_wheel("1"))
+    merged = root.run(
+        program("systemd-analyze"), f"--root={root.path}", "cat-config", "systemd/journald.conf"
+    )
+    assert re.findall(r"^Storage=(\w+)", merged, re.MULTILINE)[-1] == storage
+    assert words in output if words else "power cut" not in output
+    assert ("SystemMaxUse" in merged) == ("outlasts" in output)
 
 
 def test_an_upgrade_that_fails_at_any_step_leaves_the_old_version_running(root):
