@@ -29,6 +29,7 @@ CONFIRMING_SPAN_S = 120.0
 
 # The chance allowed at each try. They are small because each test is tried thousands of times in a winter.
 RISK_OF_BAD_NEWS = 1e-4
+RISK_OF_A_NOISY_FALL = 1e-5  # where false events are common, so are the tries
 RISK_OF_A_THICKNESS = 1e-6
 RISK_OF_GOOD_NEWS = 1e-9
 RISK_OF_COINCIDENCE = 0.02
@@ -43,20 +44,26 @@ MIN_DISTINCT_SOUNDS = 5
 
 def proof(cracks: Sequence[Event], false_per_s: float, *, fewest: int) -> Sequence[Event]:
     """The cracks that give a thickness out of nothing."""
-    return next(_excesses(cracks, false_per_s, fewest, RISK_OF_A_THICKNESS), ())
+    for run, risk in _risks(cracks, false_per_s, fewest):
+        # A flurry is allowed more, since a short recording can hold nothing else.
+        if risk <= (RISK_OF_BAD_NEWS if run[-1].time_s - run[0].time_s <= FLURRY_S else RISK_OF_A_THICKNESS):
+            return run
+    return ()
 
 
-def bad_news(cracks: Sequence[Event], false_per_s: float, *, fewest: int, flurry: int) -> Sequence[Event]:
+def bad_news(
+    cracks: Sequence[Event], false_per_s: float, *, fewest: int, flurry: int, risk: float = RISK_OF_BAD_NEWS
+) -> Sequence[Event]:
     """The cracks that tell of thinner ice. A `flurry` of them counts even if they sound alike."""
+    unlikely = (run for run, its_risk in _risks(cracks, false_per_s, fewest) if its_risk <= risk)
     latest = [crack for crack in cracks if cracks[-1].time_s - crack.time_s <= FLURRY_S]
-    runs = chain(_excesses(cracks, false_per_s, fewest, RISK_OF_BAD_NEWS), [latest] * (len(latest) >= flurry))
-    return next(filter(_vary_somewhat, runs), ())
+    return next(filter(_vary_somewhat, chain(unlikely, [latest] if len(latest) >= flurry else [])), ())
 
 
-def _excesses(
-    cracks: Sequence[Event], false_per_s: float, fewest: int, risk: float
-) -> Iterator[Sequence[Event]]:
-    """Runs of the latest cracks, shortest first, that came on more occasions than false events would."""
+def _risks(
+    cracks: Sequence[Event], false_per_s: float, fewest: int
+) -> Iterator[tuple[Sequence[Event], float]]:
+    """Ever longer runs of the latest cracks, each with the chance of false events on as many occasions."""
     occasions = 0
     for count in range(1, len(cracks) + 1):
         span_s = cracks[-1].time_s - cracks[-count].time_s
@@ -64,10 +71,8 @@ def _excesses(
             break  # a stray must not lean on the cracks of hours ago
         occasions += not _repeats_a_call(cracks, len(cracks) - count)
         after_the_first = max(occasions, count // BURST_CRACKS) - 1
-        # A flurry is allowed more risk, since a short recording can hold nothing else.
-        allowed = RISK_OF_BAD_NEWS if span_s <= FLURRY_S else risk
-        if count >= fewest and _tail(after_the_first, false_per_s * span_s) <= allowed:
-            yield cracks[-count:]
+        if count >= fewest:
+            yield cracks[-count:], _tail(after_the_first, false_per_s * span_s)
 
 
 def beats_coincidence(cracks: Sequence[Event], other_false_events: float) -> bool:

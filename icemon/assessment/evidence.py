@@ -141,7 +141,8 @@ class Evidence:
             LEAST_FALSE_PER_HOUR, self._per_hour(strays, now_s), len(_since(strays, now_s - HOUR_S))
         )
         at_this_pitch_per_s = SHARE_AT_ONE_PITCH * per_hour / HOUR_S
-        fewest = FLURRY_CRACKS if per_hour <= 2 * LEAST_FALSE_PER_HOUR else NOISY_FLURRY_CRACKS
+        is_noisy = per_hour > 2 * LEAST_FALSE_PER_HOUR
+        fewest = NOISY_FLURRY_CRACKS if is_noisy else FLURRY_CRACKS
         if proof := chance.proof(agreeing, at_this_pitch_per_s, fewest=fewest):
             around = _since(agreeing[-CURRENT_CRACKS:], 2 * proof[0].time_s - now_s - chance.FLURRY_S)
             others = SHARE_AT_ONE_PITCH * len(_since(strays, around[0].time_s))
@@ -149,8 +150,11 @@ class Evidence:
                 self.latest = reading = self._note(Grade.PROVEN, agreeing, proof, air)
                 self._confirm(reading, agreeing, (per_hour + LEAST_FALSE_PER_HOUR) / HOUR_S)
                 return
+        risk = chance.RISK_OF_A_NOISY_FALL if is_noisy else chance.RISK_OF_BAD_NEWS
         if is_thinner and (
-            fall := chance.bad_news(agreeing, at_this_pitch_per_s, fewest=FALL_CRACKS, flurry=fewest)
+            fall := chance.bad_news(
+                agreeing, at_this_pitch_per_s, fewest=FALL_CRACKS, flurry=fewest, risk=risk
+            )
         ):
             self._note(Grade.FALL, fall, fall, air)
 

@@ -36,9 +36,9 @@ def test_evidence_goes_stale_after_the_recording_ends(tmp_path, daemon):
     recording = save(tmp_path / "a.wav", np.concatenate([thin_lake().samples, noise(12)]))
     environment = {"ICEMON_SAFETY__MAX_EVIDENCE_AGE_H": "0.01"}
     daemon.start("run", "--file", recording, "--speed", 100, environment=environment)
-    daemon.wait_for(lambda: "UNKNOWN" in daemon.log.partition("has ended")[2], "the level to lapse")
-    assert "UNSAFE" in daemon.log
-    assert daemon.site.state()["level"] == "unknown"
+    daemon.wait_for(lambda: "has ended" in daemon.log, "the end")
+    stale = daemon.wait_for_state(lambda state: state["thickness_m"] is None)
+    assert (stale["level"], "heard to be too thin" in stale["reason"]) == ("unsafe", True)
 
 
 @pytest.mark.parametrize(

@@ -134,6 +134,8 @@ def test_a_corrupt_store_is_set_aside_and_a_second_daemon_is_refused(tmp_path, p
     (tmp_path / "second").mkdir()
     with Daemon(tmp_path / "second") as second:
         environment = broker.environment | {"ICEMON_DATA_DIR": str(tmp_path / "data")}
+        assert "is online" in second.refusal(*play, 1, environment=environment)
+        environment["ICEMON_STATION"] = "second"
         assert "already running" in second.refusal(*play, 1, environment=environment)
     assert subscriber.received("availability") == ["online"]
 
