@@ -11,7 +11,7 @@ Frames = NDArray[np.float32]
 """Sound shaped (frames, channels), with full scale at 1."""
 
 _STRETCH_S, _SHORTEST_STRETCH_S = 20, 4
-_STRETCH_SAMPLES, _MOST_STRETCH_SAMPLES = 500_000, 2_400_000
+_STRETCH_SAMPLES, _MOST_STRETCH_SAMPLES = 500_000, 1_000_000
 
 
 @dataclass(frozen=True, slots=True)
