@@ -87,13 +87,13 @@ class Series:
         )
 
     def _take(self, place: Place, metadata: Metadata) -> Take:
-        start_s = self._start_of(place, metadata)
+        start_s, start_time_source = self._start_of(place, metadata)
         air_temp_c, air_temp_source = self._air_of(metadata, start_s)
         return Take(
             path=place.path,
             source=Source.SIMULATION if metadata.is_simulated else Source.RECORDING,
             start_s=start_s,
-            start_time_source=metadata.start_time_source,
+            start_time_source=start_time_source,
             is_zone_assumed=metadata.is_zone_assumed,
             air_temp_c=air_temp_c,
             air_temp_source=air_temp_source,
@@ -113,29 +113,27 @@ class Series:
         """Its own, or that of the dated files that it is placed beside."""
         return metadata.start_time is not None or self._start_s > 0
 
-    def _start_of(self, place: Place, metadata: Metadata) -> float:
+    def _start_of(self, place: Place, metadata: Metadata) -> tuple[float, str | None]:
         """A file that is only a little early keeps its time, or a season of them would drift."""
         follows_s = self._heard_until_s - place.repeated_s
         if not metadata.start_time:
-            return follows_s if math.isfinite(follows_s) else self._start_s
+            return follows_s if math.isfinite(follows_s) else self._start_s, None
         claim_s = place.start_s or metadata.start_time.timestamp()
         is_next_part, self._last_claim_s = claim_s == self._last_claim_s, claim_s
-        return follows_s if follows_s - claim_s > (0 if is_next_part else CLOCK_SLACK_S) else claim_s
+        if follows_s - claim_s > (0 if is_next_part else CLOCK_SLACK_S):
+            return follows_s, "after the previous file"
+        return claim_s, metadata.start_time_source
 
     def _begin(self, take: Take, metadata: Metadata) -> Iterator[Entry]:
         yield take
         if take.source is Source.SIMULATION:
             self._source = take.source
-        stale_s, self._heard_until_s = (
-            self._heard_until_s + _TEMP_HOLDS_S,
-            max(take.start_s, self._heard_until_s),
-        )
-        if self._archive:
-            yield from (
-                self._begin_weather(take, self._archive)
-                if self._has_date(metadata)
-                else [Notice(take.path, _UNDATED)]
-            )
+        stale_s = self._heard_until_s + _TEMP_HOLDS_S
+        self._heard_until_s = max(take.start_s, self._heard_until_s)
+        if self._archive and self._has_date(metadata):
+            yield from self._begin_weather(take, self._archive)
+        elif self._archive:
+            yield Notice(take.path, _UNDATED)
         else:
             if self._fixed_temp_c is None:
                 yield from (Notice(take.path, text) for text in metadata.warnings)
