@@ -3,8 +3,9 @@
 import logging
 import threading
 import time
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain, pairwise
 
 from icemon.audio.recording import Recording
 from icemon.audio.source import BLOCK_S, Block, Heard
@@ -26,6 +27,7 @@ class Playback:
     sample_rate_hz: int
     kind: Source
     speed: float = 1.0
+    is_sound_lost: Callable[[], bool] = lambda: False
     overruns = 0  # it waits for its listener
 
     def __post_init__(self) -> None:
@@ -37,7 +39,8 @@ class Playback:
         is_first = True
         for piece in self.sound:
             for start in range(0, len(piece), block_frames):
-                block = Block(piece[start : start + block_frames], self.sample_rate_hz, follows_gap=is_first)
+                samples = piece[start : start + block_frames]
+                block = Block(samples, self.sample_rate_hz, is_first, self.is_sound_lost())
                 due_s += block.duration_s / self.speed
                 if stop.wait(max(0.0, due_s - time.monotonic())):
                     return
@@ -47,9 +50,16 @@ class Playback:
 
 def play_recording(recording: Recording, speed: float) -> Playback:
     def sound() -> Iterator[Samples]:
-        yield from recording.blocks()
+        # A block ahead, so that the last one can tell of a file that was cut short.
+        yield from (block for block, _ in pairwise(chain(recording.blocks(), [None])) if block is not None)
         for warning in (*recording.metadata.warnings, *recording.warnings):
             log.warning("%s: %s", printable(recording.path), warning)
 
     kind = Source.SIMULATION if recording.metadata.is_simulated else Source.RECORDING
-    return Playback(sound=sound(), sample_rate_hz=recording.sample_rate_hz, kind=kind, speed=speed)
+    return Playback(
+        sound=sound(),
+        sample_rate_hz=recording.sample_rate_hz,
+        kind=kind,
+        speed=speed,
+        is_sound_lost=lambda: recording.unread_s > 0,
+    )

@@ -18,6 +18,7 @@ class Block:
     samples: Samples
     sample_rate_hz: int
     follows_gap: bool  # it does not continue the previous block, or is the first
+    is_sound_lost: bool = False  # part of its recording, up to about here, could not be read
 
     @property
     def duration_s(self) -> float:

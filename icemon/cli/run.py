@@ -63,4 +63,4 @@ def _play(settings: "Settings", file: Path, speed: float) -> None:
         if settings.air.temp_c is None:  # a thermometer, if there is one, still comes first
             air = settings.air.model_copy(update={"temp_c": recording.air_temp_c})
             settings = settings.model_copy(update={"air": air})
-        serve(settings, playback)
+        serve(settings, playback, is_a_file=True)

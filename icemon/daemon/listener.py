@@ -11,7 +11,7 @@ from icemon.clocks import steady_clock_s
 from icemon.daemon.dispatch import Dispatcher
 from icemon.daemon.timeline import Timeline
 from icemon.detection.detector import Detector
-from icemon.records import Detection, Hearing, Tick, Tone
+from icemon.records import Detection, Hearing, SoundLost, Tick, Tone
 from icemon.snapshot import STALLED, Counts
 from icemon.verdict import verdict
 
@@ -74,6 +74,8 @@ class Listener:
         assert self._detector is not None
         self.fault = None
         self._report_hearing(self._start_s)
+        if block.is_sound_lost:
+            self._dispatcher.apply(SoundLost(self._dispatcher.now_s))
         self.recent_audio.append(block.samples)
         audio_s = self.counts.audio_s + block.duration_s
         self.counts = replace(self.counts, audio_s=audio_s, overruns=self._source.overruns)

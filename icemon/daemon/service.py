@@ -27,10 +27,12 @@ class HungError(IcemonError):
     """The listener is stuck, most likely inside the sound driver. Only a new process can mend that."""
 
 
-def serve(settings: Settings, source: AudioSource, weather: WeatherSource | None = None) -> None:
+def serve(
+    settings: Settings, source: AudioSource, weather: WeatherSource | None = None, *, is_a_file: bool = False
+) -> None:
     """Run until SIGTERM or Ctrl-C."""
     _start_logging()
-    station = Station(settings, source, weather=weather)
+    station = Station(settings, source, weather=weather, is_a_file=is_a_file)
     supervisor = Supervisor(station)
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: supervisor.stop())

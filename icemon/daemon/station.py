@@ -42,12 +42,15 @@ class Station:
         source: AudioSource,
         *,
         weather: WeatherSource | None = None,
+        is_a_file: bool = False,
         timeline: Timeline | None = None,
         read_clocks: Callable[[], Clocks] = read_clocks,
     ) -> None:
         self.stopping = threading.Event()
         self._settings = settings
         self._source = source.kind
+        # A simulated file is judged alone, as any recording is. The demo goes on from its made-up past.
+        self._past_source = Source.RECORDING if is_a_file else source.kind
         self._is_live = source.kind is Source.MICROPHONE
         self._timeline = timeline or Timeline(real_time=self._is_live)
         if weather is None and settings.weather.is_on and self._is_live:  # today's weather is no recording's
@@ -86,7 +89,7 @@ class Station:
 
     def _assemble(self, source: AudioSource, read_clocks: Callable[[], Clocks]) -> None:
         settings, timeline, thermometer = self._settings, self._timeline, open_thermometer(self._settings)
-        past = StoredPast(settings, source.kind, self.journal, timeline, read_clocks)
+        past = StoredPast(settings, self._past_source, self.journal, timeline, read_clocks)
         monitor, restart = past.resume()
         self.dispatcher = Dispatcher(
             monitor, source.kind, timeline, self.journal, has_broker=bool(settings.mqtt.host), send=self._send
