@@ -10,7 +10,7 @@ from icemon.audio.capture import Capture
 from icemon.audio.inputs import Choice, MicrophoneError, refuse_numbered
 from icemon.audio.liveness import LiveSound
 from icemon.audio.source import BLOCK_S, Block, Fault, Heard
-from icemon.audio.trial import wait_until_it_opens
+from icemon.audio.trial import Trials
 from icemon.records import Source
 
 REOPEN_SILENT_S = 60.0  # some USB microphones wake only when opened again
@@ -29,6 +29,7 @@ class Microphone:
         self.overruns = 0
 
     def listen(self, stop: threading.Event) -> Generator[Heard, None, None]:
+        trials = Trials()
         while not stop.is_set():
             with ExitStack() as opened:
                 try:
@@ -42,7 +43,7 @@ class Microphone:
                 except MicrophoneError as error:
                     # The fault goes out before the stream is closed, since a hung driver never lets it close.
                     yield Fault(str(error))
-            with closing(wait_until_it_opens(self._choice, stop)) as problems:
+            with closing(trials.until_it_opens(self._choice, stop)) as problems:
                 yield from (Fault(problem) if problem else None for problem in problems)
 
     def _read(

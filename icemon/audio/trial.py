@@ -19,6 +19,7 @@ from pathlib import Path
 from icemon.audio.cards import capture_cards
 from icemon.audio.inputs import Choice, MicrophoneError, sends_no_sound
 from icemon.audio.sound_server import server_sources
+from icemon.backoff import Backoff
 from icemon.errors import IcemonError
 
 LOOK_S = 2
@@ -29,26 +30,36 @@ HUNG_S = 20.0
 _ALSA_FILES = ("/etc/asound.conf", "/etc/alsa/conf.d", "~/.asoundrc", "~/.config/alsa/asoundrc")
 
 
-def wait_until_it_opens(choice: Choice, stop: threading.Event) -> Generator[str | None, None, None]:
-    """Yield at least once a second: what a trial has just found wrong, or None."""
-    last_signs, pause_s, due_s = None, 0.0, 0.0
-    while True:
-        for _ in range(LOOK_S):
-            if stop.wait(1):
-                return
-            yield None
-        if (signs := _signs()) != last_signs:
-            last_signs, pause_s = signs, LOOK_S
-        elif time.monotonic() < due_s:
-            continue
-        try:
-            yield from _try_in_a_child(choice, stop)
-        except MicrophoneError as error:
-            yield str(error)
-        else:
-            return
-        pause_s = min(2 * pause_s, LONGEST_PAUSE_S)
-        due_s = time.monotonic() + pause_s
+class Trials:
+    """They come ever further apart while no sign changes, even if each finds it and it then fails again."""
+
+    def __init__(self) -> None:
+        self._signs: object = None
+        self._backoff = Backoff(2 * LOOK_S, LONGEST_PAUSE_S)
+        self._due_s = 0.0
+
+    def until_it_opens(self, choice: Choice, stop: threading.Event) -> Generator[str | None, None, None]:
+        """Yield at least once a second: what a trial has just found wrong, or None."""
+        while True:
+            for _ in range(LOOK_S):
+                if stop.wait(1):
+                    return
+                yield None
+            if self._claim_turn():
+                try:
+                    return (yield from _try_in_a_child(choice, stop))
+                except MicrophoneError as error:
+                    yield str(error)
+
+    def _claim_turn(self) -> bool:
+        now_s = time.monotonic()
+        if (signs := _signs()) != self._signs:
+            self._signs = signs
+            self._backoff.reset()
+        elif now_s < self._due_s:
+            return False
+        self._due_s = now_s + self._backoff.pause_s(worked_for_s=now_s - self._due_s)
+        return True
 
 
 def _signs() -> object:
