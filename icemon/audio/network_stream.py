@@ -2,7 +2,6 @@
 
 import queue
 import threading
-import time
 from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
 
@@ -12,6 +11,7 @@ from icemon.audio.liveness import LiveSound
 from icemon.audio.pace import MAX_LATE_S
 from icemon.audio.receiver import Piece, Receiver, RefusedError, StreamError
 from icemon.audio.source import Fault, Heard
+from icemon.clocks import steady_clock_s
 from icemon.records import Source
 
 UNHEARD_S = 12.0  # whatever FFmpeg may be stuck in, such as the look-up of a name
@@ -31,7 +31,11 @@ class NetworkStream:
         self._receiver = Receiver(url, fewest_channels=channel or 1)
         self._address = address
         self._channel = channel
-        self.overruns = 0
+        self._times_too_slow = 0
+
+    @property
+    def overruns(self) -> int:
+        return self._times_too_slow + self._receiver.times_behind
 
     def listen(self, stop: threading.Event) -> Generator[Heard, None, None]:
         news: queue.Queue[Piece | Fault] = queue.Queue(WAITING_PIECES)
@@ -45,19 +49,19 @@ class NetworkStream:
     def _hear(self, news: queue.Queue[Piece | Fault], stop: threading.Event) -> Iterator[Heard]:
         sound = LiveSound(self._address, channel=self._channel, advice=_ADVICE)
         overdue = Fault(f"{self._address} sends no sound in time; check the camera and the network")
-        overdue_s, is_behind = time.monotonic() + UNHEARD_S, False
+        overdue_s, is_behind = steady_clock_s() + UNHEARD_S, False
         while not stop.is_set():
             try:
                 item = news.get(timeout=0.5)
             except queue.Empty:
-                yield overdue if time.monotonic() > overdue_s else None
+                yield overdue if steady_clock_s() > overdue_s else None
                 continue
             if isinstance(item, Fault):
-                overdue_s = time.monotonic() + REFUSED_RETRY_S + UNHEARD_S
+                overdue_s = steady_clock_s() + REFUSED_RETRY_S + UNHEARD_S
                 sound.forget()
                 yield item
-            elif time.monotonic() - item.arrived_s > MAX_LATE_S:  # it has waited for us
-                self.overruns += not is_behind
+            elif steady_clock_s() - item.arrived_s > MAX_LATE_S:  # it has waited for us
+                self._times_too_slow += not is_behind
                 is_behind = True
             else:
                 overdue_s = item.arrived_s + UNHEARD_S

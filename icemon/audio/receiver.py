@@ -3,11 +3,9 @@
 The URL may hold a password, and FFmpeg's errors quote the URL. So none of them leaves this module.
 """
 
-import logging
 import ssl
-import time
 from collections.abc import Generator, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import NamedTuple
 
 import av
@@ -18,9 +16,8 @@ from icemon.audio.liveness import carries_sound
 from icemon.audio.media import choose_track, sound_decoders, to_frames
 from icemon.audio.pace import MAX_LATE_S, Pace
 from icemon.audio.source import BLOCK_S, NO_AUDIO_S
+from icemon.clocks import steady_clock_s
 from icemon.errors import IcemonError
-
-log = logging.getLogger(__name__)
 
 CONNECT_S = 8.0
 MAX_BACKLOG_S = 120.0  # a live server may begin with a burst of its last seconds, but no more
@@ -38,6 +35,7 @@ _OPTIONS = {
 }
 _SOUND_ALONE = {"allowed_media_types": "audio"}
 _WRONG_PASSWORD = (av.HTTPUnauthorizedError, av.HTTPForbiddenError)
+_STOPPED = "has stopped sending sound; check the camera and the network"
 _A_RECORDING = (
     "gives a recording, which says nothing of the ice now; "
     "set audio.url to a live stream, or use `icemon replay` on the file"
@@ -48,7 +46,7 @@ class Piece(NamedTuple):
     frames: Frames
     sample_rate_hz: int
     follows_gap: bool
-    arrived_s: float  # by time.monotonic
+    arrived_s: float  # on the steady clock, so that a suspend counts as a stall
 
 
 class StreamError(IcemonError):
@@ -66,6 +64,7 @@ class Receiver:
         self._fewest_channels = fewest_channels
         self._last_opening: bytes | None = None
         self._was_live = False
+        self.times_behind = 0
 
     def connect(self) -> Generator[Piece, None, None]:
         """Raise StreamError when the stream fails. Just end if it has fallen behind, which needs no alarm."""
@@ -97,7 +96,7 @@ class Receiver:
                 if pace.ahead_s > MAX_BACKLOG_S:
                     raise RefusedError(_A_RECORDING)
                 if pace.has_fallen_behind:
-                    log.warning("the stream has fallen behind, so it is opened again")
+                    self.times_behind += 1
                     return
                 if is_now:
                     self._was_live = True
@@ -111,7 +110,7 @@ class Receiver:
         options = _OPTIONS | options | {"codec_whitelist": sound_decoders()}  # or probing decodes a picture
         if ca_file := ssl.get_default_verify_paths().cafile:  # PyAV's own library may look elsewhere
             options["ca_file"] = ca_file
-        deadline_s = time.monotonic() + CONNECT_S
+        deadline_s = steady_clock_s() + CONNECT_S
         try:
             return av.open(
                 self._url.get_secret_value(),
@@ -120,7 +119,7 @@ class Receiver:
                 metadata_errors="replace",
             )
         except av.FFmpegError:
-            if time.monotonic() >= deadline_s:  # FFmpeg then blames whatever it was reading
+            if steady_clock_s() >= deadline_s:  # FFmpeg then blames whatever it was reading
                 raise StreamError("does not answer; check the camera and the network") from None
             raise
 
@@ -149,26 +148,37 @@ def _decode(container: av.container.InputContainer) -> Iterator[Piece]:
         )
     if not any(track.codec_context and track.sample_rate for track in container.streams.audio):
         raise StreamError("sends no sound that can be decoded; set the camera's audio to AAC or G.711")
-    track = choose_track(container)
-    waiting, kind, follows_gap = av.AudioFifo(), None, False
-    try:
-        for packet in container.demux(track):
+    waiting, kind = av.AudioFifo(), None
+    follows_gap = False
+    for frame in _frames(container):
+        last_kind, kind = kind, frame and (frame.sample_rate, frame.layout.name, frame.format.name)
+        if kind != last_kind:
+            waiting, follows_gap = av.AudioFifo(), True
+        if frame is None:
+            continue
+        frame.pts = None
+        waiting.write(frame)
+        if waiting.samples >= BLOCK_S * frame.sample_rate and (block := waiting.read()):
+            yield Piece(to_frames(block), frame.sample_rate, follows_gap, steady_clock_s())
+            follows_gap = False
+
+
+def _frames(container: av.container.InputContainer) -> Iterator[av.AudioFrame | None]:
+    """None stands for a damaged packet."""
+    track, heard_s = choose_track(container), steady_clock_s()
+    with suppress(OSError):  # to FFmpeg, the end of an HTTP answer of no stated length is an error
+        # FFmpeg's own time-out is content with any packet, even a picture's or a damaged one.
+        for packet in container.demux():
             try:
-                frames = track.decode(packet)
+                frames = track.decode(packet) if packet.stream_index == track.index else []
             except av.FFmpegError:
-                kind = None
-                continue
-            for frame in frames:
-                last_kind, kind = kind, (frame.sample_rate, frame.layout.name, frame.format.name)
-                if kind != last_kind:
-                    waiting, follows_gap = av.AudioFifo(), True
-                frame.pts = None
-                waiting.write(frame)
-                if waiting.samples >= BLOCK_S * frame.sample_rate and (block := waiting.read()):
-                    yield Piece(to_frames(block), frame.sample_rate, follows_gap, time.monotonic())
-                    follows_gap = False
-    except OSError:  # to FFmpeg, the end of an HTTP answer of no stated length is an error
-        return
+                frames = []
+                yield None
+            if frames:
+                heard_s = steady_clock_s()
+            elif steady_clock_s() - heard_s > NO_AUDIO_S:
+                raise StreamError(_STOPPED)
+            yield from frames
 
 
 def _explain(error: Exception) -> StreamError:
@@ -177,8 +187,12 @@ def _explain(error: Exception) -> StreamError:
     if isinstance(error, av.HTTPNotFoundError):
         return StreamError("has no stream at that path; check audio.url against the camera's manual")
     if isinstance(error, av.ExitError):
-        return StreamError("has stopped sending sound; check the camera and the network")
+        return StreamError(_STOPPED)
     if isinstance(error, av.InvalidDataError | av.ArgumentError):
         return StreamError("gives no stream of sound; a web page or a playlist, such as HLS, will not do")
+    if isinstance(error, ConnectionError):
+        return StreamError(
+            f"cannot be reached ({error.strerror}); check its power, the network and audio.url"
+        )
     cause = error.strerror if isinstance(error, av.FFmpegError) else type(error).__name__
     return StreamError(f"cannot be read ({cause}); check audio.url, the network and any certificate")

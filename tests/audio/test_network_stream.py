@@ -10,7 +10,7 @@ from contextlib import closing, contextmanager
 import numpy as np
 import pytest
 
-from icemon.audio import network_stream
+from icemon.audio import network_stream, receiver
 from icemon.audio.live import live_source
 from icemon.audio.source import Block, Fault
 from icemon.config.audio import AudioSettings
@@ -92,6 +92,18 @@ def test_neither_an_opening_burst_nor_a_stalls_backlog_is_heard():
             assert time.monotonic() - ended_s < 2
             gaps += block.follows_gap
     assert ended_s - started_s[0] > 15.5
+
+
+def test_a_stream_that_goes_on_with_nothing_to_decode_is_given_up(monkeypatch):
+    monkeypatch.setattr(receiver, "NO_AUDIO_S", 1)
+    damaged_frame = bytes.fromhex("fff16040207ffc").ljust(259, b"\xff")
+
+    def answer():
+        yield encode(hiss(5), "adts", "aac")
+        yield from in_real_time(damaged_frame * 2000, 100)
+
+    with HttpMicrophone(answer) as server:
+        assert "has stopped sending sound" in refusal(server.url)
 
 
 @pytest.mark.parametrize("duration_s", [10, 300])

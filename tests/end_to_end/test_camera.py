@@ -62,7 +62,7 @@ def test_a_camera_frozen_or_killed_is_heard_again_and_its_password_never_shows(c
     wait_until_heard()
     camera.kill()
     wait_until_lost()
-    camera.switch_on()
+    camera.switch_on(codec="aac")  # at another rate too
     wait_until_heard()
 
     daemon.wait_for(lambda: len(subscriber.received("alert")) >= 4, "alerts")
