@@ -11,7 +11,7 @@ import soxr
 from icemon.audio.recent import Excerpt, RecentAudio
 from icemon.config import Settings
 from icemon.outputs.output import Inbox
-from icemon.records import Dated, Event, Record
+from icemon.records import Dated, Event, Record, Samples
 from icemon.snapshot import OutputHealth
 from icemon.store.clips import CLIP_LEAD_S, ClipFolder, NoRoomError
 
@@ -19,6 +19,7 @@ log = logging.getLogger(__name__)
 
 TAIL_S = 1.0
 SAMPLE_RATE_HZ = 8000  # twice what the highest tone needs
+PEAK = 0.9  # of full scale
 BURST_CLIPS = 60
 RATION_S = 120.0  # after a burst, one clip this often: a swarm would write gigabytes a day
 _MAX_WAITING_BYTES = 8_000_000
@@ -85,12 +86,19 @@ class ClipOutput:
         self._problem = problem
 
 
+def _audible(excerpt: Excerpt) -> Samples:
+    """An I2S microphone's sound is faint and rests on an offset. Both go before 16 bits lose the detail."""
+    samples = np.nan_to_num(excerpt.samples, posinf=0, neginf=0)
+    # The offset goes first, or the resampler would make a click of it at either end.
+    resampled: Samples = soxr.resample(samples - samples.mean(), excerpt.sample_rate_hz, SAMPLE_RATE_HZ)
+    return PEAK * resampled / (float(np.abs(resampled).max(initial=0)) or 1)
+
+
 def _wav_bytes(excerpt: Excerpt) -> bytes:
-    samples = soxr.resample(np.nan_to_num(excerpt.samples), excerpt.sample_rate_hz, SAMPLE_RATE_HZ)
     file = io.BytesIO()
     with wave.open(file, "wb") as sound:
         sound.setnchannels(1)
         sound.setsampwidth(2)
         sound.setframerate(SAMPLE_RATE_HZ)
-        sound.writeframes(np.round(32767 * samples.clip(-1, 1)).astype("<i2").tobytes())
+        sound.writeframes(np.round(32767 * _audible(excerpt)).astype("<i2").tobytes())
     return file.getvalue()

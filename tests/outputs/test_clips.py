@@ -16,14 +16,15 @@ from icemon.store.history import History
 from tests.support.snapshots import a_message, a_state, an_event
 
 RATE_HZ = 48_000
+CLICK = np.arange(10 * RATE_HZ) == 5 * RATE_HZ
 
 
-def clip_all(records, *, is_rationed=False, **overrides):
-    """Ten seconds of silence, with a click at 5 s. Return the output, and each record's clip or None."""
+def clip_all(records, *, sound=CLICK, is_rationed=False, **overrides):
+    """Return the output, and each record's clip or None."""
     own = load_settings(overrides={"clips.min_free_mb": 0, **overrides})
     recent = RecentAudio()
     recent.start(0.0, RATE_HZ)
-    recent.append((np.arange(10 * RATE_HZ) == 5 * RATE_HZ).astype(np.float32))
+    recent.append(sound.astype(np.float32))
     output = ClipOutput(own, recent, is_rationed=is_rationed)
     messages = [a_message(record) for record in records]
     for message in messages:
@@ -39,6 +40,26 @@ def test_a_clip_is_three_seconds_around_the_air_wave_and_only_events_have_one():
     samples, rate_hz = soundfile.read(of_event)
     assert (len(samples) / rate_hz, samples.argmax() / rate_hz) == (3, CLIP_LEAD_S)
     assert of_state is None
+
+
+def clip_of(sound):
+    _, (path,) = clip_all([an_event(CLIP_LEAD_S)], sound=sound)
+    return soundfile.read(path)[0]
+
+
+def tone(rate_hz):
+    time_s = np.arange(3 * rate_hz) / rate_hz
+    return np.sin(2 * np.pi * 200 * time_s) * np.exp(-(((time_s - 1.5) / 0.2) ** 2))
+
+
+@pytest.mark.parametrize(("peak", "offset"), [(1e-4, -0.05), (0.02, 0), (0.7, 0.3), (4, 0)])
+def test_a_faint_offset_or_loud_tone_gives_the_same_clean_clip(peak, offset):
+    assert clip_of(peak * tone(RATE_HZ) + offset) == pytest.approx(0.9 * tone(8000), abs=0.003)
+
+
+@pytest.mark.parametrize("value", [0, np.nan, np.inf])
+def test_no_sound_gives_a_silent_clip(value):
+    assert not clip_of(np.full(3 * RATE_HZ, value)).any()
 
 
 def test_a_swarm_is_rationed(monkeypatch):

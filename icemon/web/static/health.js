@@ -3,7 +3,7 @@
 import { byId, html, icon, percent, setText } from "./dom.js";
 import { withMinus } from "./units.js";
 
-const QUIETEST_DB = -80;
+const QUIETEST_DB = -100; // an I2S microphone rests near -90
 
 export function showHealth({ health, input_rms, state }, units) {
   const air = state.air_temp_c === null ? "Not known" : units.temperature(state.air_temp_c);
