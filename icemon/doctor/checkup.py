@@ -11,6 +11,7 @@ from icemon.doctor.finding import Finding, fail, ok, warn
 from icemon.doctor.machine import check_clock, check_disk
 from icemon.doctor.microphone import check_microphone
 from icemon.doctor.service import check_service, find_service
+from icemon.doctor.siting import check_siting
 
 
 def check_station(config_file: Path | None) -> Iterator[Finding]:
@@ -24,6 +25,8 @@ def check_station(config_file: Path | None) -> Iterator[Finding]:
     service = find_service(settings.http) if settings.http.port else None
     yield from check_service(settings, service)
     yield from check_microphone(settings.audio, service)
+    if service:
+        yield from check_siting(service)
     yield check_thermometer(settings, service)
     yield check_weather(settings, service)
     yield check_broker(settings.mqtt)
@@ -35,6 +38,8 @@ def check_station(config_file: Path | None) -> Iterator[Finding]:
 def _check_settings(settings: Settings, file: Path | None) -> Iterator[Finding]:
     purpose = f"{settings.safety.activity} on {settings.ice.preset} ice"
     yield ok("settings", f"{file or 'no file'}: station {settings.station!r}, for {purpose}")
-    has_secrets = settings.mqtt.password or settings.notify.urls or settings.weather.api_key
+    has_secrets = any(
+        (settings.audio.url, settings.mqtt.password, settings.notify.urls, settings.weather.api_key)
+    )
     if file and has_secrets and file.stat().st_mode & stat.S_IROTH:
         yield warn("settings", f"every user can read any password in {file}; run `chmod o-r` on it")

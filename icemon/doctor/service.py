@@ -2,11 +2,11 @@
 
 import http.client
 import json
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from prometheus_client.parser import text_string_to_metric_families
 from starlette.applications import Starlette
 
 from icemon.audio.quality import SoundQuality
@@ -31,6 +31,9 @@ class Service:
     problems: list[str]
     input_rms: float | None
     sound: SoundQuality | None
+    heard_s: float  # since it started
+    false_events_per_hour: float | None  # which a daemon from before an upgrade may not give
+    steady_source: str | None
 
     def problem_with(self, part: str) -> str | None:
         return next((each.partition(": ")[2] for each in self.problems if each.startswith(f"{part}: ")), None)
@@ -43,17 +46,29 @@ def find_service(address: HttpSettings) -> Service | None:
         if state["source"] != "microphone":
             return None
         problems = json.loads(_get(address, "/healthz"))["problems"]
-        rms = re.search(r"^icemon_input_rms_ratio (\S+)$", _get(address, "/metrics"), re.MULTILINE)
-        return Service(state, problems, float(rms[1]) if rms else None, ask_for_sound(address))
+        families = text_string_to_metric_families(_get(address, "/metrics"))
+        metrics = {sample.name: sample.value for family in families for sample in family.samples}
+        sound, steady_source = _ask_for_sound(address)
+        return Service(
+            state=state,
+            problems=problems,
+            input_rms=metrics.get("icemon_input_rms_ratio"),
+            sound=sound,
+            heard_s=metrics["icemon_audio_seconds_total"],
+            false_events_per_hour=metrics.get("icemon_false_events_per_hour"),
+            steady_source=steady_source,
+        )
     except (OSError, http.client.HTTPException, ValueError, KeyError, TypeError):
         return None
 
 
-def ask_for_sound(address: HttpSettings) -> SoundQuality | None:
+def _ask_for_sound(address: HttpSettings) -> tuple[SoundQuality | None, str | None]:
+    """The quality of the last few seconds, and any steady source in words."""
     try:
-        return SoundQuality(**json.loads(_get(address, SOUND_PATH)))
-    except (ValueError, TypeError):
-        return None
+        answer = json.loads(_get(address, SOUND_PATH))
+        return answer["quality"] and SoundQuality(**answer["quality"]), answer["steady_source"]
+    except (ValueError, KeyError, TypeError):
+        return None, None
 
 
 def check_service(settings: Settings, service: Service | None) -> Iterator[Finding]:

@@ -57,7 +57,7 @@ def build_app(
 
 
 def _sound_route(snapshot: Callable[[], Snapshot], recent_audio: RecentAudio) -> Route:
-    """It gives four numbers and no sound, to `icemon doctor` alone, and may change in any release."""
+    """It describes the sound and holds none. It is for `icemon doctor`, and may change in any release."""
 
     @lru_cache(maxsize=1)  # once a second, however many ask
     def quality(now_s: int) -> dict[str, object] | None:
@@ -67,7 +67,10 @@ def _sound_route(snapshot: Callable[[], Snapshot], recent_audio: RecentAudio) ->
         return measure(excerpt.samples, excerpt.sample_rate_hz)._asdict()
 
     async def sound(_: Request) -> Response:
-        return JSONResponse(quality(round(snapshot().now.time_s)))
+        now = snapshot()
+        return JSONResponse(
+            {"quality": quality(round(now.now.time_s)), "steady_source": now.progress.steady_source}
+        )
 
     return Route(SOUND_PATH, sound)
 

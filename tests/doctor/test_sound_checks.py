@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from icemon.audio.quality import measure
 from icemon.config.settings import HttpSettings
 from icemon.doctor.finding import Grade
-from icemon.doctor.service import ask_for_sound
+from icemon.doctor.service import find_service
 from icemon.doctor.sound import judge
 from tests.support.dashboard import Dashboard
 
@@ -44,6 +44,19 @@ def test_too_little_and_too_much_gain_get_opposite_advice():
     assert "lower the gain" in complaints(hiss(0.15))["level"]
 
 
+def test_an_i2s_microphone_is_fine_as_quiet_and_offset_as_it_is():
+    samples = (np.round((hiss(10 ** (-87 / 20)) - 0.05) * 2**17) / 2**17).astype(np.float32)
+    findings = {each.subject: each for each in judge(measure(samples, RATE_HZ))}
+    assert complaints(samples) == {}
+    assert findings["level"].text.startswith("-87 dBFS")
+    assert findings["offset"].text.startswith("-5 % of full scale")
+    assert "raise the gain" in complaints(np.round(samples * 2**15) / 2**15)["level"]
+
+
+def test_an_offset_that_leaves_no_room_is_found():
+    assert list(complaints(hiss(0.01) + 0.7)) == ["offset"]
+
+
 def test_clipped_knocks_are_found_at_an_ordinary_level():
     samples = hiss(0.01)
     samples[1000:1020] = -1
@@ -54,4 +67,4 @@ def test_the_daemons_route_gives_what_listening_would(tmp_path):
     samples = hiss(0.01) + tone(120).astype(np.float32)
     with Dashboard(tmp_path) as dashboard:
         dashboard.hear(samples, RATE_HZ)
-        assert ask_for_sound(HttpSettings(port=dashboard.site.port)) == measure(samples, RATE_HZ)
+        assert find_service(HttpSettings(port=dashboard.site.port)).sound == measure(samples, RATE_HZ)
