@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+import typer
+
 from icemon.cli.options import ConfigOption
 from icemon.errors import IcemonError
 from icemon.printable import printable
@@ -12,9 +14,6 @@ if TYPE_CHECKING:
 
 def command(config: ConfigOption = None) -> None:
     """List the sound inputs, by the names that the setting audio.device takes. The service may be running."""
-    from rich.console import Console
-    from rich.table import Column, Table
-
     from icemon.audio.inputs import list_inputs
     from icemon.config import SettingsError, load_settings
     from icemon.doctor.microphone import station_inputs
@@ -28,11 +27,15 @@ def command(config: ConfigOption = None) -> None:
             "no sound input was found. Plug one in, and check that you are in the group `audio`. "
             "For a camera, set audio.url."
         )
-    table = Table(Column("Name", overflow="fold"), "Channels", "Rate", "", box=None, pad_edge=False)
-    for each in inputs:
-        rate = f"{each.sample_rate_hz} Hz" if each.sample_rate_hz else ""
-        table.add_row(printable(each.name), str(each.channels or ""), rate, _remarks(each))
-    Console(markup=False, emoji=False, highlight=False).print(table)
+    rows = [("Name", "Channels", "Rate", ""), *map(_row, inputs)]
+    width = max(len(name) for name, *_ in rows)
+    for name, channels, rate, remarks in rows:  # a name is never folded, so that it can be copied
+        typer.echo(f"{name:{width}}  {channels:8}  {rate:9}  {remarks}".rstrip())
+
+
+def _row(device: "Input") -> tuple[str, str, str, str]:
+    rate = f"{device.sample_rate_hz} Hz" if device.sample_rate_hz else ""
+    return printable(device.name), str(device.channels or ""), rate, _remarks(device)
 
 
 def _remarks(device: "Input") -> str:

@@ -98,6 +98,11 @@ class Listener:
         self._dispatcher.apply(Tick(time_s))
 
     def _report_hearing(self, time_s: float) -> None:
-        sentence = self.fault and f"The microphone is not heard: {self.fault.strip().removesuffix('.')}."
+        sentence = self.fault and _sentence(self.fault)
         if (told := self._dispatcher.hearing) is None or told.fault != sentence:
             self._dispatcher.apply(Hearing(time_s, sentence))
+
+
+def _sentence(fault: str) -> str:
+    text = f"The microphone is not heard: {fault.strip()}"
+    return text if text.endswith((".", "?")) else f"{text}."

@@ -28,6 +28,7 @@ def wait_until_heard(daemon):
 def wait_for_fault(daemon, words):
     state = daemon.wait_for_state(lambda state: words in state["reason"])
     assert state["level"] == "unknown"
+    assert not state["reason"].endswith("?.")
     assert daemon.site.request("/healthz")[0] == 503
 
 
