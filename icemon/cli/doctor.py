@@ -3,6 +3,7 @@
 import io
 import logging
 import os
+import shutil
 import sys
 from collections import Counter
 
@@ -23,7 +24,10 @@ def command(config: ConfigOption = None) -> None:
     counts = Counter[Grade]()
     for finding in check_station(config):
         counts[finding.grade] += 1
-        print(finding.line(), flush=True)
+        print(
+            finding.wrapped(shutil.get_terminal_size().columns) if sys.stdout.isatty() else finding.line(),
+            flush=True,
+        )
     print(f"\nFailures: {counts[Grade.FAIL]}. Warnings: {counts[Grade.WARN]}.", flush=True)
     status = 1 if counts[Grade.FAIL] else 0
     if driver_has_hung():

@@ -1,5 +1,6 @@
 """What one check has to say."""
 
+import textwrap
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -19,6 +20,14 @@ class Finding(NamedTuple):
 
     def line(self) -> str:
         return f"{self.grade:<4}  {self.subject:<11}  {printable(self.text)}"
+
+    def wrapped(self, width: int) -> str:
+        """With the text in its own column, and no word or path cut in two."""
+        line = self.line()
+        indent = " " * (len(line) - len(printable(self.text)))
+        return textwrap.fill(
+            line, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+        )
 
 
 def ok(subject: str, text: str) -> Finding:

@@ -96,9 +96,13 @@ def test_mistakes_are_mended_on_the_spot_and_a_second_run_starts_from_the_answer
         terminal.answer("Show it in Home Assistant?", "y")
         terminal.see("passes Home Assistant's topics on")
         terminal.answer("Show the page")
+        microphone.hiss()  # for the doctor, however long the questions have taken
         terminal.answer("Save?")
         assert terminal.exit_status() == 0
         terminal.see(r"icemon run --config .* Failures: 0")
+        terminal.see(
+            "`sudo systemctl restart icemon` or `icemon run`"
+        )  # too long for a line, and no word is cut
         assert SECRET not in terminal.text
 
     saved, settings = path.read_text(), load_settings(path)
@@ -163,9 +167,7 @@ def test_a_camera_and_either_thermometer_can_be_chosen_and_are_tried(path, broke
         for question, text in (answers | {"topic": "shed", "JSON field": "t"}).items():
             terminal.answer(question, text)
         terminal.choose("It reads in", "Fahrenheit")
-        wait_for(
-            lambda: shed.publish("shed", '{"t": 23}') or "reads -5.0 °C" in terminal.text, "a reading"
-        )
+        wait_for(lambda: shed.publish("shed", '{"t": 23}') or "reads -5.0 °C" in terminal.text, "a reading")
         terminal.answer("The place")
         terminal.choose("Send alerts", "Nowhere")
         terminal.answer("Show it in Home Assistant?")
