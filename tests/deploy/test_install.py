@@ -56,6 +56,7 @@ def install_and_answer(root, microphone, weather, ntfy):
         assert terminal.exit_status() == 0
         terminal.see("nothing was changed .* run: icemon setup")
 
+    microphone.hiss()  # it lasts a minute, which the install may have taken
     servers = "--weather-url", weather.url, "--ntfy-server", f"http://{ntfy.address}"
     with Terminal(root.command, "setup", *servers, environment=root.environment) as terminal:
         terminal.choose("Listen with", "mic.monitor")
@@ -66,10 +67,12 @@ def install_and_answer(root, microphone, weather, ntfy):
         terminal.choose("Send alerts", "ntfy")
         topic = terminal.see(r"(icemon-\S+) .* once you have subscribed")[1]
         terminal.press(ENTER)
-        for question in ("arrived?", "MQTT broker", "Show the page", "Save?"):
+        for question in ("arrived?", "MQTT broker", "Show the page"):
             terminal.answer(question)
+        microphone.hiss()
+        terminal.answer("Save?")
         assert terminal.exit_status() == 0, "\n".join(terminal.lines)
-        terminal.see("ok microphone the service hears it .* Failures: 0")
+        terminal.see("ok microphone the service hears it .* ok weather -8.0 °C .* Failures: 0")
     return topic
 
 
@@ -79,12 +82,11 @@ def test_a_checkout_becomes_a_watching_station_with_no_file_edited_and_is_remove
     site = Site(f"http://127.0.0.1:{free_port()}/")
     with VirtualMicrophone() as microphone, WeatherService() as weather, Webhook() as ntfy:
         microphone.plug_in()
-        microphone.hiss()
         root.environment |= microphone.environment | {"ICEMON_HTTP__PORT": str(site.port)}
         topic = install_and_answer(root, microphone, weather, ntfy)
 
         assert site.metric("icemon_input_rms_ratio") == pytest.approx(0.01, rel=0.2)
-        assert site.state()["air_temp_c"] == -8
+        assert (site.state()["air_temp_c"], site.state()["air_temp_origin"]) == (-8, "weather")
         assert (weather.requests[-1]["latitude"], weather.requests[-1]["longitude"]) == ("46.25", "-93.65")
         root.icemon("notify-test")
         assert [(post["topic"], post["title"]) for post in ntfy.taken] == [(topic, "TEST of icemon")] * 2
