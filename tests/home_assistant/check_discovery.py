@@ -4,7 +4,6 @@ import json
 from pathlib import Path
 
 import pytest
-from icemon.outputs.messages import current_state_message
 from paho.mqtt import publish
 
 from icemon.config import Settings
@@ -12,7 +11,7 @@ from icemon.outputs.home_assistant import EXPIRE_AFTER_S, discovery
 from icemon.records import Level, Source
 from tests.support.broker import Broker
 from tests.support.daemon import Daemon
-from tests.support.lakes import THIN_M, thin_lake
+from tests.support.lakes import thin_lake
 from tests.support.programs import Process, free_port
 from tests.support.recordings import save
 from tests.support.snapshots import a_snapshot, a_state, an_unknown_state
@@ -85,7 +84,7 @@ class PretendStation:
 
 
 def state_payload(**changes):
-    return current_state_message(a_snapshot(**changes)).payload
+    return json.dumps(a_snapshot(**changes).state_fields())
 
 
 @pytest.fixture(scope="module")
@@ -113,13 +112,8 @@ def test_a_running_daemon_appears_when_home_assistant_starts_and_goes_when_it_di
         daemon.wait_for(lambda: "has ended" in daemon.log, "the end")
         home.start(broker)
 
-        wanted = {"Ice level": "unsafe", "Ice unsafe": "on", "Source": "recording", "Station problem": "off"}
-        shown = home.wait_to_show(HOSTILE_STATION, wanted)
-        assert float(shown["Ice thickness"]) == pytest.approx(100 * THIN_M, rel=0.06)
-        assert float(shown["Ice thickness lower bound"]) < float(shown["Ice thickness"])
-        assert float(shown["Required thickness"]) == 10
+        home.wait_to_show(HOSTILE_STATION, NO_NEWS | {"Source": "recording", "Station problem": "off"})
         assert home.entities(HOSTILE_STATION)["Ice thickness"]["unit_of_measurement"] == "cm"
-        assert float(shown["Evidence age"]) < 5
         daemon.kill()
         home.wait_to_show(HOSTILE_STATION, GONE)
 
@@ -147,7 +141,7 @@ def station(broker, home):
     [
         (state_payload(state=a_state(level=Level.MARGINAL)), {"Ice level": "marginal", "Ice unsafe": "on"}),
         (state_payload(state=an_unknown_state()), NO_NEWS | {"Evidence age": "unknown"}),
-        (state_payload(source=Source.SIMULATION), {"Source": "simulation", "Ice unsafe": "on"}),
+        (state_payload(source=Source.SIMULATION), NO_NEWS | {"Source": "simulation"}),
         ('{"level": "a later level", "thickness_m": "thick"}', NO_NEWS),
         *[(junk, NO_NEWS | {"Station problem": "on"}) for junk in ("{}", "[1]", "null", "not JSON", "")],
     ],
@@ -156,6 +150,12 @@ def station(broker, home):
 def test_good_news_ends_with_any_other_state(station, payload, wanted):
     station.say(state_payload(), GOOD_NEWS)
     station.say(payload, wanted)
+
+
+def test_each_figure_is_shown(station):
+    shown = station.say(state_payload(), GOOD_NEWS)
+    names = "Ice thickness lower bound", "Required thickness", "Evidence age"
+    assert [float(shown[name]) for name in names] == [13, 10, 0]
 
 
 def test_good_news_expires_when_the_station_falls_silent(station):
