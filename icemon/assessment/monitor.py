@@ -117,7 +117,8 @@ class Monitor:
         for given in past:
             self._take(given)
         if self.now_s > -math.inf:
-            self._announce(self._judge(self.now_s))
+            self.state = self._judge(self.now_s)
+            self._announce(self.state)
 
     def progress(self) -> Progress:
         now_s, weather, source = self.now_s, self._weather, self._steady_source

@@ -65,6 +65,7 @@ def test_an_exported_hole_counts(station):
 
 def test_a_change_is_dated_when_it_took_effect():
     history = line("air", 0, air_temp_c=5) + line("air", 9 * DAY, air_temp_c=-5)
+    assert assessed(history)[0]["time"] == iso_utc(START_S)
     [ban] = assessed(history, kind="alert")
     assert datetime.fromisoformat(ban["time"]).timestamp() - START_S == pytest.approx(DAY, abs=HOUR)
 
