@@ -19,8 +19,9 @@ from threading import Event
 import numpy as np
 
 from icemon.config import Settings
-from icemon.daemon.demo import demo_lake, demo_settings, fill_with_a_season
+from icemon.demo import demo_lake, demo_settings, fill_with_a_season
 from icemon.simulation.scenes import simulate_scene
+from icemon.simulation.season import Season
 from icemon.store.database import writing
 from tests.support.daemon import Daemon, Site
 from tests.support.virtual_microphone import RATE_HZ, VirtualMicrophone
@@ -83,7 +84,7 @@ def get(connection: HTTPConnection, path: str) -> bytes:
 
 
 def store_a_season(data_dir: Path) -> None:
-    fill_with_a_season(demo_settings(Settings(), data_dir), LAKE, time.time())
+    fill_with_a_season(demo_settings(Settings(), data_dir), Season(LAKE, seed=0), time.time())
     with writing(data_dir) as database:  # a live station's page leaves simulated history out
         for table in ("events", "states", "air"):
             database.execute(f"UPDATE {table} SET source = 'recording'")

@@ -15,17 +15,22 @@ def command(
         float, typer.Option(metavar="CM", min=2, max=60, help="How thick the simulated ice is now.")
     ] = 14.0,
     speed: Annotated[float, typer.Option(metavar="N", help="Run at N times real time.")] = 1.0,
+    new: Annotated[
+        bool, typer.Option("--new", help="Show a station that was just installed, and has no past.")
+    ] = False,
     port: PortOption = None,
 ) -> None:
-    """Run the whole daemon on a simulated lake. It needs no microphone and uses no broker."""
+    """Run the whole daemon on a simulated lake. It needs no microphone and no network."""
     from icemon.config import load_settings
-    from icemon.daemon.demo import demo_lake, demo_settings, fill_with_a_season, sound_of
     from icemon.daemon.service import serve
+    from icemon.demo import demo_lake, demo_settings, fill_with_a_season, sound_of, weather_of
+    from icemon.simulation.season import Season
 
     own_settings = load_settings(overrides={"http.port": port})
-    lake = demo_lake(thickness_cm / 100)
-    sound = sound_of(lake, speed)
+    lake = demo_lake(thickness_cm / 100, is_new=new)
+    sound, season, now_s = sound_of(lake, speed), Season(lake, seed=0), time.time()
     with tempfile.TemporaryDirectory(prefix="icemon-demo-") as scratch:
         settings = demo_settings(own_settings, Path(scratch))
-        fill_with_a_season(settings, lake, time.time())
-        serve(settings, sound)
+        if not new:
+            fill_with_a_season(settings, season, now_s)
+        serve(settings, sound, weather_of(season, now_s, is_new=new))

@@ -1,11 +1,13 @@
-"""A month of one lake's winter, as inputs for the Monitor, with no sound.
+"""A month of one lake's winter, as inputs for the Monitor, with no sound, and the weather to come.
 
-The ice grows, the station loses its power for two days, a thaw takes 8 cm, and the frost returns.
-Times are seconds from the end of the month, so all are negative.
+The ice grows, the station loses its power for two days, a thaw takes 8 cm, and the frost returns. Snow and
+another thaw lie ahead. Times are seconds from the end of the month, so those of the month are negative.
 """
 
 import math
+from collections.abc import Iterator
 from operator import attrgetter
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +15,13 @@ from numpy.typing import NDArray
 from icemon.physics.air import sound_speed_in_air
 from icemon.physics.growth import DAY_S, freezing_degree_days
 from icemon.physics.plate import tone_from_thickness
-from icemon.records import Air, Detection, Hearing, Tone
+from icemon.records import Air, Detection, Hearing, Hole, Tone
 from icemon.simulation.scenes import Lake
 
+Happening: TypeAlias = Air | Tone | Hole | Hearing
+
 DAYS = 30
+DAYS_AHEAD = 7
 POWER_CUT_S = (-18.5 * DAY_S, -16.3 * DAY_S)
 
 _HOUR_S = 3600.0
@@ -33,7 +38,15 @@ _WEATHER = {
     -7: 4,
     -6: -2,
     -4: -5.5,
+    1: -6,
+    1.6: -2,
+    2.1: 3.5,
+    3.3: 4,
+    4: -2,
+    5: -5,
 }
+_SNOW_DAYS, _SNOW_CM_H = (1.0, 1.4), 0.3
+_RAIN_DAYS, _RAIN_MM_H = (2.9, 3.2), 0.8
 _DAILY_SWING_C = 1.7
 _GROWTH_COEFFICIENT = 0.022  # between bare ice and ice under snow
 _MELT_M_PER_DEGREE_DAY = 0.008
@@ -44,28 +57,54 @@ _BOUT_S = 2400.0
 _CRACKS_IN_A_BOUT = 40
 _OTHER_CRACKS_A_DAY = 20
 
+_DRILLED_DAYS = (-22.2, -17.4, -12.2, -4.8, -1.2)
+_THINNEST_DRILLED_M = 0.04  # nobody stands on less
 
-def simulate_season(lake: Lake, *, seed: int) -> list[Air | Tone | Hearing]:
-    """The month that ends with `lake` as it is now, in order of time."""
-    rng = np.random.default_rng(seed)
-    hours_s = np.arange(-DAYS * DAY_S, 1, _HOUR_S)
-    air_c = _air_c(hours_s, lake.air_temp_c, rng)
-    ice_m = _ice_m(air_c, lake.thickness_m)
 
-    inputs: list[Air | Tone | Hearing] = [
-        Hearing(POWER_CUT_S[0], "The station has no power."),
-        Air(POWER_CUT_S[0], None),
-        Hearing(POWER_CUT_S[1], None),
-    ]
-    for time_s in filter(_has_power, np.arange(-DAYS * DAY_S, 0, _HOUR_S / 2).tolist()):
-        inputs.append(Air(time_s, round(float(np.interp(time_s, hours_s, air_c)), 1)))
-    for time_s in _crack_times_s(rng):
-        thickness_m = float(np.interp(time_s, hours_s, ice_m)) * rng.lognormal(0, lake.unevenness)
-        if thickness_m >= _THINNEST_HEARD_M and _has_power(time_s):
-            speed_m_s = sound_speed_in_air(float(np.interp(time_s, hours_s, air_c)))
-            tone_hz = tone_from_thickness(thickness_m, ice=lake.ice, sound_speed_m_s=speed_m_s)
-            inputs.append(Tone(time_s, _detection(tone_hz, rng)))
-    return sorted(inputs, key=attrgetter("time_s"))
+class Season:
+    """The month that ends with `lake` as it is now. Its `inputs` are in order of time."""
+
+    def __init__(self, lake: Lake, *, seed: int) -> None:
+        self._lake, self._rng = lake, np.random.default_rng(seed)
+        self._hours_s = np.arange(-DAYS * DAY_S, DAYS_AHEAD * DAY_S, _HOUR_S)
+        self._air_c = _air_c(self._hours_s, lake.air_temp_c, self._rng)
+        self._ice_m = _ice_m(self._air_c[self._hours_s <= 0], lake.thickness_m)
+        self.inputs = sorted([*self._station(), *self._tones(), *self._holes()], key=attrgetter("time_s"))
+
+    def air_at(self, time_s: float) -> Air:
+        """For any time. Beyond the days ahead, the last frost goes on."""
+        day = time_s / DAY_S
+        return Air(
+            time_s,
+            round(self._temp_c(time_s), 1),
+            rain_mm_h=_RAIN_MM_H * (_RAIN_DAYS[0] <= day < _RAIN_DAYS[1]),
+            snow_cm_h=_SNOW_CM_H * (_SNOW_DAYS[0] <= day < _SNOW_DAYS[1]),
+        )
+
+    def _station(self) -> Iterator[Happening]:
+        yield Hearing(POWER_CUT_S[0], "The station has no power.")
+        yield Air(POWER_CUT_S[0], None)
+        yield Hearing(POWER_CUT_S[1], None)
+        yield from map(self.air_at, filter(_has_power, np.arange(-DAYS * DAY_S, 0, _HOUR_S / 2).tolist()))
+
+    def _tones(self) -> Iterator[Happening]:
+        for time_s in filter(_has_power, _crack_times_s(self._rng)):
+            if (thickness_m := self._one_spot_m(time_s)) >= _THINNEST_HEARD_M:
+                speed_m_s = sound_speed_in_air(self._temp_c(time_s))
+                tone_hz = tone_from_thickness(thickness_m, ice=self._lake.ice, sound_speed_m_s=speed_m_s)
+                yield Tone(time_s, _detection(tone_hz, self._rng))
+
+    def _holes(self) -> Iterator[Happening]:
+        for day in _DRILLED_DAYS:
+            if (thickness_m := self._one_spot_m(day * DAY_S)) >= _THINNEST_DRILLED_M:
+                yield Hole(day * DAY_S, round(200 * thickness_m) / 200)  # a ruler gives half centimetres
+
+    def _temp_c(self, time_s: float) -> float:
+        return float(np.interp(time_s, self._hours_s, self._air_c))
+
+    def _one_spot_m(self, time_s: float) -> float:
+        mean_m = float(np.interp(time_s, self._hours_s[: len(self._ice_m)], self._ice_m))
+        return mean_m * self._rng.lognormal(0, self._lake.unevenness)
 
 
 def _has_power(time_s: float) -> bool:
@@ -74,9 +113,10 @@ def _has_power(time_s: float) -> bool:
 
 def _air_c(hours_s: NDArray[np.float64], last_c: float, rng: np.random.Generator) -> NDArray[np.float64]:
     days = hours_s / DAY_S
-    mean_c = np.interp(days, [*_WEATHER, 0], [*_WEATHER.values(), last_c])
+    turns = np.array(sorted([*_WEATHER.items(), (0, last_c)]))
+    mean_c = np.interp(days, turns[:, 0], turns[:, 1])
     gusts_c = np.convolve(rng.normal(0, 1.2, len(days)), np.hanning(9) / 4, mode="same")
-    settling = np.minimum(1, -4 * days)  # so that the last hour meets the lake's own temperature
+    settling = np.minimum(1, 4 * abs(days))  # so that the month's last hour meets the lake's own temperature
     air_c: NDArray[np.float64] = mean_c + settling * (_DAILY_SWING_C * np.sin(2 * np.pi * days) + gusts_c)
     return air_c.round(1)
 

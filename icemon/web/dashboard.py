@@ -1,6 +1,6 @@
 """The routes behind the page. Those under /page serve its scripts alone, and may change in any release."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -25,8 +25,8 @@ def dashboard_routes(
     snapshot: Callable[[], Snapshot], settings: Settings, history: History, recent_audio: RecentAudio
 ) -> list[Route]:
     disk, sound = ThreadPoolExecutor(1, "page-disk"), ThreadPoolExecutor(1, "page-sound")
-    # The level is part of the key, so that a page that sees it change never gets the chart from before.
-    charts = SharedAnswers[tuple[str, str]](
+    # The news is part of the key, so that a page that sees it change never gets the chart from before.
+    charts = SharedAnswers[tuple[str, Hashable]](
         lambda key: chart_of(key[0], snapshot(), settings, history), disk, max_age_s=10
     )
     crack_lists = SharedAnswers[None](
@@ -44,7 +44,8 @@ def dashboard_routes(
         span = request.path_params["span"]
         if span not in SPANS_S:
             raise HTTPException(404, f"The span must be one of {', '.join(SPANS_S)}.")
-        return await charts.respond((span, snapshot().state.level))
+        now = snapshot()
+        return await charts.respond((span, (now.state.level, now.forecast is None, now.forecast_warning)))
 
     async def cracks(_: Request) -> Response:
         return await crack_lists.respond(None)

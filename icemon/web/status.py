@@ -5,6 +5,7 @@ from typing import NamedTuple
 from icemon.config import Settings
 from icemon.records import Source
 from icemon.snapshot import OutputHealth, Snapshot
+from icemon.web.ahead import awaits_first_sound, whats_ahead
 
 _ACTIVITY_NAMES = {"side_by_side": "side-by-side"}
 _OUTPUT_NAMES = {"mqtt": "MQTT", "notify": "Notifications"}
@@ -40,6 +41,9 @@ def page_status(snapshot: Snapshot, settings: Settings) -> dict[str, object]:
         "state": snapshot.state_fields(),
         "activity_words": policy.activity_words,
         "activities": activities,
+        "ahead": whats_ahead(snapshot, policy),
+        "air_origin": snapshot.progress.air_origin,
+        "weather_credit": snapshot.weather_credit._asdict() if snapshot.weather_credit else None,
         "health": [row._asdict() for row in _health(snapshot)],
         "input_rms": snapshot.input_rms,
     }
@@ -50,6 +54,7 @@ def _health(snapshot: Snapshot) -> list[HealthRow]:
     rows = [
         _sound(snapshot),
         HealthRow("Evidence", f"{used} cracks that agree" if used else "None"),
+        HealthRow("False events", f"{snapshot.progress.false_events_per_hour:.1f} an hour fit no thickness"),
         HealthRow(
             "Since start",
             f"{_counted(counts.events_accepted, 'crack')}, {_counted(counts.events_rejected, 'other sound')}",
@@ -74,6 +79,8 @@ def _sound(snapshot: Snapshot) -> HealthRow:
         return HealthRow("Sound", "Its analysis has stopped", is_fault=True)
     if snapshot.microphone_fault:
         return HealthRow("Sound", f"The microphone is not heard: {snapshot.microphone_fault}", is_fault=True)
+    if awaits_first_sound(snapshot):
+        return HealthRow("Sound", "The microphone has not been heard yet")
     return HealthRow("Sound", _SOUNDS[snapshot.source])
 
 

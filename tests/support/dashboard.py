@@ -8,15 +8,17 @@ from dataclasses import replace
 from http.client import HTTPConnection
 from types import SimpleNamespace
 
+import numpy as np
 import soundfile
 from starlette.applications import Starlette
 from starlette.routing import Mount
 
+from icemon.assessment.monitor import Monitor
 from icemon.audio.recent import RecentAudio
 from icemon.config import Settings
-from icemon.records import Source
+from icemon.records import Air, Source
 from icemon.simulation.scenes import Lake, simulate_scene
-from icemon.snapshot import Moment
+from icemon.snapshot import Counts, Moment
 from icemon.store.clips import CLIP_LEAD_S, clip_file
 from icemon.store.history import History
 from icemon.web.app import build_app
@@ -27,6 +29,21 @@ from tests.support.stores import a_stored_event, fill
 
 AWKWARD_NAME = '<b>Å/#+ "x"</b>'
 RATE_HZ = 8000
+
+
+def steady_air(temp_c, since_s, until_s):
+    return [Air(time_s, temp_c) for time_s in [*np.arange(since_s, until_s, 1800.0).tolist(), until_s]]
+
+
+def station_after(*inputs, settings=None):
+    """Those parts of a snapshot that the real rules give a live station after these inputs."""
+    settings = settings or Settings()
+    monitor = Monitor(settings.site(), settings.policy(), is_live=True)
+    for given in sorted(inputs, key=lambda each: each.time_s):
+        monitor.apply(given)
+    state = monitor.state
+    state = replace(state, time_s=NOW.time_s, evidence_time_s=state.evidence_time_s and NOW.time_s)
+    return {"state": state, "progress": monitor.progress(), "counts": Counts(audio_s=60)}
 
 
 class Dashboard:

@@ -2,6 +2,9 @@ from dataclasses import replace
 
 import pytest
 
+from icemon.assessment.forecast import Forecast, ThawWarning
+from icemon.calibration.entering import enter_holes
+from icemon.calibration.holes import EnteredHole
 from icemon.config import Settings
 from icemon.records import Air, Dated, Level, Source
 from icemon.store.history import History
@@ -21,6 +24,14 @@ def chart(folder, span="week", *, states=(), air=(), present=NOT_KNOWN, source=S
     return chart_of(span, a_snapshot(state=present), Settings(**settings), History(folder))
 
 
+def chart_ahead(folder, span, temp_c_at, warning=None, fresh_snow_cm=0.0):
+    """Of bare ice, under five days of forecast. `temp_c_at` takes the hours from now."""
+    hours = tuple(Air(NOW.unix_s + hour * HOUR, temp_c_at(hour)) for hour in range(120))
+    progress = a_snapshot().progress._replace(fresh_snow_cm=fresh_snow_cm)
+    snapshot = a_snapshot(forecast=Forecast(hours=hours, warning=warning), progress=progress)
+    return chart_of(span, snapshot, Settings(ice={"snow_covered": False}), History(folder))
+
+
 def at(stretches, age_s):
     return next((each for each in stretches if each["since_s"] <= NOW.unix_s - age_s < each["until_s"]), None)
 
@@ -30,6 +41,20 @@ def test_a_state_holds_until_its_evidence_lapses_and_leaves_a_gap(tmp_path):
     assert at(states, 4.1 * DAY)["level"] == "adequate"
     assert at(states, 3.9 * DAY) is None
     assert at(states, 0.5 * DAY)["level"] == "adequate"
+
+
+def test_bad_news_with_no_thickness_holds_until_the_next_state(tmp_path):
+    states = chart(tmp_path, states=[(5 * DAY, an_unknown_state(level=Level.UNSAFE)), (DAY, a_state())])
+    assert (at(states["states"], 1.1 * DAY)["level"], at(states["states"], 1.1 * DAY)["low_m"]) == (
+        "unsafe",
+        None,
+    )
+
+
+def test_a_hole_is_drawn_in_its_spans_and_can_open_the_season(tmp_path):
+    enter_holes(Settings(data_dir=tmp_path), [EnteredHole(NOW.unix_s - 20 * DAY, 0.05)], NOW.unix_s)
+    assert chart(tmp_path, "season")["holes"] == [{"unix_s": NOW.unix_s - 20 * DAY, "thickness_m": 0.05}]
+    assert chart(tmp_path, "week")["holes"] == []
 
 
 def test_a_state_from_before_the_span_still_opens_it(tmp_path):
@@ -69,10 +94,32 @@ def test_the_outlook_grows_from_the_present_by_stefans_law_as_under_snow_unless_
     present = a_state(air_temp_c=-10.0)
     bare = chart(tmp_path, present=present, ice={"snow_covered": False})["outlook"]
     assert bare[0] == {"unix_s": NOW.unix_s, "thickness_m": 0.15}
-    assert bare[-1]["unix_s"] == NOW.unix_s + 2 * DAY
-    assert bare[-1]["thickness_m"] == pytest.approx((0.15**2 + 0.027**2 * 20) ** 0.5)
+    assert bare[-1]["unix_s"] == NOW.unix_s + 2.75 * DAY
+    assert bare[-1]["thickness_m"] == pytest.approx((0.15**2 + 0.027**2 * 27.5) ** 0.5, abs=1e-4)
     usual = chart(tmp_path, present=present)["outlook"]
-    assert usual[-1]["thickness_m"] == pytest.approx((0.15**2 + 0.017**2 * 20) ** 0.5)
+    assert usual[-1]["thickness_m"] == pytest.approx((0.15**2 + 0.017**2 * 27.5) ** 0.5, abs=1e-4)
+
+
+@pytest.mark.parametrize(("fresh_snow_cm", "coefficient"), [(0, 0.027), (5, 0.017)])
+def test_the_growth_follows_the_forecast_and_the_snow_beyond_a_short_span(
+    tmp_path, fresh_snow_cm, coefficient
+):
+    growth = chart_ahead(tmp_path, "day", lambda _: -20.0, fresh_snow_cm=fresh_snow_cm)["growth"]
+    assert growth["unix_s"] == NOW.unix_s + 3 * DAY
+    assert growth["thickness_m"] == pytest.approx((0.15**2 + coefficient**2 * 60) ** 0.5 - 0.15, abs=1e-4)
+
+
+def test_the_forecast_goes_on_where_a_thaw_ends_the_outlook(tmp_path):
+    lost_s = NOW.unix_s + 36 * HOUR
+    warning = ThawWarning(thaw_unix_s=lost_s - 6 * HOUR, lost_unix_s=lost_s, unsafe_unix_s=None)
+    week, day = (
+        chart_ahead(tmp_path, span, lambda hour: None if hour == 50 else 5.0 if hour >= 30 else -5.0, warning)
+        for span in ("week", "day")
+    )
+    assert week["outlook"][-1]["unix_s"] < warning.thaw_unix_s
+    found = [at(week["forecast"], -hour * HOUR) for hour in (1, 49, 50, 60)]
+    assert [each and each["temp_c"] for each in found] == [-5, 5, None, 5]
+    assert (week["warning"], day["warning"]) == ({"unix_s": lost_s}, None)
 
 
 @pytest.mark.parametrize(

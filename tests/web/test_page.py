@@ -11,15 +11,17 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from icemon.assessment.forecast import Forecast, ThawWarning
 from icemon.assessment.monitor import Monitor
 from icemon.config import Settings
-from icemon.daemon.demo import demo_lake, demo_settings, fill_with_a_season
-from icemon.records import Air, AirOrigin, Level, Source
-from icemon.snapshot import OutputHealth
+from icemon.demo import demo_lake, demo_settings, fill_with_a_season
+from icemon.records import Air, AirOrigin, Hearing, Hole, Level, Restart, Source
+from icemon.simulation.season import Season
+from icemon.snapshot import Counts, Credit, OutputHealth
 from tests.support.browser import DESKTOP, PHONE, chromium
-from tests.support.dashboard import AWKWARD_NAME, RATE_HZ, Dashboard
-from tests.support.event_streams import AIR_TEMP_C, HOUR, Streams, play
-from tests.support.snapshots import a_state, an_unknown_state
+from tests.support.dashboard import AWKWARD_NAME, RATE_HZ, Dashboard, station_after, steady_air
+from tests.support.event_streams import AIR_TEMP_C, DAY, HOUR, Streams, play
+from tests.support.snapshots import NOW, a_snapshot, a_state
 from tests.support.waiting import wait_for
 
 START_S = 1_800_000_000
@@ -82,7 +84,9 @@ def open_on_good_news(page, dashboard):
 def expect_no_news(page):
     expect(page.locator("#level")).to_have_text("Unknown")
     expect(page.locator(GOOD_NEWS)).to_have_count(0)
-    assert not re.search(r"Adequate|\d\.\d", page.inner_text("#verdict") + page.inner_text("#activities"))
+    assert not re.search(
+        r"Adequate|\d\.\d", "".join(map(page.inner_text, ("#verdict", "#ahead", "#activities")))
+    )
 
 
 def run_until(page, selector, text):
@@ -101,6 +105,29 @@ def assessed(thickness_m, settings):
     return monitor.state
 
 
+def cracks_on(thickness_m, count, from_s):
+    streams = Streams(0)
+    return streams.lake(
+        from_s + np.cumsum(np.random.default_rng(0).uniform(5, 35, count)), thickness_m, scatter=0.02
+    )
+
+
+def a_thaw_in_two_days():
+    now_s = time.time()
+    hours = tuple(Air(now_s + hour * HOUR, 5.0 if hour >= 48 else -5.0) for hour in range(130))
+    thaw_s = now_s + 2 * DAY
+    return Forecast(
+        hours=hours,
+        warning=ThawWarning(thaw_unix_s=thaw_s, lost_unix_s=thaw_s + 6 * HOUR, unsafe_unix_s=None),
+    )
+
+
+def expect_above_the_caution(page, *parts):
+    for part in parts:
+        box = page.locator(part).bounding_box()
+        assert 0 < box["y"] < box["y"] + box["height"] < page.locator("#caution").bounding_box()["y"]
+
+
 def test_each_level_has_its_word_its_shape_and_strong_contrast_by_day_and_night(page, dashboard):
     open_on_good_news(page, dashboard)
     fills = set()
@@ -116,16 +143,90 @@ def test_each_level_has_its_word_its_shape_and_strong_contrast_by_day_and_night(
     assert len(fills) == 8
 
 
-def test_the_first_start_is_unknown_and_says_why(page, dashboard):
-    dashboard.show(state=an_unknown_state(), input_rms=None)
+def test_the_first_start_is_unknown_and_lists_what_it_waits_for(page, dashboard):
+    dashboard.show(**station_after(Restart(0)) | {"counts": Counts()}, input_rms=None)
     page.goto(dashboard.url)
-    expect(page.locator("#reason")).to_have_text(an_unknown_state().reason)
+    expect(page.locator("#reason")).to_contain_text("has not heard its microphone yet")
+    expect(page.locator("#waits .entry span")).to_have_text(["not heard", "not measured", "0 of at least 6"])
+    expect_above_the_caution(page, "#waits")
+    expect(page.locator("#ahead")).to_contain_text("may still be too thin")
+    expect(page.locator("#health")).to_contain_text("has not been heard yet")
+    expect_no_news(page)
     expect(page.locator("#activities .word")).to_have_text(["Unknown"] * 4)
     expect(page.locator("#verdict")).to_contain_text("Treat the ice as unsafe")
-    expect(page.locator("#chart")).to_contain_text("No thickness in this time")
+    expect(page.locator("#chart")).to_contain_text("No thickness heard")
     expect(page.locator("#cracks-note")).to_have_text("No crack has been heard yet.")
     expect(page.locator("#source")).to_be_hidden()
     assert not re.search("NaN|null|undefined", page.content())
+
+    dashboard.show(**station_after(*steady_air(-4, 0, 5 * HOUR), *cracks_on(0.15, 3, 5 * HOUR)))
+    run_until(page, "#waits", "5 of 18 hours")
+    expect(page.locator("#waits .entry span")).to_have_text(["5 of 18 hours", "3 of at least 6"])
+    expect_no_news(page)
+
+
+def test_a_thaws_debt_is_put_as_days_of_frost_in_the_readers_units(page, dashboard):
+    thaw, cracks = steady_air(7, 0, DAY), cracks_on(0.3, 60, 2 * DAY - HOUR)
+    dashboard.show(**station_after(*thaw, *steady_air(-4, DAY, 2 * DAY), *cracks))
+    page.goto(dashboard.url)
+    expect(page.locator("#level")).to_have_text("Marginal")
+    expect(page.locator("#debt-figure")).to_have_text("6 degree-days, limit 4")
+    expect(page.locator("#debt-words")).to_contain_text(re.compile(r"rotten.+ 2 days at .5\s°C"))
+    expect(page.locator("#chart path.outlook")).to_be_attached()
+    expect(page.locator("#growth")).to_be_hidden()
+    page.get_by_role("button", name="in", exact=True).click()
+    expect(page.locator("#debt-figure")).to_have_text("10.8 degree-days, limit 7.2")
+    expect(page.locator("#debt-words")).to_contain_text("2 days at 23 °F")
+
+
+def test_a_warning_is_in_view_on_a_phone_with_the_forecast_and_its_credit(page, dashboard):
+    frost = station_after(*steady_air(-9, 0, DAY), *cracks_on(0.15, 60, DAY - HOUR))
+    frost["state"] = replace(frost["state"], time_s=NOW.time_s - HOUR)
+    dashboard.show(**frost)
+    open_on_good_news(page, dashboard)
+    expect(page.locator("#growth-figure")).to_have_text(re.compile(r"perhaps 2\.\d cm more by \w+day"))
+    expect(page.locator("#air")).to_contain_text("by the thermometer. There is no forecast")
+    expect(page.locator("#warning:visible, #credit:visible, #days:visible, #debt:visible")).to_have_count(0)
+
+    credit = Credit(AWKWARD_NAME, "https://weather.example/")
+    dashboard.show(**frost, forecast=a_thaw_in_two_days(), weather_credit=credit)
+    run_until(page, "#verdict", "is expected to make the ice marginal")
+    expect_above_the_caution(page, "#warning")
+    expect(page.get_by_role("link", name=AWKWARD_NAME)).to_have_attribute("href", credit.url)
+    expect(page.locator("#days small")).to_have_text(["", "", "Thaw", "Thaw", "Thaw"])
+    for part in (".coming-thaw", ".thaw.forecast", ".air.forecast"):
+        expect(page.locator(f"#chart {part}")).to_be_visible()
+    expect(page.locator("#growth")).to_be_hidden()
+    for scheme in ("light", "dark"):
+        page.emulate_media(color_scheme=scheme)
+        assert page.locator("#warning").evaluate(CONTRAST) >= 7
+    for width in (320, 740, 1120):  # the narrowest of each layout
+        page.set_viewport_size({"width": width, "height": 900})
+        assert page.evaluate("document.documentElement.scrollWidth") == width
+
+    dashboard.hangs = True
+    page.clock.run_for(8500)
+    expect_no_news(page)
+    expect(page.locator("#warning:visible, #days:visible")).to_have_count(0)
+
+
+def test_unsafe_with_no_thickness_is_said_and_drawn(page, dashboard):
+    deaf = station_after(Hole(0, 0.05), Hearing(1, "The microphone is not heard."))
+    dashboard.show(state=replace(deaf["state"], time_s=NOW.time_s - 6 * DAY), progress=deaf["progress"])
+    page.goto(dashboard.url)
+    expect(page.locator("#verdict")).to_contain_text(re.compile("Unsafe.+Do not go out.+drilled hole", re.S))
+    expect(page.locator("#facts:visible, #waiting:visible")).to_have_count(0)
+    assert page.locator("#chart [data-level=unsafe]").bounding_box()["width"] > 200
+    page.locator("#chart").hover()
+    expect(page.locator("#readout")).to_contain_text("unsafe, no thickness heard")
+
+
+def test_the_sites_other_sounds_are_shown(page, dashboard):
+    source = "a steady source near 150 Hz is not ice"
+    dashboard.show(progress=a_snapshot().progress._replace(steady_source=source, false_events_per_hour=4.26))
+    page.goto(dashboard.url)
+    expect(page.locator("#health")).to_contain_text(source, ignore_case=True)
+    expect(page.locator("#health")).to_contain_text("4.3 an hour")
 
 
 def test_on_a_phone_the_verdict_and_the_caution_are_in_view_and_names_stay_text(page, tmp_path):
@@ -140,9 +241,7 @@ def test_on_a_phone_the_verdict_and_the_caution_are_in_view_and_names_stay_text(
         assert page.title().startswith(AWKWARD_NAME)
         assert page.locator("b").count() == 0
 
-        for part in ("#level", "#thickness", "#range", "#evidence", "#reason"):
-            box = page.locator(part).bounding_box()
-            assert 0 < box["y"] < box["y"] + box["height"] < page.locator("#caution").bounding_box()["y"]
+        expect_above_the_caution(page, "#level", "#thickness", "#range", "#evidence", "#reason")
         assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
         page.locator(".live").scroll_into_view_if_needed()
         for part, words in (("#caution", "not checked against drilled ice"), ("#source", "Recording")):
@@ -241,26 +340,31 @@ def test_the_readers_units_and_theme_outlast_a_reload(page, tmp_path):
 
 
 def test_behind_a_proxy_the_history_the_live_sound_and_a_clip_all_work(page, tmp_path):
-    fill_with_a_season(demo_settings(Settings(), tmp_path), demo_lake(0.14), time.time() - 60)
+    season = Season(demo_lake(0.14), seed=0)
+    fill_with_a_season(demo_settings(Settings(), tmp_path), season, time.time() - 60)
     with Dashboard(tmp_path, prefix="/ice") as dashboard:
         dashboard.show(state=replace(a_state(), air_temp_c=-4.0))
         dashboard.add_crack_with_clip()
         dashboard.hear(np.random.default_rng(0).normal(0, 0.01, 10 * RATE_HZ).astype(np.float32))
         asked = []
         page.on("request", lambda request: asked.append(request.url))
-        page.set_viewport_size(DESKTOP)
+        page.set_viewport_size(DESKTOP | {"height": 600})
         open_on_good_news(page, dashboard)
+        assert not any("page/sound" in url for url in asked)  # it is still below the screen
 
         assert page.get_attribute("#chart path.estimate", "d").count("M") == 2  # either side of the power cut
-        for part in ("range", "cracks-heard", "outlook", "needed.configured", "air", "thaw"):
+        for part in ("range", "cracks-heard", "outlook", "needed.configured", "air.past", "thaw.past"):
             expect(page.locator(f"#chart path.{part}")).to_be_visible()
         expect(page.locator("#history-note")).to_contain_text("comes from a simulation")
-        page.locator("#chart").hover(position={"x": 700, "y": 100})
-        expect(page.locator("#readout")).to_have_text(re.compile(r": unsafe, [\d.]+ cm \(.+\), air \d °C"))
+        page.locator("#chart").hover(position={"x": 730, "y": 100})
+        in_a_thaw = r": unsafe, [\d.]+ cm \(.+\), air \d\s°C, thaw debt \d"
+        expect(page.locator("#readout")).to_have_text(re.compile(in_a_thaw))
+        expect(page.locator("#chart .hole")).to_have_count(5)
+        page.locator("#chart .hole").last.hover()
+        expect(page.locator("#readout")).to_have_text(re.compile(r"; drilled 1\d\.[05] cm"))
         page.get_by_role("button", name="Day").click()
         expect(page.locator("#chart path.estimate")).to_have_attribute("d", re.compile("^M[^M]+$"))
 
-        assert not any("page/sound" in url for url in asked)  # it is still below the screen
         page.locator("#live").scroll_into_view_if_needed()
         expect(page.locator("#live-picture")).to_have_attribute("height", "64")
 

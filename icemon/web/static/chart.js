@@ -1,8 +1,7 @@
-// The history as a drawing: thickness above, the level as a strip below it, and then the air.
+// The past and the days ahead as a drawing: thickness above, the level as a strip below it, then the air.
 
 import { capitalised, svg } from "./dom.js";
 import { linear, timeTicks, valueTicks } from "./scales.js";
-import { withMinus } from "./units.js";
 
 const LEFT = 30;
 const ICE_TOP = 22;
@@ -12,13 +11,16 @@ const BELOW_AIR = 22;
 const LABEL_HEIGHT = 13;
 const LABEL_WIDTH = 90;
 const TICK_SPACING = 56;
+const HOLE_RADIUS = 5;
+const WARNING_SIZE = 15;
 const STRIP_HEIGHTS = { unsafe: 10, marginal: 6, adequate: 2 }; // so that the strip reads without colour
 
 /** `history` is the answer of page/history. `activities` give the thresholds. */
 export class Chart {
   constructor(history, activities, units, width, height) {
     Object.assign(this, { history, activities, units, width, height });
-    this.endS = history.outlook.at(-1)?.unix_s ?? history.until_s;
+    const endsS = [history.outlook.at(-1)?.unix_s, history.forecast.at(-1)?.until_s];
+    this.endS = Math.max(history.until_s, ...endsS.filter(Boolean));
     this.iceBottom = height - BELOW_ICE;
     this.airBottom = height - BELOW_AIR;
     this.topM = topOfScale(history, activities);
@@ -37,7 +39,9 @@ export class Chart {
       // A nested svg clips whatever is off the scale.
       svg("svg", { ...plot, viewBox: Object.values(plot).join(" ") }, ...this.#ice(), ...this.#thresholds()),
       ...this.#thresholdLabels(),
+      ...this.#holes(),
       ...this.#levelStrip(),
+      this.#warning(),
       ...this.#air(),
       this.cursor,
     );
@@ -50,7 +54,7 @@ export class Chart {
   #axes() {
     const { history, units, width, x } = this;
     const parts = [text("", 0, 10, `Ice, ${units.name}`)];
-    if (history.outlook.length) {
+    if (this.endS > history.until_s) {
       parts.push(
         path("future", `M${x(history.until_s)},${ICE_TOP}H${width}V${this.airBottom}H${x(history.until_s)}`),
       );
@@ -77,14 +81,29 @@ export class Chart {
     const band = (run) => `M${this.#trace(run, "high_m")} ${this.#trace(run, "low_m").reverse()}Z`;
     const dot = (crack) => `M${x(crack.unix_s)},${y(crack.thickness_m)}h0`;
     const outlook = history.outlook.map((point) => `${x(point.unix_s)},${y(point.thickness_m)}`);
-    const middle = [(LEFT + this.width) / 2, (ICE_TOP + this.iceBottom) / 2];
+    const belowEveryLine = [(LEFT + x(history.until_s)) / 2, this.iceBottom - 12];
     return [
       path("range", runs.map(band).join("")),
       path("cracks-heard", history.cracks.map(dot).join("")),
       path("estimate", runs.map((run) => `M${this.#trace(run, "thickness_m")}`).join("")),
       outlook.length ? path("outlook", `M${outlook}`) : "",
-      runs.length ? "" : text("empty on-plot", ...middle, "No thickness in this time"),
+      runs.length ? "" : text("empty on-plot", ...belowEveryLine, "No thickness heard"),
     ];
+  }
+
+  #holes() {
+    const r = HOLE_RADIUS;
+    const diamond = (hole) =>
+      `M${this.x(hole.unix_s)},${this.y(hole.thickness_m) - r}l${r},${r} ${-r},${r} ${-r},${-r}Z`;
+    return this.history.holes.map((hole) => path("hole", diamond(hole)));
+  }
+
+  #warning() {
+    if (!this.history.warning) return "";
+    const size = WARNING_SIZE;
+    const x = Math.min(this.x(this.history.warning.unix_s) - size / 2, this.width - size);
+    const place = { x, y: this.iceBottom + 2, width: size, height: size };
+    return svg("use", { class: "icon coming-thaw", href: "#icon-marginal", ...place });
   }
 
   #trace(run, field) {
@@ -104,7 +123,7 @@ export class Chart {
     });
   }
 
-  /** Far from the newest ice. Of two that overlap, the configured activity's wins, and then the lighter one's. */
+  /** Far from the newest ice. Of two that overlap, the configured activity's wins, then the lighter one's. */
   #thresholdLabels() {
     const presentM = this.activities.find((activity) => activity.is_configured)?.required_m;
     const first = this.history.states.findIndex((state) => state.required_m === presentM);
@@ -131,7 +150,7 @@ export class Chart {
       const boxes = runs.map(
         (run) => `M${this.x(run[0].since_s)},${top}v${height}H${this.x(run.at(-1).until_s)}V${top}Z`,
       );
-      return svg("path", { class: "level", "data-level": level, d: boxes.join("") });
+      return boxes.length ? svg("path", { class: "level", "data-level": level, d: boxes.join("") }) : "";
     });
   }
 
@@ -139,24 +158,28 @@ export class Chart {
     const { history, units, x } = this;
     const top = this.airBottom - AIR_HEIGHT;
     const title = text("", 0, top - 12, `Air, ${units.temperatureName}`);
-    if (!history.air.length)
+    const readings = [...history.air, ...history.forecast];
+    if (!readings.length) {
       return [title, text("empty", (LEFT + this.width) / 2, top + 26, "No air temperature")];
+    }
 
-    const temperaturesC = history.air.map((reading) => reading.temp_c);
+    const temperaturesC = readings.map((reading) => reading.temp_c);
     const [coldestC, warmestC] = [Math.min(-5, ...temperaturesC), Math.max(2, ...temperaturesC)];
     const y = linear([coldestC, warmestC], [this.airBottom, top]);
     const line = (run, floorC) => trace(run, x, (reading) => y(Math.max(reading.temp_c, floorC)));
     const aboveFreezing = (run) => `M${x(run[0].since_s)},${y(0)} ${line(run, 0)}V${y(0)}Z`;
-    const label = (tempC) =>
-      text("y-label", LEFT - 6, y(tempC) + 4, withMinus(Math.round(units.fromCelsius(tempC))));
-    const runs = unbroken(history.air);
+    const label = (tempC) => text("y-label", LEFT - 6, y(tempC) + 4, units.degrees(tempC));
+    const curves = (runs, kind) => [
+      path(`thaw ${kind}`, runs.map(aboveFreezing).join("")),
+      path(`air ${kind}`, runs.map((run) => `M${line(run, -Infinity)}`).join("")),
+    ];
     const extremesC = [coldestC, warmestC].filter((tempC) => Math.abs(y(tempC) - y(0)) >= LABEL_HEIGHT);
     return [
       title,
       path("grid", `M${LEFT},${y(0)}H${this.width}`),
       ...[0, ...extremesC].map(label),
-      path("thaw", runs.map(aboveFreezing).join("")),
-      path("air", runs.map((run) => `M${line(run, -Infinity)}`).join("")),
+      ...curves(unbroken(history.air), "past"),
+      ...curves(unbroken(history.forecast), "forecast"),
     ];
   }
 }
@@ -167,7 +190,7 @@ function topOfScale(history, activities) {
   const highestM = Math.max(
     1.5 * configuredM,
     ...history.states.flatMap((state) => [state.high_m ?? 0, state.required_m]),
-    ...history.outlook.map((point) => point.thickness_m),
+    ...[...history.outlook, ...history.holes].map((point) => point.thickness_m),
   );
   const next = activities.find(({ required_m }) => required_m >= highestM && required_m < 1.3 * highestM);
   return 1.1 * (next?.required_m ?? highestM);

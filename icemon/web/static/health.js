@@ -5,10 +5,8 @@ import { withMinus } from "./units.js";
 
 const QUIETEST_DB = -100; // an I2S microphone rests near -90
 
-export function showHealth({ health, input_rms, state }, units) {
-  const air = state.air_temp_c === null ? "Not known" : units.temperature(state.air_temp_c);
-  const rows = [...health, { name: "Air", text: air, is_fault: false }];
-  byId("health").replaceChildren(...rows.map(row));
+export function showHealth({ health, input_rms }) {
+  byId("health").replaceChildren(...health.map(row));
   showInputLevel(input_rms);
 }
 

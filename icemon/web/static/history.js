@@ -9,7 +9,9 @@ import { momentOf } from "./times.js";
 const ASK_EVERY_MS = 60_000;
 const RETRY_MS = 3000;
 const SPANS = ["day", "week", "season"];
-const HINT = "Touch the chart to read it. A gap is a time when nothing was known.";
+const HINT = "Touch the chart to read it. The strip below the ice is the level.";
+const TOUCH_PX = 8;
+const KEYED = ["holes", "outlook", "warning"]; // in the legend only while they are drawn
 
 export class History {
   #span = SPANS.includes(preference("span")) ? preference("span") : "season";
@@ -19,8 +21,10 @@ export class History {
   #chart = null;
   #news = "";
   #refresh = poll(ASK_EVERY_MS, () => this.#fetch());
+  #onFetched;
 
-  constructor() {
+  constructor(onFetched) {
+    this.#onFetched = onFetched;
     const frame = byId("chart");
     press(byId("spans"), this.#span);
     onChoice(byId("spans"), (span) => this.#choose(span));
@@ -31,11 +35,17 @@ export class History {
     frame.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && this.#read(null));
   }
 
+  /** What the outlook adds, and by when, if there is one. */
+  get growth() {
+    return this.#history?.growth;
+  }
+
   follow(status, units) {
-    const { level, required_m } = status.state;
+    const { level, required_m, thickness_m } = status.state;
+    const { warning, days } = status.ahead;
     const isInContact = status.unix_s !== null;
     if (!isInContact) this.#history = null; // an old chart ends in old news, at the edge that stands for now
-    const news = JSON.stringify([isInContact, level, required_m]);
+    const news = JSON.stringify([isInContact, level, required_m, !thickness_m, warning, days.length]);
     const hasNews = this.#status && news !== this.#news;
     const mustDraw = hasNews || units !== this.#units;
     [this.#status, this.#units, this.#news] = [status, units, news];
@@ -56,6 +66,7 @@ export class History {
     if (span !== this.#span) return;
     this.#history = history;
     this.#draw();
+    this.#onFetched();
     return history ? ASK_EVERY_MS : RETRY_MS;
   }
 
@@ -65,7 +76,7 @@ export class History {
     if (!isCurrent) {
       this.#chart = null;
       frame.replaceChildren(html("p", {}, "Waiting for the history"));
-      byId("outlook-key").hidden = true;
+      for (const part of KEYED) byId(`${part}-key`).hidden = true;
       setText("history-note", "");
       setText("readout", "");
       return;
@@ -81,31 +92,51 @@ export class History {
       frame.clientHeight,
     );
     frame.replaceChildren(this.#chart.draw());
-    byId("outlook-key").hidden = !history.outlook.length;
+    for (const part of KEYED) byId(`${part}-key`).hidden = ![history[part] ?? []].flat().length;
     setText("history-note", notesOn(history, this.#status.state.source).join(" "));
     this.#read(null);
   }
 
   #read(x) {
     if (!this.#chart) return;
-    const { history, endS } = this.#chart;
-    const unixS = x === null ? null : Math.min(Math.max(this.#chart.timeAt(x), history.since_s), endS);
-    this.#chart.pointAt(unixS);
-    setText("readout", unixS === null ? HINT : `${momentOf(unixS)}: ${wordsAt(unixS, history, this.#units)}`);
+    const chart = this.#chart;
+    if (x === null) {
+      chart.pointAt(null);
+      setText("readout", HINT);
+      return;
+    }
+    const { history, endS } = chart;
+    const holes = history.holes.filter((hole) => Math.abs(chart.x(hole.unix_s) - x) <= TOUCH_PX);
+    const [hole] = holes.sort((one, other) => one.thickness_m - other.thickness_m); // the thinnest counts
+    const unixS = hole?.unix_s ?? Math.min(Math.max(chart.timeAt(x), history.since_s), endS);
+    const words = unixS > history.until_s ? wordsAhead : wordsAt;
+    const drilled = hole ? `; drilled ${this.#units.ice(hole.thickness_m)}` : "";
+    chart.pointAt(unixS);
+    setText("readout", `${momentOf(unixS)}: ${words(unixS, history, this.#units)}${drilled}`);
   }
 }
 
+const at = (unixS, stretches) => stretches.find((each) => each.since_s <= unixS && unixS <= each.until_s);
+
+function wordsAhead(unixS, { outlook, forecast }, units) {
+  const point = unixS <= outlook.at(-1)?.unix_s && outlook.findLast((each) => each.unix_s <= unixS);
+  const air = at(unixS, forecast);
+  const words = [
+    point && `perhaps ${units.ice(point.thickness_m)}, by projection only`,
+    air && `air forecast at ${units.temperature(air.temp_c)}`,
+  ];
+  return words.filter(Boolean).join("; ") || "no forecast";
+}
+
 function wordsAt(unixS, history, units) {
-  if (unixS > history.until_s) {
-    const point = history.outlook.findLast((each) => each.unix_s <= unixS) ?? history.outlook[0];
-    return `perhaps ${units.ice(point.thickness_m)}, by projection only`;
-  }
-  const holds = (stretch) => stretch.since_s <= unixS && unixS <= stretch.until_s;
-  const [state, air] = [history.states.find(holds), history.air.find(holds)];
+  const [state, air] = [at(unixS, history.states), at(unixS, history.air)];
   const words = [
     state?.level ?? "unknown",
-    state?.thickness_m && `${units.ice(state.thickness_m)} (${units.range(state.low_m, state.high_m)})`,
+    state?.thickness_m
+      ? `${units.ice(state.thickness_m)} (${units.range(state.low_m, state.high_m)})`
+      : "no thickness heard",
     air && `air ${units.temperature(air.temp_c)}`,
+    state?.debt_degree_days && `thaw debt ${units.degreeDays(state.debt_degree_days)}`,
   ];
   return words.filter(Boolean).join(", ");
 }
@@ -114,7 +145,10 @@ function notesOn(history, source) {
   const otherSources = history.sources.filter((each) => each !== "microphone" && each !== source);
   const notes = otherSources.map((each) => `Some of this history comes from a ${each}.`);
   if (history.outlook.length) {
-    notes.push("The projection assumes that the last day's frost goes on. It never raises a level.");
+    const basis = history.forecast.length
+      ? "follows the forecast, and ends at a thaw"
+      : "assumes that the last day's frost goes on";
+    notes.push(`The projection ${basis}. It never raises a level.`);
   }
   return notes;
 }

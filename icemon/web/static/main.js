@@ -1,6 +1,7 @@
 // Wires the parts of the page together.
 
 import { showActivities } from "./activities.js";
+import { showAhead } from "./ahead.js";
 import { keepContact } from "./contact.js";
 import { RecentCracks } from "./cracks.js";
 import { byId, onChoice, press } from "./dom.js";
@@ -13,7 +14,7 @@ import { startTheme } from "./theme.js";
 import { UNITS } from "./units.js";
 import { showVerdict } from "./verdict.js";
 
-const history = new History();
+const history = new History(() => shown.unix_s && show(shown));
 const cracks = new RecentCracks();
 let shown = NO_STATUS;
 
@@ -21,8 +22,9 @@ function show(status) {
   const units = UNITS[preference("units")] ?? UNITS[status.units];
   showVerdict(status, units);
   showActivities(status, units);
-  showHealth(status, units);
+  showHealth(status);
   history.follow(status, units);
+  showAhead(status, history.growth, units);
   cracks.follow(status, units);
   press(byId("units"), units.name);
   shown = status;

@@ -6,6 +6,9 @@ export const NO_STATUS = {
   unix_s: null,
   activity_words: "",
   activities: [],
+  ahead: { warning: null, waits: [], debt: null, days: [] },
+  air_origin: null,
+  weather_credit: null,
   health: [],
   input_rms: null,
   state: {
@@ -21,14 +24,15 @@ export const NO_STATUS = {
   },
 };
 
-/** What stays true of `status` however old it is: the names, the source and what was needed. */
+/** What stays true of `status` however old it is: the names, the sources and what was needed. */
 export function withoutNews(status, reason) {
-  const { station, units, activity_words, activities, state } = status;
+  const { station, units, activity_words, activities, weather_credit, state } = status;
   return {
     ...NO_STATUS,
     station,
     units,
     activity_words,
+    weather_credit,
     activities: activities.map((activity) => ({ ...activity, level: "unknown" })),
     health: [{ name: "Contact", text: "No answer from the station", is_fault: true }],
     state: { ...NO_STATUS.state, reason, source: state.source, required_m: state.required_m },

@@ -30,8 +30,16 @@ class Units {
     return `${Number(this.up(metres))} ${this.name}`;
   }
 
+  degrees(celsius) {
+    return withMinus(Math.round(this.fromCelsius(celsius)));
+  }
+
   temperature(celsius) {
-    return `${withMinus(Math.round(this.fromCelsius(celsius)))} ${this.temperatureName}`;
+    return `${this.degrees(celsius)}\u00a0${this.temperatureName}`;
+  }
+
+  degreeDays(celsiusDays) {
+    return Number((this.fromCelsius(celsiusDays) - this.fromCelsius(0)).toFixed(1));
   }
 }
 

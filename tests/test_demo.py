@@ -5,15 +5,16 @@ from itertools import groupby
 import pytest
 
 from icemon.config import Settings
-from icemon.daemon.demo import demo_lake, demo_settings, fill_with_a_season
+from icemon.demo import demo_lake, demo_settings, fill_with_a_season
 from icemon.records import Level, Source, State
+from icemon.simulation.season import Season
 from icemon.store.history import History
 from tests.support.daemon import Daemon
 from tests.support.snapshots import NOW
 
 
 def season_states(folder, thickness_m):
-    fill_with_a_season(demo_settings(Settings(), folder), demo_lake(thickness_m), NOW.unix_s)
+    fill_with_a_season(demo_settings(Settings(), folder), Season(demo_lake(thickness_m), seed=0), NOW.unix_s)
     rows = History(folder).latest(State)
     assert {row.source for row in rows} == {Source.SIMULATION}
     return [row.record for row in rows]
@@ -37,9 +38,15 @@ def test_the_demo_opens_on_its_season_and_then_hears_cracks(tmp_path):
     with Daemon(tmp_path) as daemon:
         site = daemon.start("demo", environment={"TMPDIR": str(tmp_path)})
         assert (site.state()["level"], site.state()["source"]) == ("adequate", "simulation")
+
+        def ahead():
+            return json.loads(site.text("/page/status"))["ahead"]
+
+        daemon.wait_for(lambda: ahead()["warning"], "the forecast's warning")
+        assert (ahead()["waits"], ahead()["debt"]["days_to_limit"]) == ([], 0)
         season = json.loads(site.text("/page/history/season"))
         assert season["until_s"] - season["since_s"] > 20 * 86_400
-        assert season["outlook"]
+        assert all(season[part] for part in ("outlook", "holes", "forecast", "warning"))
 
         def clip_of_a_new_crack():
             cracks = json.loads(site.text("/page/cracks"))["cracks"]
@@ -50,3 +57,13 @@ def test_the_demo_opens_on_its_season_and_then_hears_cracks(tmp_path):
         event_id = daemon.wait_for(clip_of_a_new_crack, "a live crack")
         assert json.loads(site.text(f"/page/clips/{event_id}"))["spectrum"]
         assert json.loads(site.text("/page/sound"))["strengths"]
+
+
+def test_the_demo_of_a_new_station_waits_for_hours_of_air_and_for_cracks(tmp_path):
+    with Daemon(tmp_path) as daemon:
+        site = daemon.start("demo", "--new", environment={"TMPDIR": str(tmp_path)})
+        daemon.wait_for_state(lambda state: state["air_temp_c"] is not None)
+        status = json.loads(site.text("/page/status"))
+        air, cracks = status["ahead"]["waits"]
+        assert (status["state"]["level"], air["so_far"]) == ("unknown", "0 of 18 hours")
+        assert cracks["so_far"].endswith("of at least 6")
