@@ -40,7 +40,8 @@ class WeatherPoller:
         """Ask the service, if that is due."""
         if self._steady_clock_s() < self._due_s:
             return
-        days_missed = min((self._steady_clock_s() - self._answered_s) / DAY_S, PAST_DAYS)
+        # The last report's own hour, and maybe the one before, were not over yet.
+        days_missed = min((self._steady_clock_s() - self._answered_s + 2 * HOUR_S) / DAY_S, PAST_DAYS)
         wait_s = INTERVAL_S
         try:
             report = self._service.report(past_days=math.ceil(days_missed))
@@ -68,7 +69,7 @@ class WeatherPoller:
 
     def _with_earlier_hours(self, report: Report) -> Report:
         from_s, until_s = report.now.time_s - (PAST_DAYS + 1) * DAY_S, report.hours[0].time_s
-        known = self._latest.hours if self._latest else ()
+        known = self._latest.past_hours if self._latest else ()
         return Report(
             report.now, (*(hour for hour in known if from_s <= hour.time_s < until_s), *report.hours)
         )

@@ -96,3 +96,12 @@ def test_the_past_weeks_are_fetched_once_and_kept_whole_across_an_outage(service
     assert {later.time_s - earlier.time_s for earlier, later in pairwise(hours)} == {HOUR_S}
     assert 28 <= (station.now_s - hours[0].time_s) / DAY_S <= 30
     assert all(hour.air_temp_c == service.weather(hour.time_s).temp_c for hour in hours)
+
+
+def test_an_old_forecast_never_passes_for_the_past(service):
+    station = Station(service)
+    station.run(minutes=1)
+    service.weather = spells(Hour(), (START_S, Hour(5)))
+    station.now_s += 30 * DAY_S
+    station.run(minutes=1)
+    assert {hour.air_temp_c for hour in station.report.past_hours} == {5}
