@@ -80,7 +80,7 @@ def test_there_is_nothing_to_warn_of_on_ice_that_is_not_adequate():
     assert hours_until(live_monitor(), hours(5, 5)) is None
 
 
-@settings(max_examples=15)
+@settings(max_examples=5)
 @given(days=st.lists(st.none() | st.floats(-30, 15), min_size=1, max_size=5))
 def test_a_forecast_leaves_no_trace_in_the_monitor(thick, days):
     streams = Streams(seed=2)

@@ -284,3 +284,14 @@ def test_a_forecast_thaw_is_a_warning_that_changes_no_level_and_is_not_stored(sh
     shore.service.weather = spells(FROST)
     shore.run(900)
     assert shore.snapshot.forecast_warning is None
+
+
+def test_the_warning_for_a_real_thaw_comes_true_if_the_forecast_does(shore, corpus):
+    shore.service.weather = real_winter(corpus, "2005-03-23", START_S)
+    shore.switch_on(safety__max_evidence_age_h=96)
+    assert shore.hear(0.3) is Level.ADEQUATE
+    lost_s = shore.snapshot.coming_thaw.lost_unix_s
+    while shore.state.level is Level.ADEQUATE:
+        shore.run(1800, step_s=1800)
+    assert shore.true_unix_s == pytest.approx(lost_s, abs=1.5 * HOUR_S)
+    assert shore.true_unix_s > START_S + DAY_S
