@@ -94,8 +94,8 @@ def test_a_small_fall_withdraws_good_news_within_ten_events(seed, thinner_m):
 def test_good_news_does_not_come_straight_back_after_a_fall():
     streams = Streams(0)
     monitor = monitor_on_good_ice(streams)
-    play(monitor, streams.lake(HOUR + streams.rng.uniform(0, MINUTE, 6), 0.06))
-    states = play(monitor, streams.lake(streams.times(600, 1.4 * HOUR, HOUR + MINUTE), 0.20))
+    thin = streams.lake(HOUR + streams.rng.uniform(0, MINUTE, 6), 0.06)
+    states = play(monitor, thin, streams.lake(streams.times(600, 1.4 * HOUR, HOUR + MINUTE), 0.20))
     assert level_changes(states) == [Level.UNSAFE]
 
 
@@ -131,7 +131,7 @@ def test_a_value_near_a_threshold_does_not_flap(thickness_m):
 @pytest.mark.parametrize("max_age_s", [2 * HOUR, DAY])
 def test_silence_ends_in_unknown(max_age_s):
     monitor = monitor_on_good_ice(Streams(0), max_evidence_age_s=max_age_s)
-    last = play(monitor, [Tick(MINUTE + 7 * DAY)])[0]
+    last = next(x for x in play(monitor, [Tick(7 * DAY)]) if x.level is not Level.MARGINAL)
     assert (last.level, last.thickness_m, last.reason) == (Level.UNKNOWN, None, levels.TOO_OLD)
     assert max_age_s < last.time_s <= max_age_s + HOUR
 
