@@ -55,7 +55,16 @@ def _decode(content: bytes, path: Path) -> str:
         # Old Notepad's "ANSI" does not say which code page it is. That only matters outside a comment.
         if ("\N{REPLACEMENT CHARACTER}" in line and not _damage_is_in_a_comment(line)) or "\0" in line:
             raise SettingsError(f"{path}, line {number}, is not UTF-8 text. Save the file again as UTF-8")
+    if encoding == "utf-8-sig":  # so that a comment saved again keeps its letters
+        lines = [_as_best_guessed(line) for line in content.removeprefix(codecs.BOM_UTF8).splitlines()] + [""]
     return "\n".join(lines)
+
+
+def _as_best_guessed(line: bytes) -> str:
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252", errors="replace")
 
 
 def _damage_is_in_a_comment(line: str) -> bool:

@@ -1,6 +1,7 @@
 import pytest
 
 from icemon.config import SettingsError, load_settings
+from icemon.config.toml_file import read_text
 
 FILE = 'station = "Mjøsa"\n[air]\ntemp_c = -4.5  # °C\n'
 
@@ -14,6 +15,11 @@ def test_files_from_notepad_and_other_editors_are_read(load, encoding, newline):
 
 def test_an_old_code_page_is_harmless_in_a_comment(load):
     assert load(FILE.replace("ø", "o").encode("cp1252")).air.temp_c == -4.5
+
+
+def test_a_comment_in_an_old_code_page_keeps_its_letters(tmp_path):
+    (tmp_path / "a.toml").write_bytes("# Sjøen, -4 °C\r\n".encode("cp1252"))
+    assert read_text(tmp_path / "a.toml") == "# Sjøen, -4 °C\n"
 
 
 def test_an_old_code_page_in_a_value_is_not_guessed(load):

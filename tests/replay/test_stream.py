@@ -150,15 +150,13 @@ def test_the_flag_wins_over_the_recorders_temperature(tmp_path, sound, recorded_
     assert len(only(Notice, entries)) == (used_c is None)
 
 
-def test_one_warm_reading_does_not_last_through_a_long_gap(tmp_path):
+def test_a_thaw_is_not_erased_by_a_long_gap(tmp_path):
     for day, temp_c in ((15, 4.0), (25, -9.0)):
         content = audiomoth_bytes(noise(1), when=f"12:00:00 {day}/01/2024 (UTC)", temp_c=temp_c)
         (tmp_path / f"{day}.wav").write_bytes(content)
     states = records(run(*tmp_path.iterdir(), continuous=True))
-    *_, last_in_the_gap, last = states
-    assert last_in_the_gap.time_s < NOON_S + 3 * 86_400
-    assert (last_in_the_gap.level, last_in_the_gap.air_temp_c) == (Level.UNKNOWN, None)
-    assert (last.level, last.air_temp_c, last.required_m) == (Level.UNKNOWN, -9, states[0].required_m)
+    assert [state.air_temp_c for state in states[-2:]] == [None, -9]
+    assert (states[-1].level, states[-1].thaw_debt_degree_days) == (Level.UNSAFE, 4)
 
 
 def test_progress_rises_to_the_whole(tmp_path, plain):
