@@ -1,12 +1,9 @@
-import time
-
 import pytest
+
+from tests.support.zones import local_zone
 
 
 @pytest.fixture(autouse=True)
-def local_time_is_an_hour_east(monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setenv("TZ", "CET-1")
-        time.tzset()
+def local_time_is_an_hour_east():
+    with local_zone("CET-1"):
         yield
-    time.tzset()

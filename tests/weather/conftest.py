@@ -1,8 +1,7 @@
-import time
-
 import pytest
 
 from tests.support.weather import WeatherService
+from tests.support.zones import local_zone
 
 
 @pytest.fixture
@@ -12,10 +11,7 @@ def service():
 
 
 @pytest.fixture
-def utc(monkeypatch):
+def utc():
     """Warnings name the days by the machine's time zone."""
-    with monkeypatch.context() as patch:
-        patch.setenv("TZ", "UTC")
-        time.tzset()
+    with local_zone("UTC"):
         yield
-    time.tzset()

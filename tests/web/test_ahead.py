@@ -1,5 +1,4 @@
 import random
-import time
 
 import pytest
 
@@ -11,6 +10,7 @@ from icemon.web.ahead import whats_ahead
 from tests.support.dashboard import station_after, steady_air
 from tests.support.event_streams import DAY, HOUR
 from tests.support.snapshots import NOW, a_snapshot
+from tests.support.zones import local_zone
 
 
 def ahead(*inputs, settings=None, **changes):
@@ -49,12 +49,9 @@ def test_the_frost_that_is_named_is_the_frost_that_it_takes(seed, preset):
 
 
 @pytest.fixture
-def in_minnesota(monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setenv("TZ", "CST6")
-        time.tzset()
+def in_minnesota():
+    with local_zone("CST6"):
         yield
-    time.tzset()
 
 
 @pytest.mark.usefixtures("in_minnesota")
