@@ -51,7 +51,7 @@ def main() -> None:
         microphone.play(scene.samples)
         started_s, unix_lead_s = time.monotonic(), time.time() - time.monotonic()
         print(f"A crack every 1.3 s: {share_of_a_core(cpu_s, BUSY_S + 2):.1%} of a core")
-        print(f"Memory: {site.metric('icemon_process_resident_memory_bytes') / 1e6:.0f} MB (target: 150)")
+        print(f"Memory: {site.metric('icemon_process_resident_memory_bytes') / 1e6:.0f} MB (target: 130)")
 
         # The truth says when each air wave came, so the player's start-up counts as delay too.
         air_waves_s = started_s + np.array([crack.air_wave_s for crack in scene.cracks])

@@ -20,7 +20,7 @@ RATE_HZ = 48_000
 LOOP_S = 600
 CRACKS_PER_MINUTE = 1.0  # twice the average of a busy season
 PAGE_PATHS = ("/page/status", "/page/history/day", "/page/cracks", "/page/sound", "/page/history/season")
-MAX_MEMORY_MB = 150
+MAX_MEMORY_MB = 130
 MAX_GROWTH_MB = 5
 SPARE = 8  # threads or files that a request may hold for a moment
 

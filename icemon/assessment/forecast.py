@@ -38,8 +38,9 @@ class ThawWarning:
         # Of two turns on one day, the later and worse is named.
         turns = {day(self.lost_unix_s): Level.MARGINAL}
         turns[day(self.unsafe_unix_s or self.lost_unix_s)] = self.level
-        fate = " and ".join(f"{level} {'' if x == 'today' else 'by '}{x}" for x, level in turns.items())
         begins = day(self.thaw_unix_s)
+        when = {begins: "that day", "today": "today"}
+        fate = " and ".join(f"{level} {when.get(x, f'by {x}')}" for x, level in turns.items())
         thaw = "Today's thaw" if begins == "today" else f"A thaw from {begins}"
         return f"{thaw} is expected to make the ice {fate}."
 

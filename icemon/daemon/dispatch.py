@@ -14,6 +14,8 @@ from icemon.store.changes import AddRow, Change, Enqueue
 from icemon.store.journal import Journal
 from icemon.store.rows import Kept, QueuedMessage, is_worth_keeping
 
+QUIET_REPORT_S = 1.0  # a report for every block of sound would cost a tenth of a quiet station's CPU time
+
 
 class Report(NamedTuple):
     state: State
@@ -44,6 +46,7 @@ class Dispatcher:
         self._send = send
         self._lock = threading.Lock()
         self._kept_state: State | None = None
+        self._shared_s = monitor.now_s
         self._restart = Restart(monitor.now_s)  # what the last alert said
         self._calibration: list[Calibration] = []
         self._during_rebuild: list[Input] | None = None
@@ -59,7 +62,8 @@ class Dispatcher:
                 records = self._monitor.apply(given)
                 self._follow(given)
                 air = [replace(given, time_s=self.now_s)] if isinstance(given, Air) else []
-                self._share([*air, *records])
+                if records or not isinstance(given, Tick) or self.now_s - self._shared_s >= QUIET_REPORT_S:
+                    self._share([*air, *records])
 
     def copy_of_monitor(self) -> Monitor:
         with self._lock:
@@ -101,6 +105,7 @@ class Dispatcher:
     def _share(self, records: list[Kept]) -> None:
         """The store is told first, then the report is renewed, and only then is an output woken."""
         now, monitor = self._timeline.now(), self._monitor
+        self._shared_s = monitor.now_s
         news = [each for each in records if not isinstance(each, Event) or each.accepted]
         rows = [Dated(each, now.unix_s_at(each.time_s), self._source) for each in news]
         changes = [change for row in rows for change in self._changes_for(row)]

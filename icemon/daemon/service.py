@@ -1,5 +1,6 @@
 """Runs a station's threads and watches over them, as this process: its log, its signals and its exit."""
 
+import ctypes
 import logging
 import os
 import queue
@@ -21,6 +22,7 @@ log = logging.getLogger(__name__)
 WATCH_S = 1.0
 HUNG_S = 15.0
 STOP_S = 3.0  # for the listener, again for the outputs, and again for the store
+_M_ARENA_MAX = -8  # from malloc.h
 
 
 class HungError(IcemonError):
@@ -32,6 +34,7 @@ def serve(
 ) -> None:
     """Run until SIGTERM or Ctrl-C."""
     _start_logging()
+    _share_one_heap()
     station = Station(settings, source, weather=weather, is_a_file=is_a_file)
     supervisor = Supervisor(station)
     for number in (signal.SIGTERM, signal.SIGINT):
@@ -122,6 +125,12 @@ class Supervisor:
         for name, health in station.snapshot().outputs:
             if health.waiting:
                 log.warning("%s: %d messages were still waiting", name, health.waiting)
+
+
+def _share_one_heap() -> None:
+    """glibc gives each thread a heap, and each keeps its own peak. Python's threads take turns anyway."""
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(_M_ARENA_MAX, 1)
 
 
 def _start_logging() -> None:

@@ -95,6 +95,7 @@ def test_a_forecast_leaves_no_trace_in_the_monitor(thick, days):
     [
         ((1.5, 3.1, 3.6), "A thaw from Saturday is expected to make the ice unsafe by Monday."),
         ((1.5, 2.5, None), "A thaw from Saturday is expected to make the ice marginal by Sunday."),
+        ((1.2, 1.3, 1.3), "A thaw from Saturday is expected to make the ice unsafe that day."),
         ((0, 0.7, 0.7), "Today's thaw is expected to make the ice unsafe today."),
         ((0.4, 0.9, 1.4), "Today's thaw is expected to make the ice marginal today and unsafe by Saturday."),
     ],
