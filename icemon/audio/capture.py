@@ -1,5 +1,6 @@
 """One open PortAudio stream, and the ring buffer between its thread and ours."""
 
+import gc
 import threading
 import time
 from typing import Any
@@ -51,6 +52,7 @@ class Capture:
     """Gives frames from the chosen input, and from no other, or else raises MicrophoneError."""
 
     def __init__(self, choice: Choice, device: Input) -> None:
+        gc.collect()  # a closed stream holds its buffer in a cycle, and a dead input closes one a minute
         self._device = device
         self._buffer = CaptureBuffer(BUFFER_S * max(choice.rates_hz(device)), choice.channels(device))
         self._stream = choice.open(device, self._buffer.callback)

@@ -8,7 +8,6 @@ from contextlib import closing, suppress
 from functools import cache
 from typing import Any, NamedTuple
 
-_CONNECT_S = 1.0
 _LISTEN_S = 0.005  # libpulse takes several turns of its loop to read one message
 
 
@@ -20,27 +19,69 @@ class ServerSource(NamedTuple):
 
 def server_sources() -> list[ServerSource]:
     """None at all where no server runs, as on most stations."""
-    if (server := _connect()) is None:
+    with closing(SourceWatch()) as watch:
+        return watch.sources()
+
+
+class _Subscription:
+    """A connection that is told of changes. Asking costs more, and each question leaks inside pulsectl."""
+
+    def __init__(self, subject: str) -> None:
+        self.server = _connect()
+        self._is_stale = True
+        if self.server is not None:
+            with suppress(*_errors()):  # the server has gone, which the next call will find
+                self.server.event_callback_set(self._note_change)
+                self.server.event_mask_set(subject)
+
+    def has_news(self) -> bool:
+        """True at first, and after each change. It does not wait on a server that has hung."""
+        self.server.event_listen(timeout=_LISTEN_S)
+        was_stale, self._is_stale = self._is_stale, False
+        return was_stale
+
+    def close(self) -> None:
+        if self.server is not None:
+            self.server.close()
+
+    def _note_change(self, _event: object) -> None:
+        self._is_stale = True
+
+
+class SourceWatch:
+    """The server's sources, for one who looks again and again, while servers come and go."""
+
+    def __init__(self) -> None:
+        self._news: _Subscription | None = None
+        self._sources: list[ServerSource] = []
+
+    def sources(self) -> list[ServerSource]:
+        self._news = self._news or _Subscription("source")
+        if self._news.server is not None:
+            with suppress(*_errors()):
+                if self._news.has_news():
+                    listed = self._news.server.source_list()
+                    self._sources = [ServerSource(x.name, x.description, x.channel_count) for x in listed]
+                return self._sources
+        self.close()
         return []
-    with closing(server), suppress(*_errors()):
-        return [
-            ServerSource(each.name, each.description, each.channel_count) for each in server.source_list()
-        ]
-    return []
+
+    def close(self) -> None:
+        if self._news is not None:
+            self._news.close()
+            self._news = None
 
 
 class Route:
     """The way from a source of the server to the stream that this process has open."""
 
     def __init__(self) -> None:
-        self._server = _connect()
+        self._news = _Subscription("source_output")
+        self._server = self._news.server
         self._stream: int | None = None
         self._source: str | None = None
-        self._is_stale = True
         if self._server is not None:
             with suppress(*_errors()):
-                self._server.event_callback_set(self._note_change)
-                self._server.event_mask_set("source_output")
                 self._stream = self._own_stream()
 
     def source(self) -> str | None:
@@ -48,10 +89,7 @@ class Route:
         if self._stream is None:
             return None
         try:
-            # Waiting to be told costs less than asking, and does not wait on a server that has hung.
-            self._server.event_listen(timeout=_LISTEN_S)
-            if self._is_stale:
-                self._is_stale = False
+            if self._news.has_news():
                 stream = self._server.source_output_info(self._stream)
                 self._source = self._server.source_info(stream.source).name
         except _errors():
@@ -65,8 +103,7 @@ class Route:
                 self._server.source_output_move(self._stream, self._server.get_source_by_name(source).index)
 
     def close(self) -> None:
-        if self._server is not None:
-            self._server.close()
+        self._news.close()
 
     def _own_stream(self) -> int | None:
         clients = {
@@ -77,9 +114,6 @@ class Route:
         return max(
             (each.index for each in self._server.source_output_list() if each.client in clients), default=None
         )
-
-    def _note_change(self, _event: object) -> None:
-        self._is_stale = True
 
 
 @cache
@@ -100,7 +134,7 @@ def _connect() -> Any:
         return None
     server = _pulsectl().Pulse("icemon", connect=False)
     try:
-        server.connect(autospawn=False, timeout=_CONNECT_S)
+        server.connect(autospawn=False)  # given a time-out, pulsectl always waits for all of it
     except _errors():
         server.close()
         return None

@@ -12,13 +12,13 @@ import sys
 import threading
 import time
 from collections.abc import Generator
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import asdict
 from pathlib import Path
 
 from icemon.audio.cards import capture_cards
 from icemon.audio.inputs import Choice, MicrophoneError, sends_no_sound
-from icemon.audio.sound_server import server_sources
+from icemon.audio.sound_server import SourceWatch
 from icemon.backoff import Backoff
 from icemon.errors import IcemonError
 
@@ -40,20 +40,21 @@ class Trials:
 
     def until_it_opens(self, choice: Choice, stop: threading.Event) -> Generator[str | None, None, None]:
         """Yield at least once a second: what a trial has just found wrong, or None."""
-        while True:
-            for _ in range(LOOK_S):
-                if stop.wait(1):
-                    return
-                yield None
-            if self._claim_turn():
-                try:
-                    return (yield from _try_in_a_child(choice, stop))
-                except MicrophoneError as error:
-                    yield str(error)
+        with closing(SourceWatch()) as server:
+            while True:
+                for _ in range(LOOK_S):
+                    if stop.wait(1):
+                        return
+                    yield None
+                if self._claim_turn(_signs(server)):
+                    try:
+                        return (yield from _try_in_a_child(choice, stop))
+                    except MicrophoneError as error:
+                        yield str(error)
 
-    def _claim_turn(self) -> bool:
+    def _claim_turn(self, signs: object) -> bool:
         now_s = time.monotonic()
-        if (signs := _signs()) != self._signs:
+        if signs != self._signs:
             self._signs = signs
             self._backoff.reset()
         elif now_s < self._due_s:
@@ -62,13 +63,13 @@ class Trials:
         return True
 
 
-def _signs() -> object:
+def _signs(server: SourceWatch) -> object:
     """They change when a card or a source comes or goes, and when a card is freed or gets its rights."""
     changed_ns = {}
     for path in (*map(Path, _ALSA_FILES), *Path("/dev/snd").glob("pcm*c")):
         with suppress(OSError, RuntimeError):  # absent, or a user with no home
             changed_ns[path] = path.expanduser().stat().st_ctime_ns
-    return capture_cards(), server_sources(), changed_ns
+    return capture_cards(), server.sources(), changed_ns
 
 
 def _try_in_a_child(choice: Choice, stop: threading.Event) -> Generator[None, None, None]:

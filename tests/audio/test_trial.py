@@ -41,7 +41,7 @@ def bench(monkeypatch, tmp_path):
     bench = Bench()
     monkeypatch.setattr(trial, "time", SimpleNamespace(monotonic=lambda: bench.now_s))
     monkeypatch.setattr(trial, "_try_in_a_child", bench.try_it)
-    monkeypatch.setattr(trial, "server_sources", list)
+    monkeypatch.setattr(trial, "SourceWatch", lambda: SimpleNamespace(sources=list, close=list))
     monkeypatch.setattr(cards, "PROC_ASOUND", tmp_path)
     return bench
 

@@ -128,6 +128,22 @@ print(len(list(itertools.islice(filter(None, sound), 4))), len(starts))
     assert run_python(script, microphone).stdout.split() == ["4", "1"]
 
 
+def test_the_buffers_of_closed_streams_do_not_pile_up(microphone):
+    microphone.plug_in()
+    script = """
+import gc
+from icemon.audio.capture import Capture, CaptureBuffer
+from icemon.audio.inputs import Choice
+gc.disable()  # a daemon may run for hours between full collections
+choice = Choice(name="pulse", channel=None, sample_rate_hz=None, block_s=0.02)
+device = choice.find()
+for _ in range(5):
+    Capture(choice, device).close()
+print(sum(isinstance(each, CaptureBuffer) for each in gc.get_objects()))
+"""
+    assert int(run_python(script, microphone).stdout) <= 1
+
+
 def test_a_hung_driver_is_reported_and_then_ends_the_process(microphone, daemon):
     microphone.plug_in()
     microphone.hiss()
