@@ -15,9 +15,9 @@ TEST_PACKAGES := libportaudio2 libasound2-plugins pulseaudio pulseaudio-utils mo
 demo: .venv/.run-installed
 	$(BIN)/icemon demo $(ARGS)
 
-# Refits the detector: make model SOUNDS=folder
+# Refits the detector: make model SOUNDS="folder other-folder"
 model: .venv/.dev-installed
-	$(BIN)/python -m training "$(SOUNDS)" $(ARGS)
+	$(BIN)/python -m training $(SOUNDS) $(ARGS)
 
 test: lint types pytest
 

@@ -1,14 +1,19 @@
 """The detector on simulated lakes, from calm to rough: `python -m benchmarks.detector_accuracy`."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from icemon.detection.detector import Detector
+from icemon.records import Samples
 from icemon.simulation.causes import Cause
-from icemon.simulation.impostors import drone
+from icemon.simulation.drones import clatter, drone, gale, rattle
 from icemon.simulation.marking import Marks, mark
 from icemon.simulation.scenes import Lake, Shore, simulate_scene
 from icemon.simulation.shore import coloured_noise
 from icemon.simulation.synthesis import SAMPLE_RATE_HZ
+
+Source = Callable[[float, float, np.random.Generator], Samples]
 
 RATE_HZ = 16_000
 THICKNESSES_M = np.geomspace(0.017, 0.65, 12).tolist()
@@ -32,8 +37,8 @@ def marks_for(thickness_m: float, cause: Cause, shore: Shore, seed: int) -> Mark
     return mark(detector.feed(scene.samples) + detector.flush(), scene.cracks)
 
 
-def false_events_in_a_drone(pitch_hz: float, rng: np.random.Generator) -> int:
-    sound = drone(pitch_hz, 60, rng)
+def false_events_in(source: Source, pitch_hz: float, rng: np.random.Generator) -> int:
+    sound = source(pitch_hz, 60, rng) + 0.3 * clatter(60, rng)
     sound += 0.03 * coloured_noise(len(sound), SAMPLE_RATE_HZ, 1, rng)
     return sum(detection.accepted for detection in Detector(SAMPLE_RATE_HZ).feed(sound))
 
@@ -45,8 +50,9 @@ def main() -> None:
         error = f"{100 * np.median(np.abs(marks.tone_errors)):.1f} %"
         print(f"| {name} | {marks.cracks} | {marks.recall:.2f} | {marks.precision:.2f} | {error} |")
     rng = np.random.default_rng(0)
-    counts = [false_events_in_a_drone(pitch_hz, rng) for pitch_hz in np.geomspace(45, 2000, 240)]
-    print(f"\n{len(counts)} drones of a minute: {sum(counts)} false events, and at most {max(counts)} in one")
+    for source in (drone, gale, rattle):
+        counts = [false_events_in(source, pitch_hz, rng) for pitch_hz in np.geomspace(45, 2000, 240)]
+        print(f"Four hours of {source.__name__}s: {sum(counts)} false events, at most {max(counts)} a minute")
 
 
 if __name__ == "__main__":

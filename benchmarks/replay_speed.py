@@ -92,7 +92,7 @@ def compare_with_decoding(name: str, hour: Path) -> Cost:
     decoding, replaying = min(cost for cost, _ in rounds), min(cost for _, cost in rounds)
     print(
         f"An hour of {name}: {replaying.cpu_s:.2f} s of CPU against {decoding.cpu_s:.2f} s, "
-        f"{replaying.cpu_s / decoding.cpu_s:.1f} times (target: 5)",
+        f"{replaying.cpu_s / decoding.cpu_s:.1f} times (target: 3)",
         flush=True,
     )
     return replaying
@@ -111,7 +111,7 @@ def main() -> None:
         print(f"Two such files take {two.wall_s / one.wall_s:.2f} times as long as one", flush=True)
         write_hours(ten_hours, sound, 10)
         ten = replay(ten_hours)
-        print(f"Peak memory: {one.peak_mb:.0f} MB for an hour, {ten.peak_mb:.0f} MB for ten (target: 150)")
+        print(f"Peak memory: {one.peak_mb:.0f} MB for an hour, {ten.peak_mb:.0f} MB for ten (target: 120)")
 
 
 if __name__ == "__main__":

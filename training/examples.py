@@ -1,6 +1,7 @@
 """Labelled inputs for the two networks."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -8,74 +9,115 @@ from numpy.typing import NDArray
 
 from icemon.detection.candidates import CandidateFinder
 from icemon.detection.excerpts import Excerpts, excerpts_at_tone_ends
-from icemon.detection.features import describe
-from icemon.detection.inspection import inspect, worth_a_look
-from icemon.detection.network import Network
-from training.lessons import Lesson
+from icemon.detection.inspection import Inspection, inspect, worth_a_look
+from icemon.detection.network import Classifier, Network, Views
+from icemon.detection.recent_spectra import RecentSpectra
+from training.mixtures import Mixture
 
-_SHARE_OF_PLAIN_SOUND_FOR_SCREEN = 0.25
+_SHARE_OF_PLAIN_SOUND_FOR_SCREEN = 0.4
+_MOST_CRACKS_FROM_A_MIXTURE = 30  # or the busiest lakes would be all that is learnt
+_SHARE_OF_A_CHORUS_FADES = 0.2
+_HARD_LOG_ODDS = -5
+_SHARE_OF_EASY_NEGATIVES = 0.08
+_BATCH = 512
+
+_Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
 class Examples:
-    inputs: NDArray[np.float32]
-    is_ice: NDArray[np.bool_]
+    inputs: tuple[NDArray[np.float16], ...]  # half precision halves the memory of a fit
+    is_ice: _Flags
+    weights: NDArray[np.float32]  # how many sounds each stands for
 
     @classmethod
-    def join(cls, parts: list[Self | None]) -> Self:
+    def chosen(cls, inputs: tuple[NDArray[Any], ...], is_ice: _Flags, rows: _Flags) -> Self:
+        halved = tuple(each[rows].astype(np.float16, copy=False) for each in inputs)
+        return cls(halved, is_ice[rows], np.ones(rows.sum(), np.float32))
+
+    @classmethod
+    def join(cls, parts: Sequence[Self | None]) -> Self:
         found = [part for part in parts if part is not None]
+        inputs = zip(*(part.inputs for part in found), strict=True)
         return cls(
-            np.concatenate([part.inputs for part in found]), np.concatenate([part.is_ice for part in found])
+            tuple(map(np.concatenate, inputs)),
+            np.concatenate([part.is_ice for part in found]),
+            np.concatenate([part.weights for part in found]),
         )
 
 
-def screen_examples(lesson: Lesson, rng: np.random.Generator) -> Examples | None:
-    candidates = CandidateFinder().feed(lesson.samples)
-    if not lesson.cracks:
-        sketches = candidates.sketches[rng.random(len(candidates)) < _SHARE_OF_PLAIN_SOUND_FOR_SCREEN]
-        return Examples(sketches, np.zeros(len(sketches), bool))
-    near = _near_cracks(lesson, candidates.offsets_s, candidates.frequencies_hz, 9, 0.1)
+def screen_examples(mixture: Mixture, rng: np.random.Generator) -> Examples | None:
+    candidates = CandidateFinder().feed(mixture.samples)
+    if not mixture.cracks:
+        rows = rng.random(len(candidates)) < _SHARE_OF_PLAIN_SOUND_FOR_SCREEN
+        return Examples.chosen((candidates.sketches,), np.zeros(len(rows), bool), rows)
+    near = _near_cracks(mixture, candidates.offsets_s, candidates.frequencies_hz, 9, 0.1)
     candidates = candidates[np.flatnonzero(near.any(axis=1))]
     if not candidates:
         return None
-    excerpts = excerpts_at_tone_ends(lesson.samples, 0, candidates)
-    sketches = candidates.sketches[_is_crack(lesson, excerpts, describe(excerpts)[1].tone_rms)]
-    return Examples(sketches, np.ones(len(sketches), bool))
+    excerpts = excerpts_at_tone_ends(mixture.samples, 0, candidates)
+    is_ice = _is_crack(mixture, excerpts, excerpts.steadied_tones()[1])
+    return Examples.chosen((candidates.sketches,), is_ice, _some_of(is_ice, rng))
 
 
-def classifier_examples(lesson: Lesson, screen: Network, rng: np.random.Generator) -> Examples | None:
-    candidates = worth_a_look(CandidateFinder().feed(lesson.samples), screen)
+def classifier_examples(screen: Network, mixture: Mixture, rng: np.random.Generator) -> Examples | None:
+    candidates = worth_a_look(CandidateFinder().feed(mixture.samples), screen)
     if not candidates:
         return None
-    excerpts, cues, features = inspect(lesson.samples, 0, candidates)
-    if not lesson.cracks:
-        return Examples(features, np.zeros(len(features), bool))
-    is_ice = _is_crack(lesson, excerpts, cues.tone_rms)
-    # An echo or a beat at the lake's own pitch is neither right nor harmful, so it teaches nothing.
-    on_pitch = _near_cracks(lesson, excerpts.offsets_s, excerpts.cycle_rates_hz, np.inf, 0.1).any(axis=1)
-    # A faint crack without a bang is like too many other sounds to be worth the risk.
-    by_tone = np.interp(cues.snr_db, (24, 34) if lesson.has_chorus else (12, 28), (0, 0.5))
-    by_bang = np.interp(cues.bang_db, (5, 10), (0, 1)) if lesson.has_chorus else 0
-    share_taught = np.maximum(by_tone, by_bang)
-    taught = np.where(is_ice, rng.random(len(is_ice)) < share_taught, ~on_pitch)
-    return Examples(features[taught], is_ice[taught])
+    recent = RecentSpectra()
+    recent.hear(mixture.samples)
+    inspection = inspect(mixture.samples, 0, recent, candidates)
+    return Examples.chosen(inspection.views, *_labels(mixture, inspection, rng))
 
 
-def _is_crack(lesson: Lesson, excerpts: Excerpts, tone_rms: NDArray[Any]) -> NDArray[np.bool_]:
+def hard_examples(examples: Examples, rough: Classifier, rng: np.random.Generator) -> Examples:
+    """Every crack, every other sound that gave a first classifier pause, and a few of the rest."""
+    log_odds = np.concatenate(
+        [
+            rough.log_odds(
+                Views(*(each[start : start + _BATCH].astype(np.float32) for each in examples.inputs))
+            )
+            for start in range(0, len(examples.is_ice), _BATCH)
+        ]
+    )
+    is_hard = examples.is_ice | (log_odds > _HARD_LOG_ODDS)
+    rows = is_hard | (rng.random(len(is_hard)) < _SHARE_OF_EASY_NEGATIVES)
+    weights = np.where(is_hard[rows], 1, 1 / _SHARE_OF_EASY_NEGATIVES).astype(np.float32)
+    return replace(Examples.chosen(examples.inputs, examples.is_ice, rows), weights=weights)
+
+
+def _labels(mixture: Mixture, inspection: Inspection, rng: np.random.Generator) -> tuple[_Flags, _Flags]:
+    """Which are cracks, and which are to be learnt from."""
+    excerpts, tone_rms = inspection.excerpts, inspection.close_ups.tone_rms
+    if not mixture.cracks:
+        return np.zeros(len(tone_rms), bool), np.ones(len(tone_rms), bool)
+    is_ice = _is_crack(mixture, excerpts, tone_rms)
+    # A crack that is a little mistimed, or half drowned, is neither right nor wrong.
+    doubtful = _near_cracks(mixture, excerpts.offsets_s, excerpts.cycle_rates_hz, 12, 0.1).any(axis=1)
+    share = _SHARE_OF_A_CHORUS_FADES if mixture.has_chorus else 1
+    is_other = ~doubtful & (rng.random(len(tone_rms)) < share)
+    return is_ice, _some_of(is_ice, rng) | is_other
+
+
+def _some_of(is_ice: _Flags, rng: np.random.Generator) -> _Flags:
+    return np.asarray(is_ice & (rng.random(len(is_ice)) * is_ice.sum() < _MOST_CRACKS_FROM_A_MIXTURE))
+
+
+def _is_crack(mixture: Mixture, excerpts: Excerpts, tone_rms: NDArray[Any]) -> _Flags:
     """Whether each excerpt ends on a crack that makes up most of its tone."""
-    audible = tone_rms[:, None] < 1.4 * np.array([crack.tone_rms for crack in lesson.cracks])
-    near = _near_cracks(lesson, excerpts.offsets_s, excerpts.cycle_rates_hz, 2.5, 0.06)
+    audible = tone_rms[:, None] < 1.5 * np.array([crack.tone_rms for crack in mixture.cracks])
+    near = _near_cracks(mixture, excerpts.offsets_s, excerpts.cycle_rates_hz, 3.5, 0.06)
     return np.asarray((near & audible).any(axis=1))
 
 
 def _near_cracks(
-    lesson: Lesson,
+    mixture: Mixture,
     offsets_s: NDArray[np.float64],
     tones_hz: NDArray[np.float64],
     cycles: float,
     detuning: float,
-) -> NDArray[np.bool_]:
+) -> _Flags:
     """Shaped (offsets, cracks)."""
-    air_waves_s, true_hz = np.array([(crack.air_wave_s, crack.frequency_hz) for crack in lesson.cracks]).T
+    air_waves_s, true_hz = np.array([(crack.air_wave_s, crack.frequency_hz) for crack in mixture.cracks]).T
     on_time = np.abs(offsets_s[:, None] - air_waves_s) * true_hz < cycles
     return np.asarray(on_time & (np.abs(tones_hz[:, None] / true_hz - 1) < detuning))

@@ -1,29 +1,109 @@
-"""From labelled examples to a network in plain arrays."""
+"""From labelled examples to networks in plain arrays. Only this file needs PyTorch."""
+
+import math
+from itertools import pairwise
 
 import numpy as np
-from sklearn.neural_network import MLPClassifier
+import torch
+from torch import Tensor, nn
 
-from icemon.detection.network import Network
+from icemon.detection.network import Classifier, Layers, Network
 from training.examples import Examples
 
-_INPUT_NOISE = 0.15  # in standard deviations: keeps the network off fine detail that only simulation has
+_BATCH = 256
+_LEARNING_RATE = 0.003
+_WEIGHT_DECAY = 0.1
+_DROPOUT = 0.15
+# The surroundings of simulated ice are the least like the real thing, so the model must do without them too.
+_SHARE_WITHOUT_WIDE_VIEW = 0.3
+_SHARE_OF_EASY_EXAMPLES = 0.25  # in an epoch; the hard ones are all there
+_EASY_ERROR = 0.01
 
 
-def fit_network(examples: Examples, hidden: tuple[int, ...], epochs: int, seed: int) -> Network:
-    rng = np.random.default_rng(seed)
-    mean, scale = examples.inputs.mean(axis=0), examples.inputs.std(axis=0) + np.float32(1e-3)
-    inputs = (examples.inputs - mean) / scale
-    learner = MLPClassifier(hidden, alpha=0.03, batch_size=512, learning_rate_init=0.002, random_state=seed)
-    snapshots = []
-    for _ in range(epochs):
-        for rows in np.array_split(rng.permutation(len(inputs)), max(len(inputs) // 50_000, 1)):
-            noise = _INPUT_NOISE * rng.standard_normal((len(rows), inputs.shape[1]), dtype=np.float32)
-            learner.partial_fit(inputs[rows] + noise, examples.is_ice[rows], classes=[False, True])
-            snapshots.append(
-                [np.vstack(layer) for layer in zip(learner.coefs_, learner.intercepts_, strict=True)]
+class _Dense(nn.Module):
+    def __init__(self, *widths: int) -> None:
+        super().__init__()
+        self.layers = nn.ModuleList(nn.Linear(inputs, outputs) for inputs, outputs in pairwise(widths))
+
+    def forward(self, inputs: Tensor) -> Tensor:
+        *hidden, last = self.layers
+        for layer in hidden:
+            inputs = layer(inputs).relu()
+        log_odds: Tensor = last(inputs)[:, 0]
+        return log_odds
+
+
+class _Convolutions(nn.Module):
+    def __init__(self, steps: int, *widths: int) -> None:
+        super().__init__()
+        self.layers = nn.ModuleList(nn.Linear(4 * inputs, outputs) for inputs, outputs in pairwise(widths))
+        for _ in self.layers:
+            steps = steps // 2 - 1
+        self.outputs = steps * widths[-1]
+
+    def forward(self, pictures: Tensor) -> Tensor:
+        for layer in self.layers:
+            pairs = pictures.reshape(len(pictures), pictures.shape[1] // 2, -1)
+            pictures = layer(torch.cat([pairs[:, :-1], pairs[:, 1:]], dim=2)).relu()
+        return pictures.flatten(1)
+
+
+class _Classifier(nn.Module):
+    def __init__(self, examples: Examples) -> None:
+        super().__init__()
+        close, wide, summary = (each.shape[1:] for each in examples.inputs)
+        self.close = _Convolutions(*close, 96, 64, 96)
+        self.wide = _Convolutions(*wide, 24, 24, 24, 24)
+        self.head = _Dense(self.close.outputs + self.wide.outputs + summary[0], 128, 48, 1)
+
+    def forward(self, close: Tensor, wide: Tensor, summary: Tensor) -> Tensor:
+        wide = self.wide(wide)
+        if self.training:
+            wide = wide * (torch.rand(len(wide), 1) > _SHARE_WITHOUT_WIDE_VIEW)
+        found = nn.functional.dropout(torch.cat([self.close(close), wide], dim=1), _DROPOUT, self.training)
+        log_odds: Tensor = self.head(torch.cat([found, summary], dim=1))
+        return log_odds
+
+
+def fit_screen(examples: Examples, epochs: int, seed: int) -> Network:
+    torch.manual_seed(seed)
+    network = _Dense(examples.inputs[0].shape[1], 96, 32, 1)
+    _fit(network, examples, epochs)
+    return Network(_arrays(network.layers))
+
+
+def fit_classifier(examples: Examples, epochs: int, seed: int) -> Classifier:
+    torch.manual_seed(seed)
+    network = _Classifier(examples)
+    _fit(network, examples, epochs)
+    return Classifier(*(_arrays(part.layers) for part in (network.close, network.wide, network.head)))
+
+
+def _fit(network: nn.Module, examples: Examples, epochs: int) -> None:
+    """Most sounds are plainly not ice, so each epoch takes a sample of those, and weights it to match."""
+    torch.set_num_threads(1)  # threads would change the order of sums, and so the result
+    torch.set_flush_denormal(True)  # or the decayed weights of unused units slow every step
+    inputs = [torch.from_numpy(each) for each in examples.inputs]
+    is_ice, weights = torch.from_numpy(examples.is_ice).float(), torch.from_numpy(examples.weights)
+    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=_WEIGHT_DECAY, fused=True)
+    errors = torch.ones(len(is_ice))
+    for epoch in range(epochs):
+        chances = (errors / _EASY_ERROR).clamp(_SHARE_OF_EASY_EXAMPLES, 1)
+        chosen = (torch.rand(len(errors)) < chances).nonzero()[:, 0]
+        batches = torch.split(chosen[torch.randperm(len(chosen))], _BATCH)
+        for number, rows in enumerate(batches):
+            progress = (epoch + (number + 0.5) / len(batches)) / epochs
+            rate = _LEARNING_RATE * min(30 * progress, 1) * math.cos(math.pi / 2 * progress) ** 2
+            optimiser.param_groups[0]["lr"] = rate
+            log_odds = network(*(each.index_select(0, rows).float() for each in inputs))
+            loss = nn.functional.binary_cross_entropy_with_logits(
+                log_odds, is_ice[rows], weights[rows] / chances[rows]
             )
-    # The mean of the late weights generalises better than the last of them.
-    layers = [np.mean(layer, axis=0) for layer in zip(*snapshots[2 * len(snapshots) // 3 :], strict=True)]
-    weights = layers[0][:-1] / scale[:, None]
-    layers[0] = np.vstack([weights, layers[0][-1] - mean @ weights])
-    return Network(tuple(layer.astype(np.float32) for layer in layers))
+            optimiser.zero_grad()
+            torch.autograd.backward(loss)
+            optimiser.step()
+            errors[rows] = (log_odds.detach().sigmoid() - is_ice[rows]).abs()
+
+
+def _arrays(layers: nn.ModuleList) -> Layers:
+    return tuple(np.vstack([each.numpy(force=True).T for each in layer.parameters()]) for layer in layers)

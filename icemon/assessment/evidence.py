@@ -17,7 +17,7 @@ from icemon.assessment.thaw import HOUR_S, Totals
 from icemon.physics.growth import DAY_S
 from icemon.records import Event
 
-HEARD_HZ = (45.0, 2000.0)  # what the detector listens to, over which false events spread
+HEARD_HZ = (45.0, 2000.0)  # false events are taken to spread evenly over these octaves
 LEAST_FALSE_PER_HOUR = 3.0  # a site that has been quiet so far may not stay so
 SHARE_AT_ONE_PITCH = 0.15  # twice what an even spread gives
 

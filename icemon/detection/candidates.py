@@ -5,6 +5,7 @@ A crack therefore looks alike at every pitch, and the whole costs twice its top 
 """
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Self
 
 import numpy as np
@@ -18,8 +19,8 @@ _OCTAVES = 6
 _FRAME = 64
 _HOP = 16
 _TONE_BINS = range(9, 19)  # an octave, and one bin more so that neighbouring octaves overlap
+_TOP_TONE_BINS = range(9, 26)  # the top octave goes on to 3,100 Hz, for the thinnest ice
 _FLANK_BINS = 3
-_BINS = np.arange(_TONE_BINS.start - _FLANK_BINS, _TONE_BINS.stop + _FLANK_BINS)
 _HALVING_TAPS = _FRAME - _HOP + 1
 
 # In frames from the moment judged: two that end before it, and two that start after it.
@@ -75,8 +76,8 @@ class CandidateFinder:
     def __init__(self) -> None:
         self._octaves = []
         rate_hz, start_s = float(ANALYSIS_RATE_HZ), 0.0
-        for _ in range(_OCTAVES):
-            self._octaves.append(_Octave(rate_hz, start_s))
+        for octave in range(_OCTAVES):
+            self._octaves.append(_Octave(rate_hz, start_s, _TONE_BINS if octave else _TOP_TONE_BINS))
             start_s += (_HALVING_TAPS // 2) / rate_hz
             rate_hz /= 2
 
@@ -90,11 +91,13 @@ class CandidateFinder:
 
 
 class _Octave:
-    def __init__(self, rate_hz: float, start_s: float) -> None:
+    def __init__(self, rate_hz: float, start_s: float, tone_bins: range) -> None:
+        self._bins = np.arange(tone_bins.start - _FLANK_BINS, tone_bins.stop + _FLANK_BINS)
+        self._filters = _filters(tuple(self._bins))
         self._rate_hz = rate_hz
         self._start_s = start_s
         self._unframed: Samples = np.zeros(0, np.float32)
-        self._power = np.zeros((len(_BINS), _PAST_FRAMES), np.float32)  # (bins, frames)
+        self._power = np.zeros((len(self._bins), _PAST_FRAMES), np.float32)  # (bins, frames)
         self._frames_judged = 0
 
     def feed(self, samples: Samples) -> tuple[Candidates | None, Samples]:
@@ -104,15 +107,15 @@ class _Octave:
         self._unframed = samples[count * _HOP :]
         step = samples.itemsize
         frames = np.ndarray((count, _FRAME), np.float32, samples, strides=(_HOP * step, step))
-        filtered = _FILTERS @ np.ascontiguousarray(frames).T
-        parts = np.square(filtered[: 2 * len(_BINS)])
-        power = np.concatenate([self._power, parts[: len(_BINS)] + parts[len(_BINS) :]], axis=1)
+        filtered = self._filters @ np.ascontiguousarray(frames).T
+        parts = np.square(filtered[: 2 * len(self._bins)])
+        power = np.concatenate([self._power, parts[: len(self._bins)] + parts[len(self._bins) :]], axis=1)
 
         judged = max(power.shape[1] - _PAST_FRAMES - _FUTURE_FRAMES, 0)
         found = self._candidates_in(power) if judged else None
         self._power = power[:, judged:]
         self._frames_judged += judged
-        return found, filtered[2 * len(_BINS) :].T.ravel()
+        return found, filtered[2 * len(self._bins) :].T.ravel()
 
     def _candidates_in(self, power: NDArray[np.float32]) -> Candidates | None:
         first = _PAST_FRAMES - _RIVAL_FRAMES
@@ -122,7 +125,7 @@ class _Octave:
         after = pairs[_FLANK_BINS:-_FLANK_BINS, first + _AFTER[0] :][:, :width]
         tone = before[_FLANK_BINS:-_FLANK_BINS]
         flank_pairs = before[:-1] + before[1:]
-        flanks = (flank_pairs[: len(_TONE_BINS)] + flank_pairs[-len(_TONE_BINS) :]) * np.float32(0.25)
+        flanks = (flank_pairs[: len(tone)] + flank_pairs[-len(tone) :]) * np.float32(0.25)
 
         drop, peak = tone / after, tone / flanks
         passes = (drop > _MIN_DROP) & (peak > _MIN_PEAK) & (drop * peak > _MIN_DROP_TIMES_PEAK)
@@ -141,7 +144,7 @@ class _Octave:
         bins, frames = bins[best] + _FLANK_BINS, frames[best]
 
         nearby = before[bins[:, None] + np.arange(-1, 2), frames[:, None]]
-        centres = _BINS[bins] + 1.3 * (nearby[:, 2] - nearby[:, 0]) / nearby.sum(axis=1)
+        centres = self._bins[bins] + 1.3 * (nearby[:, 2] - nearby[:, 0]) / nearby.sum(axis=1)
         middles = (self._frames_judged + frames - _RIVAL_FRAMES) * _HOP + _FRAME / 2
         cells = (_SKETCH_BINS[:, None] * power.shape[1] + _SKETCH_FRAMES).ravel()
         patches = power.take((bins * power.shape[1] + first + frames)[:, None] + cells)
@@ -152,13 +155,11 @@ class _Octave:
         )
 
 
-def _filters() -> NDArray[np.float32]:
+@cache
+def _filters(bins: tuple[int, ...]) -> NDArray[np.float32]:
     """One matrix that turns a frame into its spectrum and its share of the half-rate sound."""
     index = np.arange(_FRAME)
-    waves = np.sin(np.pi * (index + 0.5) / _FRAME) ** 2 * np.exp(2j * np.pi * _BINS[:, None] * index / _FRAME)
+    waves = np.sin(np.pi * (index + 0.5) / _FRAME) ** 2 * np.exp(2j * np.pi * np.outer(bins, index) / _FRAME)
     low_pass = np.sinc(0.5 * (np.arange(_HALVING_TAPS) - _HALVING_TAPS // 2)) * np.kaiser(_HALVING_TAPS, 9)
     halving = [np.pad(low_pass / low_pass.sum(), (shift, _HOP - 1 - shift)) for shift in range(0, _HOP, 2)]
     return np.vstack([waves.real, waves.imag, *halving]).astype(np.float32)
-
-
-_FILTERS = _filters()

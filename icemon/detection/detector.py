@@ -2,25 +2,24 @@
 
 import bisect
 import math
-from dataclasses import replace
 
 import numpy as np
 import soxr
 
-from icemon.detection import reasons, surroundings
+from icemon.detection.acceptance import Acceptance
 from icemon.detection.candidates import ANALYSIS_RATE_HZ, CandidateFinder, Candidates
-from icemon.detection.excerpts import CYCLES_AFTER, SEARCH_CYCLES
+from icemon.detection.excerpts import CYCLES_AFTER, CYCLES_BEFORE, SEARCH_CYCLES
 from icemon.detection.inspection import LOWEST_CANDIDATE_HZ, inspect, worth_a_look
-from icemon.detection.judging import Verdict, judge
 from icemon.detection.model import Model, shipped_model
+from icemon.detection.recent_spectra import RecentSpectra
+from icemon.detection.scoring import ScoredTone, score
 from icemon.records import Detection, Samples
 
 _WAIT_S = (CYCLES_AFTER + SEARCH_CYCLES) / LOWEST_CANDIDATE_HZ
 _SHIFT_S = 1.1 * SEARCH_CYCLES / LOWEST_CANDIDATE_HZ  # how far inspection can move a candidate
-_HISTORY_S = _WAIT_S + _SHIFT_S + surroundings.PAST_S
+_HISTORY_S = _WAIT_S + _SHIFT_S + 1.2 * CYCLES_BEFORE / LOWEST_CANDIDATE_HZ
 _LONGEST_STEP_S = 30  # bounds the working memory, whatever the size of a block
 _BATCH = 256
-_ECHO_S = 0.6
 
 
 class Detector:
@@ -34,12 +33,12 @@ class Detector:
         self._step = round(_LONGEST_STEP_S * sample_rate_hz)
         self._resampler = soxr.ResampleStream(sample_rate_hz, ANALYSIS_RATE_HZ, 1, dtype="float32")
         self._finder = CandidateFinder()
+        self._recent = RecentSpectra()
         self._sound: Samples = np.zeros(0, np.float32)
         self._samples_heard = 0
         self._waiting = Candidates.join([])
-        self._judged: list[Verdict] = []
-        self._last_accepted: Verdict | None = None
-        self._last_rejected_s = -math.inf
+        self._scored: list[ScoredTone] = []
+        self._acceptance = Acceptance()
 
     @property
     def settled_s(self) -> float:
@@ -51,7 +50,7 @@ class Detector:
         samples = np.ascontiguousarray(samples, np.float32)
         for start in range(0, len(samples), self._step):
             self._hear(self._resampler.resample_chunk(samples[start : start + self._step]))
-            self._judge_until(self._heard_s - _WAIT_S)
+            self._score_until(self._heard_s - _WAIT_S)
         return self._release_until(self.settled_s)
 
     def flush(self) -> list[Detection]:
@@ -61,7 +60,7 @@ class Detector:
         # The end of a recording cuts any tone short, just as an air wave would.
         cycles_left = (self._heard_s - self._waiting.offsets_s) * self._waiting.frequencies_hz
         self._waiting = self._waiting[cycles_left > CYCLES_AFTER]
-        self._judge_until(math.inf)
+        self._score_until(math.inf)
         return self._release_until(math.inf)
 
     @property
@@ -71,46 +70,27 @@ class Detector:
     def _hear(self, samples: Samples) -> None:
         self._sound = np.concatenate([self._sound[-round(_HISTORY_S * ANALYSIS_RATE_HZ) :], samples])
         self._samples_heard += len(samples)
+        self._recent.hear(samples)
         self._enqueue(self._finder.feed(samples))
 
     def _enqueue(self, found: Candidates) -> None:
         if found:
             self._waiting = Candidates.join([self._waiting, worth_a_look(found, self._model.screen)])
 
-    def _judge_until(self, offset_s: float) -> None:
+    def _score_until(self, offset_s: float) -> None:
         due = self._waiting.offsets_s <= offset_s
-        if not due.any():
+        if not due.any() or self._recent.is_empty:
             return
         # A later twin is always waiting by now, so the size of the blocks changes nothing.
         candidates = self._waiting[due & ~self._waiting.have_later_twins()]
         self._waiting = self._waiting[~due]
         first_sample = self._samples_heard - len(self._sound)
         for start in range(0, len(candidates), _BATCH):
-            inspection = inspect(self._sound, first_sample, candidates[start : start + _BATCH])
-            self._judged += judge(inspection, self._model.classifier)
-        self._judged.sort(key=lambda verdict: (verdict.detection.offset_s, -verdict.detection.score))
+            inspection = inspect(self._sound, first_sample, self._recent, candidates[start : start + _BATCH])
+            self._scored += score(inspection, self._model.classifier)
+        self._scored.sort(key=lambda tone: (tone.offset_s, -tone.log_odds))
 
     def _release_until(self, offset_s: float) -> list[Detection]:
-        count = bisect.bisect_left(self._judged, offset_s, key=lambda verdict: verdict.detection.offset_s)
-        ready, self._judged = self._judged[:count], self._judged[count:]
-        released = []
-        for detection, tone_rms in ready:
-            if detection.accepted and self._repeats_last_crack(detection, tone_rms):
-                detection = replace(detection, reason=reasons.SAME_CRACK)
-            if detection.accepted:
-                self._last_accepted = Verdict(detection, tone_rms)
-            elif detection.offset_s < self._last_rejected_s + 1:
-                continue  # one refusal a second tells the story
-            else:
-                self._last_rejected_s = detection.offset_s
-            released.append(detection)
-        return released
-
-    def _repeats_last_crack(self, detection: Detection, tone_rms: float) -> bool:
-        if self._last_accepted is None:
-            return False
-        last, last_rms = self._last_accepted
-        gap_s = detection.offset_s - last.offset_s
-        same_pitch = abs(detection.frequency_hz / last.frequency_hz - 1) < 0.05
-        same_tone = gap_s < detection.tone_duration_s + 4 / detection.frequency_hz
-        return same_tone or (same_pitch and gap_s < _ECHO_S and tone_rms < 0.5 * last_rms)
+        count = bisect.bisect_left(self._scored, offset_s, key=lambda tone: tone.offset_s)
+        ready, self._scored = self._scored[:count], self._scored[count:]
+        return [detection for tone in ready if (detection := self._acceptance.decide(tone))]

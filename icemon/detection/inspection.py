@@ -5,31 +5,43 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from icemon.detection import stretch
 from icemon.detection.candidates import Candidates
+from icemon.detection.close_up import CloseUps, close_ups
 from icemon.detection.excerpts import Excerpts, excerpts_at_tone_ends
-from icemon.detection.features import Cues, describe
-from icemon.detection.network import Network
-from icemon.detection.surroundings import describe_surroundings
+from icemon.detection.network import Network, Views
+from icemon.detection.recent_spectra import RecentSpectra
+from icemon.detection.stretch import Stretches, describe_stretches
 from icemon.records import Samples
 
 LOWEST_CANDIDATE_HZ = 42.0
-SCREEN_SCORE = 0.05
+SCREEN_LOG_ODDS = -4.5
+_WIDE_BAND_EDGES = np.array([-18, -12, -8, -5, -3, -1, 2, 4, 6, 9, 11, 14, 18, 21, 26, 32, 40])  # semitones
 
 
 class Inspection(NamedTuple):
     excerpts: Excerpts
-    cues: Cues
-    features: NDArray[np.float32]  # the classifier's inputs
+    close_ups: CloseUps
+    stretches: Stretches
+    views: Views
 
 
 def worth_a_look(candidates: Candidates, screen: Network) -> Candidates:
     in_range = candidates.frequencies_hz >= LOWEST_CANDIDATE_HZ
-    return candidates[in_range & (screen.scores(candidates.sketches) > SCREEN_SCORE)]
+    return candidates[in_range & (screen.log_odds(candidates.sketches) > SCREEN_LOG_ODDS)]
 
 
-def inspect(sound: Samples, first_sample: int, candidates: Candidates) -> Inspection:
+def inspect(sound: Samples, first_sample: int, recent: RecentSpectra, candidates: Candidates) -> Inspection:
     """`sound` is at the analysis rate, and begins with sample `first_sample` of the stream."""
-    excerpts = excerpts_at_tone_ends(sound, first_sample, candidates)
-    features, cues = describe(excerpts)
-    surroundings = describe_surroundings(sound, first_sample, excerpts, cues.tone_rms)
-    return Inspection(excerpts, cues, np.concatenate([features, surroundings], axis=1))
+    excerpts = recent.without_lines(excerpts_at_tone_ends(sound, first_sample, candidates))
+    close = close_ups(excerpts)
+    wide = _against_tones(recent.last_four_seconds(excerpts, _WIDE_BAND_EDGES), close.tone_rms)
+    levels = _against_tones(recent.last_half_minute(excerpts, stretch.BAND_EDGES), close.tone_rms)
+    stretches = describe_stretches(levels, recent.heard_s(excerpts), excerpts.cycle_rates_hz)
+    views = Views(close.pictures(), wide, np.hstack([close.hiss_bels / 2 + 1, stretches.features]))
+    return Inspection(excerpts, close, stretches, views)
+
+
+def _against_tones(bels: NDArray[np.float32], tone_rms: NDArray[np.float32]) -> NDArray[np.float32]:
+    """In units of 20 dB, and 1 at the level of the tone."""
+    return np.asarray(np.clip(bels - 2 * np.log10(tone_rms)[:, None, None], -7, 2) / 2 + 1)

@@ -5,8 +5,8 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy import fft
 from numpy.typing import NDArray
-from scipy import fft
 
 TIME_HALF_BANDWIDTH = 2.0
 _TAPERS = 3
@@ -42,7 +42,8 @@ def multitaper_psd(
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The frequencies in Hz, and the one-sided power density of each row, in units squared per Hz."""
     tapered = slepian_tapers(samples.shape[-1]).astype(samples.dtype) * samples[..., None, :]
-    density = np.asarray(np.square(np.abs(fft.rfft(tapered, fft_length))).mean(axis=-2), np.float64)
+    spectra = fft.rfft(tapered, fft_length, norm="ortho")
+    density = fft_length * np.asarray(np.square(np.abs(spectra)).mean(axis=-2), np.float64)
     density[..., 1 : (fft_length + 1) // 2] *= 2
     frequencies_hz = np.arange(density.shape[-1], dtype=np.float64) * (sample_rate_hz / fft_length)
     return frequencies_hz, density / sample_rate_hz
@@ -64,7 +65,7 @@ def measure_tones(
     """
     length = rows.shape[1] - 1
     slopes = np.diff(rows) * np.hamming(length).astype(rows.dtype)
-    fft_length = fft.next_fast_len(8 * length, real=True)
+    fft_length = 8 * length
     frequencies_hz, density = multitaper_psd(slopes, sample_rate_hz, fft_length=fft_length)
     in_band = np.flatnonzero((frequencies_hz >= band_hz[0]) & (frequencies_hz <= band_hz[1]))
     peaks = in_band[density[:, in_band].argmax(axis=1)]

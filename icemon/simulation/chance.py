@@ -15,6 +15,6 @@ def wander(rng: np.random.Generator, length: int, turns: float) -> NDArray[np.fl
     knots = rng.standard_normal(math.ceil(turns) + 2)
     position = np.linspace(0, turns, length)
     index = position.astype(int)
-    ease = 0.5 - 0.5 * np.cos(np.pi * (position - index))
+    ease = 0.5 - 0.5 * np.cos(np.pi * (position - index).astype(np.float32))
     curve: NDArray[np.float64] = knots[index] * (1 - ease) + knots[index + 1] * ease
     return curve

@@ -10,6 +10,7 @@ crack is the same for every thickness, so one waveform can be played at any pitc
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import soxr
@@ -19,11 +20,13 @@ from icemon.physics.materials import Ice
 from icemon.physics.plate import tone_from_thickness
 from icemon.records import Samples
 from icemon.simulation.chance import log_uniform
+from icemon.simulation.shore import filtered
 
-SAMPLES_PER_CYCLE = 16
+SAMPLES_PER_CYCLE = 32
 _TOP_OF_BAND = 6.0  # in multiples of the tone
 _PATH_STEP_WAVELENGTHS = 0.1
 _MARGIN_CYCLES = 16
+_CLICK_LEAD_CYCLES = 4
 _RADIATION_LOSS = 0.004  # what the plate gives up to the air, as a share of its stiffness
 
 
@@ -56,6 +59,13 @@ class Waveform:
     samples: Samples
     air_wave_cycles: float
 
+    def dulled(self, dullness: float) -> "Waveform":
+        """With less chirp, as `Blow.dullness` gives, but with all of its bang."""
+        tone = filtered(self.samples, SAMPLES_PER_CYCLE, lambda tones: _dulling(tones, dullness))
+        cycles = np.arange(len(tone), dtype=np.float32) / SAMPLES_PER_CYCLE - np.float32(self.air_wave_cycles)
+        at_bang = np.clip(np.minimum(cycles + _CLICK_LEAD_CYCLES + 2, 8 - cycles) / 2, 0, 1)
+        return Waveform(tone + at_bang * (self.samples - tone), self.air_wave_cycles)
+
     def at_pitch(self, frequency_hz: float, sample_rate_hz: float) -> Samples:
         played: Samples = soxr.resample(self.samples, SAMPLES_PER_CYCLE * frequency_hz, sample_rate_hz, "MQ")
         return played
@@ -65,7 +75,7 @@ def random_waveform(ice: Ice, unevenness: float, rng: np.random.Generator) -> Wa
     """A crack somewhere in earshot, over ice whose thickness has a relative scatter of `unevenness`."""
     changes = rng.normal(0, unevenness, rng.integers(2, 7))
     path = Path(
-        distance_wavelengths=log_uniform(rng, 20, 170),
+        distance_wavelengths=log_uniform(rng, 18, 170),
         height_wavelengths=log_uniform(rng, 0.2, 6),
         loss=log_uniform(rng, 0.005, 0.03),
         # The end of the tone comes from the ice at the blow, so that is where the truth is taken.
@@ -76,7 +86,7 @@ def random_waveform(ice: Ice, unevenness: float, rng: np.random.Generator) -> Wa
         tilt=rng.uniform(-1, 1),
         dullness=max(rng.uniform(-1.5, 4), 0),
         phase_rad=rng.uniform(0, 2 * np.pi),
-        click=log_uniform(rng, 0.05, 3),
+        click=log_uniform(rng, 0.02, 3),
     )
     return crack_waveform(ice, path, blow, rng)
 
@@ -87,16 +97,20 @@ def crack_waveform(ice: Ice, path: Path, blow: Blow, rng: np.random.Generator) -
     tones = np.arange(1, int(_TOP_OF_BAND * cycles)) / cycles
 
     force = tones**blow.tilt * np.exp(1j * blow.phase_rad) / (1 + 1j * tones / blow.corner_tones) ** 2
-    force /= (1 + (tones / 1.1) ** 8) ** (blow.dullness / 8)
+    force *= _dulling(tones, blow.dullness)
     band = np.sin(0.5 * np.pi * np.clip(np.minimum(tones / 0.4, (_TOP_OF_BAND - tones) / 2), 0, 1)) ** 2
     spectrum = np.concatenate([[0], force * band * _radiated_pressure(ice, path, tones)])
     samples = np.fft.irfft(spectrum, cycles * SAMPLES_PER_CYCLE)
 
     arrival = round(air_wave_cycles * SAMPLES_PER_CYCLE)
     samples /= np.sqrt(np.mean(samples[max(arrival - 8 * SAMPLES_PER_CYCLE, 0) : arrival] ** 2))
-    click = _click(rng)
-    samples[arrival : arrival + len(click)] += blow.click * math.sqrt(2) * click
+    click = blow.click * math.sqrt(2) * _click(rng)
+    samples[arrival - _CLICK_LEAD_CYCLES * SAMPLES_PER_CYCLE :][: len(click)] += click
     return Waveform(samples.astype(np.float32), air_wave_cycles)
+
+
+def _dulling(tones: NDArray[Any], dullness: float) -> NDArray[Any]:
+    return np.asarray((1 + (tones / 1.1) ** 8) ** (-dullness / 8))
 
 
 def _radiated_pressure(ice: Ice, path: Path, tones: NDArray[np.float64]) -> NDArray[np.complex128]:
@@ -137,9 +151,17 @@ def _flexural_wave(ice: Ice, tones: NDArray[np.float64]) -> tuple[NDArray[np.flo
 
 
 def _click(rng: np.random.Generator) -> NDArray[np.float64]:
-    """A burst of noise that dies within a few cycles, with a peak of 1."""
-    cycles = np.arange(12 * SAMPLES_PER_CYCLE) / SAMPLES_PER_CYCLE
-    burst = rng.standard_normal(len(cycles)) * np.exp(-cycles / rng.uniform(0.1, 1.2))
-    burst = np.convolve(burst, np.hanning(rng.integers(3, 7)))[: len(cycles)]
+    """A burst of noise with a peak of 1, `_CLICK_LEAD_CYCLES` in. A fracture may add lesser ones round it."""
+    cycles = np.arange(16 * SAMPLES_PER_CYCLE) / SAMPLES_PER_CYCLE - _CLICK_LEAD_CYCLES
+    steps = [(0.0, 1.0)]
+    steps += [
+        (rng.uniform(-_CLICK_LEAD_CYCLES, 2), rng.uniform(0.1, 0.7)) for _ in range(rng.integers(-2, 4))
+    ]
+    decay_cycles = log_uniform(rng, 0.1, 1.2)
+    size = sum(gain * (cycles >= at) * np.exp(-np.abs(cycles - at) / decay_cycles) for at, gain in steps)
+    burst = rng.standard_normal(len(cycles)) * size
+    if rng.random() < 0.3:  # a snap rather than a thud
+        burst = np.diff(burst, prepend=0)
+    burst = np.convolve(burst, np.hanning(rng.integers(3, 13)), "same")
     click: NDArray[np.float64] = burst / np.abs(burst).max()
     return click

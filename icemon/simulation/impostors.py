@@ -7,13 +7,13 @@ import soxr
 
 from icemon.records import Samples
 from icemon.simulation.chance import log_uniform, wander
+from icemon.simulation.music import song
 from icemon.simulation.shore import mix_in
 from icemon.simulation.synthesis import (
     SAMPLE_RATE_HZ,
     Curve,
     Rng,
     any_timbre,
-    band_of_noise,
     formants,
     gate,
     harmonics,
@@ -41,18 +41,6 @@ def impostor_track(kind: str, duration_s: float, rng: Rng) -> Samples:
     return track
 
 
-def drone(pitch_hz: float, duration_s: float, rng: Rng) -> Samples:
-    """A pipe, a pump or a wire that never stops, of unit RMS. Its random fades can pass for a tone's end."""
-    length = sample_count(duration_s)
-    width = log_uniform(rng, 0.005, 0.2)
-    noise = (resonant_noise if rng.random() < 0.4 else band_of_noise)(length, pitch_hz, width, rng)
-    if rng.random() < 0.4:
-        noise += log_uniform(rng, 0.02, 1) * resonant_noise(length, pitch_hz, 1, rng)
-    gusts = np.exp(rng.uniform(0, 1.1) * wander(rng, length, duration_s * log_uniform(rng, 0.5, 10)))
-    sound = (noise * gusts).astype(np.float32)
-    return sound / float(sound.std())
-
-
 def _hum(rng: Rng) -> Curve:
     """Mains or a motor, until a thermostat cuts it."""
     pitch_hz = rng.choice([50, 60, 100, 120, log_uniform(rng, 30, 400)])
@@ -69,7 +57,7 @@ def _engine(rng: Rng) -> Curve:
 
 
 def _beeper(rng: Rng) -> Curve:
-    pitch_hz = log_uniform(rng, 250, 2400)
+    pitch_hz = log_uniform(rng, 250, 3300)
     length = sample_count(log_uniform(rng, 0.04, 0.6))
     edge_s = log_uniform(rng, 0.0002, 0.01)
     beep = harmonics(np.full(length, pitch_hz), any_timbre(rng), rng) * gate(length, edge_s, edge_s)
@@ -102,17 +90,35 @@ def _knock(rng: Rng) -> Curve:
 
 
 def _drip(rng: Rng) -> Curve:
-    """A bubble, whose pitch rises as it dies."""
-    pitch_hz, ring_cycles = log_uniform(rng, 100, 2000), log_uniform(rng, 5, 40)
-    age = sample_times_s(sample_count(4 * ring_cycles / pitch_hz)) * pitch_hz / ring_cycles
-    bubble = np.sin(phase_of(pitch_hz * (1 + log_uniform(rng, 0.005, 0.2) * age))) * np.exp(-age)
-    drip: Curve = bubble * gate(len(age), log_uniform(rng, 0.5, 8) / pitch_hz, 0)
-    return drip
+    return _drop(log_uniform(rng, 100, 3000), log_uniform(rng, 5, 40), log_uniform(rng, 0.005, 0.2), rng)
+
+
+def _dripping(rng: Rng) -> Curve:
+    """Meltwater: drops of about one size, so that the splash of one may cut off the ring of the last."""
+    pitch_hz, scatter = log_uniform(rng, 300, 3000), log_uniform(rng, 0.01, 0.3)
+    ring_cycles, rise = log_uniform(rng, 6, 50), log_uniform(rng, 0.002, 0.15)
+    water = np.zeros(sample_count(3), np.float32)
+    for start in rng.integers(len(water), size=round(log_uniform(rng, 4, 150))).tolist():
+        hz = min(pitch_hz * rng.lognormal(0, scatter), 3400)
+        drop = _drop(hz, ring_cycles * rng.lognormal(0, 0.3), rise * rng.lognormal(0, 0.5), rng)
+        mix_in(water, (rng.lognormal(0, 0.7) * drop).astype(np.float32), start)
+    return water.astype(float)
+
+
+def _drop(pitch_hz: float, ring_cycles: float, rise: float, rng: Rng) -> Curve:
+    """A splash, then a bubble whose pitch rises as it dies, or until it bursts."""
+    life = 4 if rng.random() < 0.7 else rng.uniform(0.7, 2)
+    age = sample_times_s(sample_count(life * ring_cycles / pitch_hz) + 8) * pitch_hz / ring_cycles
+    bubble = np.sin(phase_of(pitch_hz * (1 + rise * age))) * np.exp(-age)
+    bubble *= gate(len(age), log_uniform(rng, 0.5, 8) / pitch_hz, 3 / pitch_hz)
+    drop = np.pad(bubble, (sample_count(log_uniform(rng, 0.001, 0.04)), 0))
+    drop[:8] += log_uniform(rng, 0.01, 1) * rng.standard_normal(8)
+    return drop
 
 
 def _whistle(rng: Rng) -> Curve:
     """A person or a bird: nearly pure, and gliding."""
-    return _call(log_uniform(rng, 600, 2400), log_uniform(rng, 20, 400), rng)
+    return _call(log_uniform(rng, 600, 3300), log_uniform(rng, 20, 400), rng)
 
 
 def _hoot(rng: Rng) -> Curve:
@@ -173,12 +179,14 @@ IMPOSTORS: dict[str, Callable[[Rng], Curve]] = {
     "bell": _bell,
     "knock": _knock,
     "drip": _drip,
+    "dripping": _dripping,
     "whistle": _whistle,
     "hoot": _hoot,
     "frog": _frog,
     "howl": _howl,
     "drumming": _drumming,
     "tune": _tune,
+    "song": song,
     "bark": syllable,
     "talk": talk,
     "babble": babble,

@@ -1,6 +1,6 @@
 """A stretch of sound from a simulated lake, with its truth."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +12,7 @@ from icemon.physics.plate import tone_from_thickness
 from icemon.records import Samples
 from icemon.simulation.causes import Cause, strikes_of
 from icemon.simulation.chance import log_uniform
-from icemon.simulation.chorus import chorus
+from icemon.simulation.chorus import FarCrack, chorus
 from icemon.simulation.cracks import Waveform, random_waveform
 from icemon.simulation.shore import coloured_noise, mix_in, through_mp3, wind, with_echo
 
@@ -72,6 +72,7 @@ class Scene:
     samples: Samples
     sample_rate_hz: int
     cracks: list[Crack]
+    far_cracks: Sequence[FarCrack] = ()  # the chorus's, most of which it drowns
 
 
 def simulate_scene(
@@ -91,7 +92,7 @@ def simulate_scene(
     samples = np.clip(shore.gain * samples, -1, 1)
     if shore.mp3:
         samples = through_mp3(samples, sample_rate_hz)
-    return Scene(samples, sample_rate_hz, dry.cracks)
+    return Scene(samples, sample_rate_hz, dry.cracks, dry.far_cracks)
 
 
 def dry_scene(
@@ -127,10 +128,13 @@ def dry_scene(
                     tone_rms=tone_rms,
                 )
             )
+    far: list[FarCrack] = []
     if lake.chorus:
-        drone = chorus(len(samples), sample_rate_hz, lake_tone_hz, lake.unevenness, draw_waveform, rng)
-        samples += lake.chorus * _LOUDEST_TONE_RMS * drone
-    return Scene(samples, sample_rate_hz, sorted(cracks, key=lambda crack: crack.air_wave_s))
+        song, far = chorus(len(samples), sample_rate_hz, lake_tone_hz, lake.unevenness, draw_waveform, rng)
+        gain = lake.chorus * _LOUDEST_TONE_RMS
+        samples += gain * song
+        far = [crack._replace(tone_rms=gain * crack.tone_rms) for crack in far]
+    return Scene(samples, sample_rate_hz, sorted(cracks, key=lambda crack: crack.air_wave_s), far)
 
 
 def _bout_starts_s(per_minute: float, duration_s: float, rng: np.random.Generator) -> list[float]:

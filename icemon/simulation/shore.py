@@ -1,14 +1,20 @@
 """What the shore and a cheap recorder do to a sound."""
 
 import io
+from collections.abc import Callable
+from typing import Any, TypeAlias
 
 import numpy as np
 import soundfile
 import soxr
+from numpy.typing import NDArray
 from scipy import fft
 
 from icemon.records import Samples
 from icemon.simulation.chance import log_uniform, wander
+
+GainCurve: TypeAlias = Callable[[NDArray[np.float32]], NDArray[Any]]
+"""From frequencies in Hz to gains."""
 
 
 def with_echo(samples: Samples, sample_rate_hz: float, strength: float, rng: np.random.Generator) -> Samples:
@@ -24,21 +30,32 @@ def with_echo(samples: Samples, sample_rate_hz: float, strength: float, rng: np.
     return samples + echo
 
 
+def filtered(samples: Samples, sample_rate_hz: float, gains: GainCurve) -> Samples:
+    """The sound with each frequency scaled by its gain, and none delayed."""
+    length = fft.next_fast_len(len(samples), real=True)
+    frequencies_hz = np.arange(length // 2 + 1, dtype=np.float32) * np.float32(sample_rate_hz / length)
+    spectrum = fft.rfft(samples, length) * gains(frequencies_hz).astype(np.float32)
+    shaped: Samples = fft.irfft(spectrum, length)[: len(samples)]
+    return shaped
+
+
+def shaped_noise(length: int, sample_rate_hz: float, gains: GainCurve, rng: np.random.Generator) -> Samples:
+    """Of unit RMS."""
+    white = rng.standard_normal(fft.next_fast_len(length, real=True), dtype=np.float32)
+    noise = filtered(white, sample_rate_hz, gains)[:length]
+    return noise / float(noise.std())
+
+
 def muffled(samples: Samples, sample_rate_hz: float, corner_hz: float, db_per_octave: float) -> Samples:
     """As snow and distance leave a sound: ever fainter above `corner_hz`."""
-    length = fft.next_fast_len(len(samples), real=True)
-    above = np.maximum(fft.rfftfreq(length, 1 / sample_rate_hz).astype(np.float32) / corner_hz, 1)
-    duller: Samples = fft.irfft(fft.rfft(samples, length) * above ** (-db_per_octave / 6.02), length)
-    return duller[: len(samples)]
+    return filtered(
+        samples, sample_rate_hz, lambda hz: np.maximum(hz / corner_hz, 1) ** (-db_per_octave / 6.02)
+    )
 
 
 def coloured_noise(length: int, sample_rate_hz: float, slope: float, rng: np.random.Generator) -> Samples:
     """Noise of unit RMS whose power falls as frequency to the power `slope`, above 20 Hz."""
-    padded = fft.next_fast_len(length, real=True)
-    frequencies_hz = fft.rfftfreq(padded, 1 / sample_rate_hz).astype(np.float32)
-    white = fft.rfft(rng.standard_normal(padded, dtype=np.float32))
-    noise: Samples = fft.irfft(white * np.maximum(frequencies_hz, 20) ** (-slope / 2), padded)[:length]
-    return noise / float(noise.std())
+    return shaped_noise(length, sample_rate_hz, lambda hz: np.maximum(hz, 20) ** (-slope / 2), rng)
 
 
 def wind(length: int, sample_rate_hz: float, rng: np.random.Generator) -> Samples:

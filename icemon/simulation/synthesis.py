@@ -1,13 +1,15 @@
-"""The parts that impostors are built from."""
+"""The parts that impostors and the chorus are built from."""
 
+import math
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft
 
-from icemon.simulation.chance import log_uniform
+from icemon.records import Samples
+from icemon.simulation.chance import log_uniform, wander
+from icemon.simulation.shore import GainCurve, mix_in, shaped_noise
 
 SAMPLE_RATE_HZ = 8000
 
@@ -66,24 +68,50 @@ def sample_count(duration_s: float) -> int:
     return round(duration_s * SAMPLE_RATE_HZ)
 
 
-def resonant_noise(length: int, pitch_hz: float, width: float, rng: Rng) -> Curve:
-    """Noise of unit RMS in one band, whose half-width is `width` times its pitch."""
-    return _shaped_noise(length, lambda hz: 1 / np.hypot(1, (hz / pitch_hz - 1) / width), rng)
+def resonance(pitch_hz: float, width: float) -> GainCurve:
+    """One band, whose half-width is `width` times its pitch."""
+    return lambda hz: (1 + ((hz / pitch_hz - 1) / width) ** 2) ** -0.5
 
 
-def band_of_noise(length: int, pitch_hz: float, width: float, rng: Rng) -> Curve:
+def any_band(pitch_hz: float, width: float, rng: Rng) -> GainCurve:
     """The same, with flanks of any steepness."""
-    below, above = log_uniform(rng, 0.7, 4), log_uniform(rng, 0.7, 4)
+    below, above = np.float32(log_uniform(rng, 0.7, 4)), np.float32(log_uniform(rng, 0.7, 4))
 
-    def gains(hz: Curve) -> Curve:
+    def gains(hz: NDArray[np.float32]) -> NDArray[np.float32]:
         widths = np.log(np.maximum(hz, 1) / pitch_hz) / width
-        return np.asarray(1 / np.hypot(1, np.abs(widths) ** np.where(widths < 0, below, above)))
+        return np.asarray((1 + np.abs(widths) ** (2 * np.where(widths < 0, below, above))) ** -0.5)
 
-    return _shaped_noise(length, gains, rng)
+    return gains
 
 
-def _shaped_noise(length: int, gains: Callable[[Curve], Curve], rng: Rng) -> Curve:
-    padded = fft.next_fast_len(length, real=True)
-    spectrum = fft.rfft(rng.standard_normal(padded)) * gains(fft.rfftfreq(padded, 1 / SAMPLE_RATE_HZ))
-    noise: Curve = fft.irfft(spectrum, padded)[:length]
-    return noise / float(noise.std())
+def resonant_noise(length: int, pitch_hz: float, width: float, rng: Rng) -> Curve:
+    return shaped_noise(length, SAMPLE_RATE_HZ, resonance(pitch_hz, width), rng).astype(float)
+
+
+def clicks(rates: NDArray[Any], click_samples: float, rng: Rng) -> Samples:
+    """White bursts of many sizes, of unit RMS in all. `rates` is the chance of one at each sample."""
+    sound = np.zeros(len(rates), np.float32)
+    fade = np.exp(-np.arange(math.ceil(5 * click_samples)) / click_samples)
+    bursts = (fade * rng.standard_normal((16, len(fade)))).astype(np.float32)
+    starts = np.flatnonzero(rng.random(len(rates), dtype=np.float32) < rates).tolist()
+    sizes = rng.lognormal(0, rng.uniform(0.3, 1.2), len(starts)).tolist()
+    for start, size in zip(starts, sizes, strict=True):
+        mix_in(sound, size * bursts[start % len(bursts)], start)
+    return sound / (float(sound.std()) + 1e-9)
+
+
+def episodes(length: int, episode_samples: float, rng: Rng) -> Samples:
+    """A loudness of unit RMS that leaps up, holds for about `episode_samples` and sinks again."""
+    steps = 50  # in an episode
+    ages = np.arange(math.ceil(steps * length / episode_samples) + 2) / steps
+    loudness = np.exp(0.4 * wander(rng, len(ages), ages[-1] / 2))
+    highest, gap = log_uniform(rng, 4, 30), log_uniform(rng, 1.5, 6)
+    for start in rng.uniform(-1, ages[-1], math.ceil(ages[-1] / gap)):
+        rise, hold, fall = log_uniform(rng, 0.02, 0.6), rng.lognormal(-0.4, 0.7), log_uniform(rng, 0.1, 0.8)
+        span = slice(max(math.ceil(start * steps), 0), math.ceil((start + hold + 6 * fall + 1) * steps))
+        age = ages[span] - start
+        shape = np.minimum(age / rise, 1) * np.exp(-np.maximum(age - hold, 0) / fall)
+        loudness[span] += log_uniform(rng, 1, highest) * shape
+    loudness *= np.exp(rng.uniform(0.1, 0.4) * wander(rng, len(ages), 6 * ages[-1]))
+    curve = np.interp(np.arange(length) / episode_samples, ages, loudness).astype(np.float32)
+    return curve / float(np.sqrt(np.mean(curve**2)))

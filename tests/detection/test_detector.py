@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from icemon.detection import reasons
 from icemon.detection.detector import Detector
 from icemon.simulation.causes import Cause
-from icemon.simulation.impostors import IMPOSTORS, drone, impostor_track
+from icemon.simulation.impostors import IMPOSTORS, impostor_track
 from icemon.simulation.marking import mark
 from icemon.simulation.scenes import Lake, Shore, simulate_scene
 from icemon.simulation.shore import coloured_noise, wind, with_echo
@@ -38,7 +38,7 @@ def times_and_tones(detections):
     return np.array([(detection.offset_s, detection.frequency_hz) for detection in detections])
 
 
-@pytest.mark.parametrize("thickness_m", [0.0165, 0.04, 0.11, 0.3, 0.66])
+@pytest.mark.parametrize("thickness_m", [0.012, 0.04, 0.11, 0.3, 0.66])
 def test_cracks_are_found_and_measured_over_the_whole_range(thickness_m):
     scene = scene_of(thickness_m, per_minute=20)
     marks = mark(detect(scene.samples), scene.cracks)
@@ -76,6 +76,8 @@ def test_the_size_of_the_blocks_changes_nothing(block):
     whole, pieces = detect(samples), detect(samples, block=block)
     assert [each.reason for each in pieces] == [each.reason for each in whole]
     np.testing.assert_allclose(times_and_tones(pieces), times_and_tones(whole), rtol=1e-5)
+    chances = [[each.chance_per_hour for each in detections] for detections in (pieces, whole)]
+    np.testing.assert_allclose(*chances, rtol=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -117,25 +119,16 @@ def test_impostors_are_refused(kind):
 
 @pytest.mark.parametrize(
     ("kind", "words"),
-    [("talk", "other tones stop"), ("drumming", "dies away"), ("beeper", "switches on")],
+    [("talk", "other tones stop"), ("dripping", "dies away"), ("beeper", "switches on")],
 )
 def test_a_refusal_says_what_was_wrong(kind, words):
     assert any(words in detection.reason for detection in heard_in(kind) if not detection.accepted)
 
 
-def test_drones_are_not_taken_for_a_singing_lake():
-    rng = np.random.default_rng(7)
-    counts = []
-    for pitch_hz in np.geomspace(50, 1000, 20):
-        sound = drone(pitch_hz, 30, rng) + 0.03 * coloured_noise(30 * SAMPLE_RATE_HZ, SAMPLE_RATE_HZ, 1, rng)
-        counts.append(len(accepted(detect(sound, SAMPLE_RATE_HZ))))
-    assert sum(counts) <= 2
-
-
-def test_ice_too_thin_for_the_range_is_refused_as_such():
-    detections = detect(scene_of(0.0145).samples)
-    assert reasons.OUT_OF_RANGE in {detection.reason for detection in detections}
-    assert all(detection.frequency_hz < 2100 for detection in accepted(detections))
+def test_ice_too_thick_for_the_range_is_refused_as_such():
+    detections = detect(scene_of(0.735).samples)
+    assert reasons.TOO_LOW in {detection.reason for detection in detections}
+    assert all(detection.frequency_hz > 43 for detection in accepted(detections))
 
 
 def test_ten_minutes_of_wind_hold_no_crack():

@@ -20,10 +20,18 @@ def test_the_real_lake_sings_near_280_hz(corpus):
     assert any(abs(crack.offset_s - 34.52) < 0.02 for crack in cracks)  # the one clean crack that is known
 
 
-def test_animals_weather_and_engines_give_at_most_ten_events_an_hour(corpus):
-    files = list((corpus / "not-ice").glob("*.flac"))
+@pytest.mark.parametrize("name", ["under_a_whine", "under_mains_hum", "under_park_snowmobile", "under_rain"])
+def test_the_real_lake_is_heard_under_other_sound(corpus, name):
+    cracks = cracks_in(corpus / f"lake-variants/{name}.flac")
+    assert len(cracks) >= 7
+    assert np.median([crack.frequency_hz for crack in cracks]) == pytest.approx(280, rel=0.05)
+
+
+@pytest.mark.parametrize(("folder", "most_an_hour"), [("not-ice", 2), ("drones", 10)])
+def test_sound_without_ice_gives_few_events(corpus, folder, most_an_hour):
+    files = list((corpus / folder).iterdir())
     hours = sum(soundfile.info(file).duration for file in files) / 3600
-    assert sum(len(cracks_in(file)) for file in files) / hours <= 10
+    assert sum(len(cracks_in(file)) for file in files) / hours <= most_an_hour
 
 
 def test_cracks_from_another_simulator_are_found_over_real_backgrounds(corpus):
@@ -39,5 +47,5 @@ def test_cracks_from_another_simulator_are_found_over_real_backgrounds(corpus):
             )
             for crack in truth["events"]
         )
-    assert found / cracks >= 0.8
-    assert found / accepted >= 0.95
+    assert found / cracks >= 0.88
+    assert found / accepted >= 0.98

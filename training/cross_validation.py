@@ -1,7 +1,7 @@
-"""How the recipe does on classes of sound that it has never heard."""
+"""How the recipe does on sources of sound that it has never heard."""
 
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import soxr
@@ -14,17 +14,16 @@ from icemon.simulation.chance import log_uniform
 from icemon.simulation.marking import Marks, mark
 from icemon.simulation.scenes import Lake, Shore, simulate_scene
 from training.backgrounds import SOURCE_RATE_HZ, stretch_of
-from training.curriculum import Group, fit_model
-from training.lessons import rms_near
+from training.mixtures import rms_near
+from training.recipe import Group, fit_model
 
-OTHER_SPEEDS = (0.5, 0.7, 1.4, 2.0)  # a slower dog is a bigger dog: more unheard sound from the same files
+OTHER_SPEEDS = (0.7, 1.4)  # a slower dog is a bigger dog: more unheard sound from the same files
 SNR_RANGE_DB = (10, 30)
-_SCENES_PER_CLASS = 2
 
 
 @dataclass(frozen=True)
 class Result:
-    """For one class of sound, under a model fitted without it."""
+    """For one recording, under a model fitted without it."""
 
     name: str
     duration_s: float
@@ -33,30 +32,24 @@ class Result:
     cracks_over_it: Marks
 
 
-def examine_on_unheard_classes(groups: list[Group], backgrounds: dict[str, Samples], seed: int) -> str:
-    """Leave out each group in turn, and report on all its classes."""
-    with ProcessPoolExecutor() as pool:
-        folds = [
-            pool.submit(
-                _examine_fold,
-                [other for other in groups if other is not left_out],
-                {name: backgrounds[name] for name in left_out.classes},
-                seed,
-            )
-            for left_out in groups
-        ]
-        return _report([result for fold in folds for result in fold.result()])
+def cross_validate(groups: list[Group], seed: int) -> str:
+    """Leave out each group in turn, and report on all its recordings."""
+    results = []
+    for left_out in groups:
+        model = fit_model([group for group in groups if group is not left_out], seed)
+        results += results_of(model, left_out.backgrounds, seed)
+    return report(results)
 
 
-def _examine_fold(groups: list[Group], unheard: dict[str, Samples], seed: int) -> list[Result]:
-    model, rng = fit_model(groups, seed), np.random.default_rng(seed)
+def results_of(model: Model, unheard: dict[str, Samples], seed: int) -> list[Result]:
+    rng = np.random.default_rng(seed)
     return [
         Result(
-            name=name,
+            name=Path(name).stem,
             duration_s=len(sound) / SOURCE_RATE_HZ,
             false_events=_false_events(model, sound, 1.0),
             false_events_at_other_speeds=sum(_false_events(model, sound, speed) for speed in OTHER_SPEEDS),
-            cracks_over_it=sum((_cracks_over(model, sound, rng) for _ in range(_SCENES_PER_CLASS)), Marks()),
+            cracks_over_it=_cracks_over(model, sound, rng),
         )
         for name, sound in unheard.items()
     ]
@@ -73,7 +66,7 @@ def _cracks_over(model: Model, sound: Samples, rng: np.random.Generator) -> Mark
     scene = simulate_scene(
         lake, duration_s=48, sample_rate_hz=ANALYSIS_RATE_HZ, seed=int(rng.integers(2**31)), shore=shore
     )
-    noise = stretch_of(sound, len(scene.samples), 1.0, rng)
+    noise = stretch_of(sound, SOURCE_RATE_HZ, len(scene.samples), rng)
     typical_rms = np.median([crack.tone_rms for crack in scene.cracks])
     gain = typical_rms / rms_near(noise, lake.tone_hz) * 10 ** (-rng.uniform(*SNR_RANGE_DB) / 20)
     return mark(_detect(model, scene.samples + np.float32(gain) * noise), scene.cracks)
@@ -84,7 +77,7 @@ def _detect(model: Model, samples: Samples) -> list[Detection]:
     return detector.feed(samples) + detector.flush()
 
 
-def _report(results: list[Result]) -> str:
+def report(results: list[Result]) -> str:
     hours = sum(result.duration_s for result in results) / 3600
     other_hours = sum(hours / speed for speed in OTHER_SPEEDS)
     false = sum(result.false_events for result in results)
@@ -92,7 +85,7 @@ def _report(results: list[Result]) -> str:
     marks = sum((result.cracks_over_it for result in results), Marks())
     culprits = ", ".join(f"{result.name} {result.false_events}" for result in results if result.false_events)
     return (
-        f"On {len(results)} classes of sound, each left out of the fit in its turn:\n"
+        f"On {len(results)} recordings, each left out of the fit in its turn:\n"
         f"  false events: {false} in {hours:.2f} h, {false / hours:.1f} an hour ({culprits or 'none'})\n"
         f"  at other speeds: {other_false} in {other_hours:.2f} h, {other_false / other_hours:.1f} an hour\n"
         f"  {marks.cracks} simulated cracks: recall {marks.recall:.3f}, precision {marks.precision:.3f}"

@@ -1,0 +1,125 @@
+"""Which tones are cracks: by their own scores, and by the minute of sound before them."""
+
+import math
+from collections import deque
+from dataclasses import replace
+from statistics import median
+
+import numpy as np
+
+from icemon.detection import reasons
+from icemon.detection.coincidence import chance_per_hour
+from icemon.detection.measurement import Measurement
+from icemon.detection.scoring import ScoredTone
+from icemon.detection.stretch import BAND_PROMINENCE_DB
+from icemon.records import Detection
+
+LOWEST_TONE_HZ = 45.0
+
+# The log odds that a tone needs. They were chosen on sound that was left out of the fit.
+_ALONE = 4.5
+_IN_COMPANY = 3.0
+_IN_A_CHORUS = 1.0
+_DRONE_AND_CHORUS_CORRELATIONS = (0.25, 0.6)
+_SUPPORT_FROM = 0.5  # each earlier tone lends a share of its log odds above this
+_SUPPORT_SHARE = 0.4
+_MOST_SUPPORT_FROM_ONE = 1.5
+
+_MEMORY_S = 60.0
+_SHORTEST_STRETCH_S = 20.0  # a rate from less would be mostly luck
+_SAME_ICE = 1.15  # in pitch, as are the next two
+_SAME_NOTE = 1.012
+_SAME_CRACK = 1.05
+_RANGE_SLACK = 1.03
+_ECHO_S = 0.6
+
+
+class Acceptance:
+    """Takes tones in the order of their ends."""
+
+    def __init__(self) -> None:
+        self._recent: deque[ScoredTone] = deque()  # one for each sound
+        self._last_crack: tuple[Detection, float] | None = None  # with its tone's RMS
+        self._last_refusal_s = -math.inf
+
+    def decide(self, tone: ScoredTone) -> Detection | None:
+        """A crack, a refusal, or nothing worth telling."""
+        while self._recent and self._recent[0].offset_s < tone.offset_s - _MEMORY_S:
+            self._recent.popleft()
+        detection = tone.measurement and self._detection(tone, tone.measurement)
+        self._remember(tone)
+        if detection is None:
+            return None
+        if detection.accepted:
+            self._last_crack = detection, tone.tone_rms
+        elif detection.offset_s < self._last_refusal_s + 1:
+            return None  # one refusal a second tells the story
+        else:
+            self._last_refusal_s = detection.offset_s
+        return detection
+
+    def _detection(self, tone: ScoredTone, measured: Measurement) -> Detection:
+        detection = Detection(
+            offset_s=tone.offset_s,
+            frequency_hz=measured.frequency_hz,
+            frequency_sd_hz=measured.frequency_sd_hz,
+            tone_duration_s=measured.cycles / measured.frequency_hz,
+            snr_db=measured.snr_db,
+            score=0.5 + 0.5 * math.tanh(tone.log_odds / 2),
+        )
+        if tone.log_odds <= _IN_A_CHORUS and not tone.is_steady_source:
+            return replace(detection, reason=tone.flaw)
+        low_hz, high_hz = tone.pitch_hz / _SAME_ICE, tone.pitch_hz * _SAME_ICE
+        earlier = [x for x in self._recent if low_hz < x.pitch_hz < high_hz and not _are_one_sound(x, tone)]
+        needed = _log_odds_needed(tone, measured, earlier)
+        if tone.log_odds <= needed:
+            # Beside real cracks at its pitch, it may be the lake's chorus under other sound.
+            if tone.is_steady_source and all(each.log_odds <= _ALONE for each in earlier):
+                source_hz = median(each.pitch_hz for each in (*earlier, tone))
+                return replace(detection, reason=reasons.steady_source(source_hz), steady_source_hz=source_hz)
+            return replace(detection, reason=tone.flaw)
+        if measured.frequency_hz < LOWEST_TONE_HZ / _RANGE_SLACK:
+            return replace(detection, reason=reasons.TOO_LOW)
+        if self._repeats_last_crack(detection, tone.tone_rms):
+            return replace(detection, reason=reasons.SAME_CRACK)
+        stretch_s = min(max(tone.offset_s, _SHORTEST_STRETCH_S), _MEMORY_S)
+        return replace(detection, chance_per_hour=chance_per_hour(tone, earlier, needed, stretch_s))
+
+    def _remember(self, tone: ScoredTone) -> None:
+        if self._recent and _are_one_sound(self._recent[-1], tone):
+            tone = max(self._recent.pop(), tone, key=lambda each: each.log_odds)
+        self._recent.append(tone)
+
+    def _repeats_last_crack(self, detection: Detection, tone_rms: float) -> bool:
+        if self._last_crack is None:
+            return False
+        last, last_rms = self._last_crack
+        gap_s = detection.offset_s - last.offset_s
+        same_pitch = _are_within(detection.frequency_hz, last.frequency_hz, _SAME_CRACK)
+        same_tone = gap_s < detection.tone_duration_s + 4 / detection.frequency_hz
+        return same_tone or (same_pitch and gap_s < _ECHO_S and tone_rms < 0.5 * last_rms)
+
+
+def _log_odds_needed(tone: ScoredTone, measured: Measurement, earlier: list[ScoredTone]) -> float:
+    """Less where other cracks have just come from the same ice, and least where a lake sings."""
+    least = _IN_COMPANY
+    if tone.prominence_db > BAND_PROMINENCE_DB:
+        least = float(np.interp(tone.correlation, _DRONE_AND_CHORUS_CORRELATIONS, (_ALONE, _IN_A_CHORUS)))
+    # Each crack crosses other ice, but a song comes back to the very same note.
+    support = sum(
+        min(_SUPPORT_SHARE * (each.log_odds - _SUPPORT_FROM), _MOST_SUPPORT_FROM_ONE)
+        for each in earlier
+        if each.log_odds > _SUPPORT_FROM
+        and each.measurement
+        and not _are_within(each.measurement.frequency_hz, measured.frequency_hz, _SAME_NOTE)
+    )
+    return max(_ALONE - support, least)
+
+
+def _are_one_sound(earlier: ScoredTone, later: ScoredTone) -> bool:
+    is_close = (later.offset_s - earlier.offset_s) * later.pitch_hz < 12
+    return is_close and _are_within(earlier.pitch_hz, later.pitch_hz, _SAME_ICE)
+
+
+def _are_within(one: float, other: float, factor: float) -> bool:
+    return 1 / factor < one / other < factor
