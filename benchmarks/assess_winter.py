@@ -2,7 +2,7 @@
 
     python -m benchmarks.assess_winter
 
-A winter is 180 simulated days: air every 30 minutes, two choruses a day and 10 false events an hour.
+A winter is 180 simulated days: air every 30 minutes, two choruses a day and 2 false events an hour.
 """
 
 import json
@@ -26,7 +26,9 @@ def write_history(path: Path, days: int) -> None:
     streams = Streams(0)
     choruses = [streams.lake(streams.times(60, x + HOUR, x), 0.3) for x in range(0, days * 86_400, 43_200)]
     with path.open("w") as file:
-        for given in in_order(air(-6.0, 0, days * DAY), streams.false_events(days * DAY), *choruses):
+        for given in in_order(
+            air(-6.0, 0, days * DAY), streams.false_events(days * DAY, per_hour=2), *choruses
+        ):
             fields = {"time": iso_utc(START_UNIX_S + given.time_s), "source": "microphone"}
             if heard := getattr(given, "detection", None):
                 names = ("frequency_hz", "tone_duration_s", "snr_db")

@@ -1,19 +1,14 @@
 """The detector on simulated lakes, from calm to rough: `python -m benchmarks.detector_accuracy`."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from icemon.detection.detector import Detector
-from icemon.records import Samples
 from icemon.simulation.causes import Cause
-from icemon.simulation.drones import clatter, drone, gale, rattle
+from icemon.simulation.drones import Drone, clatter, drone, gale, rattle
 from icemon.simulation.marking import Marks, mark
 from icemon.simulation.scenes import Lake, Shore, simulate_scene
 from icemon.simulation.shore import coloured_noise
 from icemon.simulation.synthesis import SAMPLE_RATE_HZ
-
-Source = Callable[[float, float, np.random.Generator], Samples]
 
 RATE_HZ = 16_000
 THICKNESSES_M = np.geomspace(0.017, 0.65, 12).tolist()
@@ -37,7 +32,7 @@ def marks_for(thickness_m: float, cause: Cause, shore: Shore, seed: int) -> Mark
     return mark(detector.feed(scene.samples) + detector.flush(), scene.cracks)
 
 
-def false_events_in(source: Source, pitch_hz: float, rng: np.random.Generator) -> int:
+def false_events_in(source: Drone, pitch_hz: float, rng: np.random.Generator) -> int:
     sound = source(pitch_hz, 60, rng) + 0.3 * clatter(60, rng)
     sound += 0.03 * coloured_noise(len(sound), SAMPLE_RATE_HZ, 1, rng)
     return sum(detection.accepted for detection in Detector(SAMPLE_RATE_HZ).feed(sound))

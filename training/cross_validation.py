@@ -11,6 +11,7 @@ from icemon.detection.detector import Detector
 from icemon.detection.model import Model
 from icemon.records import Detection, Samples
 from icemon.simulation.chance import log_uniform
+from icemon.simulation.drones import Drone, drone, gale, rattle
 from icemon.simulation.marking import Marks, mark
 from icemon.simulation.scenes import Lake, Shore, simulate_scene
 from training.backgrounds import SOURCE_RATE_HZ, stretch_of
@@ -19,6 +20,7 @@ from training.recipe import Group, fit_model
 
 OTHER_SPEEDS = (0.7, 1.4)  # a slower dog is a bigger dog: more unheard sound from the same files
 SNR_RANGE_DB = (10, 30)
+DRONES = (drone, drone, gale, rattle)  # a minute of each beside every recording
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Result:
     duration_s: float
     false_events: int
     false_events_at_other_speeds: int
+    false_events_beside_drones: int
     cracks_over_it: Marks
 
 
@@ -49,6 +52,9 @@ def results_of(model: Model, unheard: dict[str, Samples], seed: int) -> list[Res
             duration_s=len(sound) / SOURCE_RATE_HZ,
             false_events=_false_events(model, sound, 1.0),
             false_events_at_other_speeds=sum(_false_events(model, sound, speed) for speed in OTHER_SPEEDS),
+            false_events_beside_drones=sum(
+                _count_cracks(model, _beside(source, sound, rng)) for source in DRONES
+            ),
             cracks_over_it=_cracks_over(model, sound, rng),
         )
         for name, sound in unheard.items()
@@ -56,8 +62,16 @@ def results_of(model: Model, unheard: dict[str, Samples], seed: int) -> list[Res
 
 
 def _false_events(model: Model, sound: Samples, speed: float) -> int:
-    played = soxr.resample(sound, SOURCE_RATE_HZ * speed, ANALYSIS_RATE_HZ)
-    return sum(detection.accepted for detection in _detect(model, played))
+    return _count_cracks(model, soxr.resample(sound, SOURCE_RATE_HZ * speed, ANALYSIS_RATE_HZ))
+
+
+def _beside(source: Drone, sound: Samples, rng: np.random.Generator) -> Samples:
+    droning = source(log_uniform(rng, 50, 600), 60, rng)
+    return droning + log_uniform(rng, 0.05, 1) * stretch_of(sound, SOURCE_RATE_HZ, len(droning), rng)
+
+
+def _count_cracks(model: Model, samples: Samples) -> int:
+    return sum(detection.accepted for detection in _detect(model, samples))
 
 
 def _cracks_over(model: Model, sound: Samples, rng: np.random.Generator) -> Marks:
@@ -82,11 +96,14 @@ def report(results: list[Result]) -> str:
     other_hours = sum(hours / speed for speed in OTHER_SPEEDS)
     false = sum(result.false_events for result in results)
     other_false = sum(result.false_events_at_other_speeds for result in results)
+    drone_hours = len(results) * len(DRONES) / 60
+    drone_false = sum(result.false_events_beside_drones for result in results)
     marks = sum((result.cracks_over_it for result in results), Marks())
     culprits = ", ".join(f"{result.name} {result.false_events}" for result in results if result.false_events)
     return (
         f"On {len(results)} recordings, each left out of the fit in its turn:\n"
         f"  false events: {false} in {hours:.2f} h, {false / hours:.1f} an hour ({culprits or 'none'})\n"
         f"  at other speeds: {other_false} in {other_hours:.2f} h, {other_false / other_hours:.1f} an hour\n"
+        f"  beside drones: {drone_false} in {drone_hours:.2f} h, {drone_false / drone_hours:.1f} an hour\n"
         f"  {marks.cracks} simulated cracks: recall {marks.recall:.3f}, precision {marks.precision:.3f}"
     )

@@ -1,5 +1,8 @@
 """Sources that never stop: pipes, pumps, wires and mains. All are of unit RMS."""
 
+from collections.abc import Callable
+from typing import TypeAlias
+
 import numpy as np
 from scipy import fft
 
@@ -15,6 +18,9 @@ from icemon.simulation.synthesis import (
     resonance,
     sample_count,
 )
+
+Drone: TypeAlias = Callable[[float, float, Rng], Samples]
+"""From a pitch in Hz and a duration in seconds."""
 
 
 def drone(pitch_hz: float, duration_s: float, rng: Rng) -> Samples:
