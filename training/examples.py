@@ -1,7 +1,7 @@
 """Labelled inputs for the two networks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -28,22 +28,17 @@ _Flags = NDArray[np.bool_]
 class Examples:
     inputs: tuple[NDArray[np.float16], ...]  # half precision halves the memory of a fit
     is_ice: _Flags
-    weights: NDArray[np.float32]  # how many sounds each stands for
 
     @classmethod
     def chosen(cls, inputs: tuple[NDArray[Any], ...], is_ice: _Flags, rows: _Flags) -> Self:
         halved = tuple(each[rows].astype(np.float16, copy=False) for each in inputs)
-        return cls(halved, is_ice[rows], np.ones(rows.sum(), np.float32))
+        return cls(halved, is_ice[rows])
 
     @classmethod
     def join(cls, parts: Sequence[Self | None]) -> Self:
         found = [part for part in parts if part is not None]
         inputs = zip(*(part.inputs for part in found), strict=True)
-        return cls(
-            tuple(map(np.concatenate, inputs)),
-            np.concatenate([part.is_ice for part in found]),
-            np.concatenate([part.weights for part in found]),
-        )
+        return cls(tuple(map(np.concatenate, inputs)), np.concatenate([part.is_ice for part in found]))
 
 
 def screen_examples(mixture: Mixture, rng: np.random.Generator) -> Examples | None:
@@ -82,8 +77,7 @@ def hard_examples(examples: Examples, rough: Classifier, rng: np.random.Generato
     )
     is_hard = examples.is_ice | (log_odds > _HARD_LOG_ODDS)
     rows = is_hard | (rng.random(len(is_hard)) < _SHARE_OF_EASY_NEGATIVES)
-    weights = np.where(is_hard[rows], 1, 1 / _SHARE_OF_EASY_NEGATIVES).astype(np.float32)
-    return replace(Examples.chosen(examples.inputs, examples.is_ice, rows), weights=weights)
+    return Examples.chosen(examples.inputs, examples.is_ice, rows)
 
 
 def _labels(mixture: Mixture, inspection: Inspection, rng: np.random.Generator) -> tuple[_Flags, _Flags]:

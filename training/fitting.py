@@ -12,7 +12,7 @@ from training.examples import Examples
 
 _BATCH = 256
 _LEARNING_RATE = 0.003
-_WEIGHT_DECAY = 0.1
+_USUAL_WEIGHT_DECAY = 0.1
 _DROPOUT = 0.15
 # The surroundings of simulated ice are the least like the real thing, so the model must do without them too.
 _SHARE_WITHOUT_WIDE_VIEW = 0.3
@@ -68,24 +68,26 @@ class _Classifier(nn.Module):
 def fit_screen(examples: Examples, epochs: int, seed: int) -> Network:
     torch.manual_seed(seed)
     network = _Dense(examples.inputs[0].shape[1], 96, 32, 1)
-    _fit(network, examples, epochs)
+    _fit(network, examples, epochs, _USUAL_WEIGHT_DECAY)
     return Network(_arrays(network.layers))
 
 
-def fit_classifier(examples: Examples, epochs: int, seed: int) -> Classifier:
+def fit_classifier(
+    examples: Examples, epochs: int, seed: int, weight_decay: float = _USUAL_WEIGHT_DECAY
+) -> Classifier:
     torch.manual_seed(seed)
     network = _Classifier(examples)
-    _fit(network, examples, epochs)
+    _fit(network, examples, epochs, weight_decay)
     return Classifier(*(_arrays(part.layers) for part in (network.close, network.wide, network.head)))
 
 
-def _fit(network: nn.Module, examples: Examples, epochs: int) -> None:
+def _fit(network: nn.Module, examples: Examples, epochs: int, weight_decay: float) -> None:
     """Most sounds are plainly not ice, so each epoch takes a sample of those, and weights it to match."""
     torch.set_num_threads(1)  # threads would change the order of sums, and so the result
     torch.set_flush_denormal(True)  # or the decayed weights of unused units slow every step
     inputs = [torch.from_numpy(each) for each in examples.inputs]
-    is_ice, weights = torch.from_numpy(examples.is_ice).float(), torch.from_numpy(examples.weights)
-    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=_WEIGHT_DECAY, fused=True)
+    is_ice = torch.from_numpy(examples.is_ice).float()
+    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=weight_decay, fused=True)
     errors = torch.ones(len(is_ice))
     for epoch in range(epochs):
         chances = (errors / _EASY_ERROR).clamp(_SHARE_OF_EASY_EXAMPLES, 1)
@@ -96,9 +98,7 @@ def _fit(network: nn.Module, examples: Examples, epochs: int) -> None:
             rate = _LEARNING_RATE * min(30 * progress, 1) * math.cos(math.pi / 2 * progress) ** 2
             optimiser.param_groups[0]["lr"] = rate
             log_odds = network(*(each.index_select(0, rows).float() for each in inputs))
-            loss = nn.functional.binary_cross_entropy_with_logits(
-                log_odds, is_ice[rows], weights[rows] / chances[rows]
-            )
+            loss = nn.functional.binary_cross_entropy_with_logits(log_odds, is_ice[rows], 1 / chances[rows])
             optimiser.zero_grad()
             torch.autograd.backward(loss)
             optimiser.step()

@@ -22,7 +22,9 @@ _SHARE_FOR_SCREEN = 0.2
 _SHARE_FOR_ROUGH_CLASSIFIER = 0.4
 _SCREEN_EPOCHS = 12
 _ROUGH_EPOCHS = 2
-_EPOCHS = 10
+# A longer or freer fit grows sure of itself on music that it has not heard.
+_EPOCHS = 4
+_WEIGHT_DECAY = 0.6
 
 _Labeller: TypeAlias = Callable[[Mixture, np.random.Generator], Examples | None]
 
@@ -57,7 +59,9 @@ def make_examples(backgrounds: dict[str, Samples], mixtures: int, seed: int) -> 
 def fit_model(groups: list[Group], seed: int) -> Model:
     return Model(
         fit_screen(Examples.join([group.for_screen for group in groups]), _SCREEN_EPOCHS, seed),
-        fit_classifier(Examples.join([group.for_classifier for group in groups]), _EPOCHS, seed),
+        fit_classifier(
+            Examples.join([group.for_classifier for group in groups]), _EPOCHS, seed, _WEIGHT_DECAY
+        ),
     )
 
 

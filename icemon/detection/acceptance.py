@@ -3,13 +3,11 @@
 import math
 from collections import deque
 from dataclasses import replace
-from statistics import median
+from statistics import fmean, median
 
 import numpy as np
 
 from icemon.detection import reasons
-from icemon.detection.coincidence import chance_per_hour
-from icemon.detection.measurement import Measurement
 from icemon.detection.scoring import ScoredTone
 from icemon.detection.stretch import BAND_PROMINENCE_DB
 from icemon.records import Detection
@@ -24,6 +22,9 @@ _DRONE_AND_CHORUS_CORRELATIONS = (0.25, 0.6)
 _SUPPORT_FROM = 0.5  # each earlier tone lends a share of its log odds above this
 _SUPPORT_SHARE = 0.4
 _MOST_SUPPORT_FROM_ONE = 1.5
+_CERTAIN = 6.0  # no drone gives this
+_SOFTNESS = 0.6  # near misses count in part, so that a minute can tell a rate of a few an hour
+_LEAST_BY_CHANCE_IN_A_BAND = 1 / 3  # a stretch is too short to show that a band never fades like a crack
 
 _MEMORY_S = 60.0
 _SHORTEST_STRETCH_S = 20.0  # a rate from less would be mostly luck
@@ -46,10 +47,8 @@ class Acceptance:
         """A crack, a refusal, or nothing worth telling."""
         while self._recent and self._recent[0].offset_s < tone.offset_s - _MEMORY_S:
             self._recent.popleft()
-        detection = tone.measurement and self._detection(tone, tone.measurement)
+        detection = self._detection(tone)
         self._remember(tone)
-        if detection is None:
-            return None
         if detection.accepted:
             self._last_crack = detection, tone.tone_rms
         elif detection.offset_s < self._last_refusal_s + 1:
@@ -58,7 +57,8 @@ class Acceptance:
             self._last_refusal_s = detection.offset_s
         return detection
 
-    def _detection(self, tone: ScoredTone, measured: Measurement) -> Detection:
+    def _detection(self, tone: ScoredTone) -> Detection:
+        measured = tone.measurement
         detection = Detection(
             offset_s=tone.offset_s,
             frequency_hz=measured.frequency_hz,
@@ -71,7 +71,7 @@ class Acceptance:
             return replace(detection, reason=tone.flaw)
         low_hz, high_hz = tone.pitch_hz / _SAME_ICE, tone.pitch_hz * _SAME_ICE
         earlier = [x for x in self._recent if low_hz < x.pitch_hz < high_hz and not _are_one_sound(x, tone)]
-        needed = _log_odds_needed(tone, measured, earlier)
+        needed = _log_odds_needed(tone, tone.correlation, _support(tone, earlier))
         if tone.log_odds <= needed:
             # Beside real cracks at its pitch, it may be the lake's chorus under other sound.
             if tone.is_steady_source and all(each.log_odds <= _ALONE for each in earlier):
@@ -83,7 +83,7 @@ class Acceptance:
         if self._repeats_last_crack(detection, tone.tone_rms):
             return replace(detection, reason=reasons.SAME_CRACK)
         stretch_s = min(max(tone.offset_s, _SHORTEST_STRETCH_S), _MEMORY_S)
-        return replace(detection, chance_per_hour=chance_per_hour(tone, earlier, needed, stretch_s))
+        return replace(detection, chance_per_hour=3600 * _by_chance(tone, earlier) / stretch_s)
 
     def _remember(self, tone: ScoredTone) -> None:
         if self._recent and _are_one_sound(self._recent[-1], tone):
@@ -100,20 +100,42 @@ class Acceptance:
         return same_tone or (same_pitch and gap_s < _ECHO_S and tone_rms < 0.5 * last_rms)
 
 
-def _log_odds_needed(tone: ScoredTone, measured: Measurement, earlier: list[ScoredTone]) -> float:
+def _log_odds_needed(tone: ScoredTone, correlation: float, support: float) -> float:
     """Less where other cracks have just come from the same ice, and least where a lake sings."""
     least = _IN_COMPANY
     if tone.prominence_db > BAND_PROMINENCE_DB:
-        least = float(np.interp(tone.correlation, _DRONE_AND_CHORUS_CORRELATIONS, (_ALONE, _IN_A_CHORUS)))
-    # Each crack crosses other ice, but a song comes back to the very same note.
-    support = sum(
+        least = float(np.interp(correlation, _DRONE_AND_CHORUS_CORRELATIONS, (_ALONE, _IN_A_CHORUS)))
+    return max(_ALONE - support, least)
+
+
+def _support(tone: ScoredTone, earlier: list[ScoredTone]) -> float:
+    """Each crack crosses other ice, but a song comes back to the very same note."""
+    return sum(
         min(_SUPPORT_SHARE * (each.log_odds - _SUPPORT_FROM), _MOST_SUPPORT_FROM_ONE)
         for each in earlier
         if each.log_odds > _SUPPORT_FROM
-        and each.measurement
-        and not _are_within(each.measurement.frequency_hz, measured.frequency_hz, _SAME_NOTE)
+        and not _are_within(each.measurement.frequency_hz, tone.measurement.frequency_hz, _SAME_NOTE)
     )
-    return max(_ALONE - support, least)
+
+
+def _by_chance(crack: ScoredTone, earlier: list[ScoredTone]) -> float:
+    """How many of the earlier tones would pass if the stretch held no ice.
+
+    In a band that never stops, a time slide tells, as in the search for gravitational waves: each tone
+    is judged with the crackle of other moments, which cannot belong to it. Elsewhere the near misses tell.
+    """
+    support = _support(crack, earlier)
+    if crack.prominence_db <= BAND_PROMINENCE_DB:
+        needed = _log_odds_needed(crack, crack.correlation, support)
+        return sum(_share_passed(each.log_odds - needed) for each in earlier if each.log_odds <= needed)
+    needs = [_log_odds_needed(crack, correlation, support) for correlation in crack.slid_correlations]
+    doubtful = [each.log_odds for each in earlier if each.log_odds < _CERTAIN]
+    passes = fmean(sum(_share_passed(log_odds - needed) for log_odds in doubtful) for needed in needs)
+    return _LEAST_BY_CHANCE_IN_A_BAND + passes
+
+
+def _share_passed(margin: float) -> float:
+    return 0.5 + 0.5 * math.tanh(margin / (2 * _SOFTNESS))
 
 
 def _are_one_sound(earlier: ScoredTone, later: ScoredTone) -> bool:

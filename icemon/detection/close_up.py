@@ -20,8 +20,6 @@ _BESIDE_THE_TONE = np.isin(NARROW_TONES, (0.625, 0.75, 1.25, 1.375))
 _PLAIN_BELS = -2.5
 _ROUNDING_RMS = 1e-7  # a tone this faint is what rounding makes of silence
 _BANG_HARMONICS = ((2,), (3,), (4, 5), (6, 7, 8), (9, 10, 11, 12, 13))
-_TONE_ROWS = 5 * STEP_CYCLES
-_FIRST_ROW_ABOVE_TONE = _TONE_ROWS + int(np.searchsorted(NARROW_TONES, 1.5))
 # Nothing this far under the tone counts, so a cleaner recording gives the same answer.
 FLOOR = np.float32(1e-5)
 _BANG_FLOOR = np.float32(1e-6)
@@ -58,13 +56,6 @@ def close_ups(excerpts: Excerpts) -> CloseUps:
     hiss = np.sort(upper, axis=2)[:, :, CYCLES // 3]
     narrow = np.log10(_narrow_power(excerpts) * scale + FLOOR)
     return CloseUps(tone_rms, tones, narrow, upper - hiss[:, :, None], hiss)
-
-
-def with_clicks_delayed(pictures: NDArray[np.float32], steps: int) -> NDArray[np.float32]:
-    """A time slide: all that lies above the tone comes later, so that no click belongs to it any more."""
-    slid = pictures.copy()
-    slid[:, :, _FIRST_ROW_ABOVE_TONE:] = np.roll(pictures[:, :, _FIRST_ROW_ABOVE_TONE:], steps, axis=1)
-    return slid
 
 
 def smoothed(tones: NDArray[np.complex64]) -> NDArray[np.complex64]:
