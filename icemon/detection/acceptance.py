@@ -15,15 +15,15 @@ from icemon.records import Detection
 LOWEST_TONE_HZ = 45.0
 
 # The log odds that a tone needs. They were chosen on sound that was left out of the fit.
-_ALONE = 4.5
-_IN_COMPANY = 3.0
-_IN_A_CHORUS = 1.0
+_ALONE = 3.5
+_IN_COMPANY = 2.0
+_IN_A_CHORUS = -0.5
 _DRONE_AND_CHORUS_CORRELATIONS = (0.25, 0.6)
 _SUPPORT_FROM = 0.5  # each earlier tone lends a share of its log odds above this
 _SUPPORT_SHARE = 0.4
 _MOST_SUPPORT_FROM_ONE = 1.5
 _CERTAIN = 6.0  # no drone gives this
-_SOFTNESS = 0.6  # near misses count in part, so that a minute can tell a rate of a few an hour
+_SOFTNESS = 0.25  # near misses count in part, so that a minute can tell a rate of a few an hour
 _LEAST_BY_CHANCE_IN_A_BAND = 1 / 3  # a stretch is too short to show that a band never fades like a crack
 
 _MEMORY_S = 60.0
@@ -102,6 +102,8 @@ class Acceptance:
 
 def _log_odds_needed(tone: ScoredTone, correlation: float, support: float) -> float:
     """Less where other cracks have just come from the same ice, and least where a lake sings."""
+    if tone.measurement.snr_db < reasons.FAINT_SNR_DB:
+        return _ALONE  # a gale's howl is a broad band, whose fades keep each other company
     least = _IN_COMPANY
     if tone.prominence_db > BAND_PROMINENCE_DB:
         least = float(np.interp(correlation, _DRONE_AND_CHORUS_CORRELATIONS, (_ALONE, _IN_A_CHORUS)))
@@ -114,6 +116,7 @@ def _support(tone: ScoredTone, earlier: list[ScoredTone]) -> float:
         min(_SUPPORT_SHARE * (each.log_odds - _SUPPORT_FROM), _MOST_SUPPORT_FROM_ONE)
         for each in earlier
         if each.log_odds > _SUPPORT_FROM
+        and each.measurement.snr_db >= reasons.FAINT_SNR_DB
         and not _are_within(each.measurement.frequency_hz, tone.measurement.frequency_hz, _SAME_NOTE)
     )
 
@@ -121,17 +124,18 @@ def _support(tone: ScoredTone, earlier: list[ScoredTone]) -> float:
 def _by_chance(crack: ScoredTone, earlier: list[ScoredTone]) -> float:
     """How many of the earlier tones would pass if the stretch held no ice.
 
-    In a band that never stops, a time slide tells, as in the search for gravitational waves: each tone
-    is judged with the crackle of other moments, which cannot belong to it. Elsewhere the near misses tell.
+    The near misses tell. In a band that never stops, so does a time slide, as in the search for gravitational
+    waves: each tone is judged again with the crackle of other moments, which cannot belong to it.
     """
     support = _support(crack, earlier)
+    needed = _log_odds_needed(crack, crack.correlation, support)
+    near_misses = sum(_share_passed(each.log_odds - needed) for each in earlier if each.log_odds <= needed)
     if crack.prominence_db <= BAND_PROMINENCE_DB:
-        needed = _log_odds_needed(crack, crack.correlation, support)
-        return sum(_share_passed(each.log_odds - needed) for each in earlier if each.log_odds <= needed)
+        return near_misses
     needs = [_log_odds_needed(crack, correlation, support) for correlation in crack.slid_correlations]
     doubtful = [each.log_odds for each in earlier if each.log_odds < _CERTAIN]
-    passes = fmean(sum(_share_passed(log_odds - needed) for log_odds in doubtful) for needed in needs)
-    return _LEAST_BY_CHANCE_IN_A_BAND + passes
+    in_slides = fmean(sum(_share_passed(log_odds - need) for log_odds in doubtful) for need in needs)
+    return _LEAST_BY_CHANCE_IN_A_BAND + near_misses + in_slides
 
 
 def _share_passed(margin: float) -> float:
