@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from dataclasses import replace
+from itertools import takewhile
 from statistics import fmean, median
 
 import numpy as np
@@ -26,7 +27,8 @@ _CERTAIN = 6.0  # no drone gives this
 _SOFTNESS = 0.25  # near misses count in part, so that a minute can tell a rate of a few an hour
 _LEAST_BY_CHANCE_IN_A_BAND = 1 / 3  # a stretch is too short to show that a band never fades like a crack
 
-_MEMORY_S = 60.0
+_MEMORY_CYCLES = 18_000  # a low tone ends less often, so it needs longer to gather company
+_SHORTEST_MEMORY_S, _LONGEST_MEMORY_S = 60.0, 240.0
 _SHORTEST_STRETCH_S = 20.0  # a rate from less would be mostly luck
 _SAME_ICE = 1.15  # in pitch, as are the next two
 _SAME_NOTE = 1.012
@@ -45,7 +47,7 @@ class Acceptance:
 
     def decide(self, tone: ScoredTone) -> Detection | None:
         """A crack, a refusal, or nothing worth telling."""
-        while self._recent and self._recent[0].offset_s < tone.offset_s - _MEMORY_S:
+        while self._recent and self._recent[0].offset_s < tone.offset_s - _LONGEST_MEMORY_S:
             self._recent.popleft()
         detection = self._detection(tone)
         self._remember(tone)
@@ -70,7 +72,9 @@ class Acceptance:
         if tone.log_odds <= _IN_A_CHORUS and not tone.is_steady_source:
             return replace(detection, reason=tone.flaw)
         low_hz, high_hz = tone.pitch_hz / _SAME_ICE, tone.pitch_hz * _SAME_ICE
-        earlier = [x for x in self._recent if low_hz < x.pitch_hz < high_hz and not _are_one_sound(x, tone)]
+        memory_s = max(min(_MEMORY_CYCLES / tone.pitch_hz, _LONGEST_MEMORY_S), _SHORTEST_MEMORY_S)
+        remembered = takewhile(lambda each: each.offset_s >= tone.offset_s - memory_s, reversed(self._recent))
+        earlier = [x for x in remembered if low_hz < x.pitch_hz < high_hz and not _are_one_sound(x, tone)]
         needed = _log_odds_needed(tone, tone.correlation, _support(tone, earlier))
         if tone.log_odds <= needed:
             # Beside real cracks at its pitch, it may be the lake's chorus under other sound.
@@ -82,7 +86,7 @@ class Acceptance:
             return replace(detection, reason=reasons.TOO_LOW)
         if self._repeats_last_crack(detection, tone.tone_rms):
             return replace(detection, reason=reasons.SAME_CRACK)
-        stretch_s = min(max(tone.offset_s, _SHORTEST_STRETCH_S), _MEMORY_S)
+        stretch_s = min(max(tone.offset_s, _SHORTEST_STRETCH_S), memory_s)
         return replace(detection, chance_per_hour=3600 * _by_chance(tone, earlier) / stretch_s)
 
     def _remember(self, tone: ScoredTone) -> None:
@@ -135,7 +139,7 @@ def _by_chance(crack: ScoredTone, earlier: list[ScoredTone]) -> float:
     needs = [_log_odds_needed(crack, correlation, support) for correlation in crack.slid_correlations]
     doubtful = [each.log_odds for each in earlier if each.log_odds < _CERTAIN]
     in_slides = fmean(sum(_share_passed(log_odds - need) for log_odds in doubtful) for need in needs)
-    return _LEAST_BY_CHANCE_IN_A_BAND + near_misses + in_slides
+    return _LEAST_BY_CHANCE_IN_A_BAND + max(near_misses, in_slides)
 
 
 def _share_passed(margin: float) -> float:
