@@ -77,7 +77,8 @@ def cost_of_python(*arguments: str | Path) -> Cost:
     """Of the whole process, with its start-up."""
     start_s = time.monotonic()
     command = [sys.executable, "-c", _LAUNCH, sys.executable, *arguments]
-    output = subprocess.check_output(command, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
+    as_installed = {"OPENBLAS_NUM_THREADS": "1", "PYTHONDONTWRITEBYTECODE": ""}
+    output = subprocess.check_output(command, env=os.environ | as_installed)
     cpu_s, peak_mb = map(float, output.split())
     return Cost(cpu_s, time.monotonic() - start_s, peak_mb)
 
