@@ -4,6 +4,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 # The arrays are small, so BLAS threads would only spin.
 export OPENBLAS_NUM_THREADS := 1
+# The tests start icemon hundreds of times, and should compile it once.
+unexport PYTHONDONTWRITEBYTECODE
 
 # The real parts that the tests run against.
 TEST_PACKAGES := libportaudio2 libasound2-plugins pulseaudio pulseaudio-utils mosquitto openssl prometheus \

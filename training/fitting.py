@@ -1,6 +1,8 @@
 """From labelled examples to networks in plain arrays. Only this file needs PyTorch."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import pairwise
 
 import numpy as np
@@ -81,10 +83,20 @@ def fit_classifier(
     return Classifier(*(_arrays(part.layers) for part in (network.close, network.wide, network.head)))
 
 
+@contextmanager
+def _without_subnormals() -> Iterator[None]:
+    """The decayed weights of unused units would slow every step. The switch acts on every float."""
+    torch.set_flush_denormal(True)
+    try:
+        yield
+    finally:
+        torch.set_flush_denormal(False)
+
+
+@_without_subnormals()
 def _fit(network: nn.Module, examples: Examples, epochs: int, weight_decay: float) -> None:
     """Most sounds are plainly not ice, so each epoch takes a sample of those, and weights it to match."""
     torch.set_num_threads(1)  # threads would change the order of sums, and so the result
-    torch.set_flush_denormal(True)  # or the decayed weights of unused units slow every step
     inputs = [torch.from_numpy(each) for each in examples.inputs]
     is_ice = torch.from_numpy(examples.is_ice).float()
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=weight_decay, fused=True)

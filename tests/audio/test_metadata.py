@@ -116,7 +116,8 @@ def test_a_phones_file_is_dated_from_its_metadata(tmp_path, name, tags):
     with open_recording(
         encode(tmp_path / name, noise(2), tags=tags, movflags="use_metadata_tags")
     ) as recording:
-        assert recording.start_time == MORNING
+        # The length that is taken off an Android's stamp may include the encoder's lead-in.
+        assert abs((recording.start_time - MORNING).total_seconds()) < 0.1
 
 
 @pytest.mark.parametrize(
