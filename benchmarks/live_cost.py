@@ -67,7 +67,7 @@ def main() -> None:
         ]
         print(
             f"From the air wave to a subscriber, over {len(delays_s)} cracks: "
-            f"median {np.median(delays_s):.2f} s, longest {delays_s.max():.2f} s (target: 1.5)"
+            f"median {np.median(delays_s):.2f} s, longest {delays_s.max():.2f} s (target: 2)"
         )
 
 

@@ -7,7 +7,7 @@ from typing import Protocol, TypeAlias
 
 from icemon.records import Samples, Source
 
-BLOCK_S = 0.2  # longer delays events; shorter costs more CPU
+BLOCK_S = 0.4  # longer delays events; shorter costs more CPU
 NO_AUDIO_S = 4.0  # a live source that sends nothing for so long is lost
 
 

@@ -11,14 +11,16 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from typing import NamedTuple
 
+import numpy as np
 from prompt_toolkit.formatted_text import StyleAndTextTuples
 
 from icemon.audio.liveness import has_fine_steps
-from icemon.audio.source import BLOCK_S, AudioSource, Fault
+from icemon.audio.source import AudioSource, Fault
 from icemon.errors import IcemonError
 from icemon.printable import printable
 from icemon.setup.terminal import sentence
 
+LEVEL_S = 0.2  # short enough for a clap to stand out
 CLAP_DB = 10.0  # above the usual level of the last few seconds
 FLOOR_DBFS = -100.0
 BAR_WIDTH = 50
@@ -93,10 +95,11 @@ class Meter:
                             break
                         self._lose(heard.reason)
                     elif heard is not None:
-                        self._take(Reading(float(heard.samples.std()), has_fine_steps(heard.samples)))
+                        for part in np.array_split(heard.samples, max(round(heard.duration_s / LEVEL_S), 1)):
+                            self._take(Reading(float(part.std()), has_fine_steps(part)))
         except IcemonError as error:
             return self._lose(str(error))
-        while not stop.wait(BLOCK_S):
+        while not stop.wait(LEVEL_S):
             self.is_through_station = True
             if (reading := self._ask_station()) is None:
                 self._lose("the running station has stopped hearing it")

@@ -4,8 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from icemon.audio.pace import MAX_LATE_S, Pace
-
-BLOCK_S = 0.2
+from icemon.audio.source import BLOCK_S
 
 
 def spoken(duration_s):
@@ -29,7 +28,7 @@ def test_sound_that_comes_a_second_at_a_time_is_unbroken():
     assert passed(np.ceil(spoken(600)))[15:].all()
 
 
-@given(st.floats(MAX_LATE_S + 0.3, 60), st.floats(3, 1000))
+@given(st.floats(MAX_LATE_S + 1.5 * BLOCK_S, 60), st.floats(3, 1000))
 def test_nothing_spoken_in_a_stall_passes_when_it_arrives_at_last(stall_s, speed):
     spoken_s = spoken(200)
     arrivals_s = np.maximum(
