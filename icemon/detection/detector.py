@@ -9,7 +9,7 @@ import soxr
 from icemon.detection.acceptance import Acceptance
 from icemon.detection.candidates import ANALYSIS_RATE_HZ, CandidateFinder, Candidates
 from icemon.detection.excerpts import CYCLES_AFTER, CYCLES_BEFORE, SEARCH_CYCLES
-from icemon.detection.inspection import LOWEST_CANDIDATE_HZ, inspect, worth_a_look
+from icemon.detection.inspection import LOWEST_CANDIDATE_HZ, inspect, worth_a_look, worth_inspecting
 from icemon.detection.model import Model, shipped_model
 from icemon.detection.recent_spectra import RecentSpectra
 from icemon.detection.scoring import ScoredTone, score
@@ -83,6 +83,7 @@ class Detector:
             return
         # A later twin is always waiting by now, so the size of the blocks changes nothing.
         candidates = self._waiting[due & ~self._waiting.have_later_twins()]
+        candidates = worth_inspecting(candidates, self._model.screen, self._recent)
         self._waiting = self._waiting[~due]
         first_sample = self._samples_heard - len(self._sound)
         for start in range(0, len(candidates), _BATCH):

@@ -16,6 +16,7 @@ from icemon.records import Samples
 
 LOWEST_CANDIDATE_HZ = 42.0
 SCREEN_LOG_ODDS = -4.5
+_SCREEN_LOG_ODDS_OUTSIDE_A_BAND = -3.5
 _WIDE_BAND_EDGES = np.array([-18, -12, -8, -5, -3, -1, 2, 4, 6, 9, 11, 14, 18, 21, 26, 32, 40])  # semitones
 
 
@@ -31,12 +32,22 @@ def worth_a_look(candidates: Candidates, screen: Network) -> Candidates:
     return candidates[in_range & (screen.log_odds(candidates.sketches) > SCREEN_LOG_ODDS)]
 
 
+def worth_inspecting(candidates: Candidates, screen: Network, recent: RecentSpectra) -> Candidates:
+    """Only in a chorus can a poor sketch still be a crack, and inspection is most of the detector's work."""
+    bels = recent.last_half_minute(
+        candidates.offsets_s, candidates.frequencies_hz, stretch.BAND_EDGES, every=6
+    )
+    in_a_band = 10 * stretch.prominences(bels).mean(axis=1) > stretch.BAND_PROMINENCE_DB
+    return candidates[in_a_band | (screen.log_odds(candidates.sketches) > _SCREEN_LOG_ODDS_OUTSIDE_A_BAND)]
+
+
 def inspect(sound: Samples, first_sample: int, recent: RecentSpectra, candidates: Candidates) -> Inspection:
     """`sound` is at the analysis rate, and begins with sample `first_sample` of the stream."""
     excerpts = recent.without_lines(excerpts_at_tone_ends(sound, first_sample, candidates))
     close = close_ups(excerpts)
     wide = _against_tones(recent.last_four_seconds(excerpts, _WIDE_BAND_EDGES), close.tone_rms)
-    levels = _against_tones(recent.last_half_minute(excerpts, stretch.BAND_EDGES), close.tone_rms)
+    half_minute = recent.last_half_minute(excerpts.offsets_s, excerpts.cycle_rates_hz, stretch.BAND_EDGES)
+    levels = _against_tones(half_minute, close.tone_rms)
     stretches = describe_stretches(levels, recent.heard_s(excerpts), excerpts.cycle_rates_hz)
     views = Views(close.pictures(), wide, np.hstack([close.hiss_bels / 2 + 1, stretches.features]))
     return Inspection(excerpts, close, stretches, views)

@@ -63,7 +63,7 @@ class RecentSpectra:
 
     def without_lines(self, excerpts: Excerpts) -> Excerpts:
         """Turn down each whine and hum to the floor beside it, except at the tone itself."""
-        newest, rows = np.unique(self._newest_segments(excerpts), return_inverse=True)
+        newest, rows = np.unique(self._newest_segments(excerpts.offsets_s), return_inverse=True)
         floors = self._segment_spectra[self._segment_rows(newest, _LINE_SEGMENTS)].min(axis=1) + _SILENCE
         beside = _running(np.maximum, _running(np.minimum, floors))
         gains = np.sqrt(np.minimum(_LINE_RISE * beside / floors, 1))
@@ -76,32 +76,41 @@ class RecentSpectra:
 
     def last_four_seconds(self, excerpts: Excerpts, edges: NDArray[np.intp]) -> NDArray[np.float32]:
         """Oldest first. Before the sound's start, its mirror image stands in."""
-        frames = np.minimum(np.abs(_end_frames(excerpts)[:, None] + _FRAMES), self._newest_frames(excerpts))
+        frames = np.minimum(
+            np.abs(_end_frames(excerpts.offsets_s)[:, None] + _FRAMES),
+            self._newest_frames(excerpts.offsets_s),
+        )
         rows = frames - self._segments_heard * _SEGMENT_FRAMES
         return _band_levels(self._frame_sums, rows, edges, excerpts.cycle_rates_hz)
 
-    def last_half_minute(self, excerpts: Excerpts, edges: NDArray[np.intp]) -> NDArray[np.float32]:
+    def last_half_minute(
+        self,
+        offsets_s: NDArray[np.float64],
+        tones_hz: NDArray[np.float64],
+        edges: NDArray[np.intp],
+        every: int = 1,
+    ) -> NDArray[np.float32]:
         """Newest first. While the sound is still short, what there is of it repeats."""
-        rows = self._segment_rows(self._newest_segments(excerpts), _SEGMENTS)
-        return _band_levels(self._segment_sums, rows, edges, excerpts.cycle_rates_hz)
+        rows = self._segment_rows(self._newest_segments(offsets_s), _SEGMENTS[::every])
+        return _band_levels(self._segment_sums, rows, edges, tones_hz)
 
     def heard_s(self, excerpts: Excerpts) -> NDArray[np.float64]:
-        return np.asarray((self._newest_segments(excerpts) + 1) * SEGMENT_S)
+        return np.asarray((self._newest_segments(excerpts.offsets_s) + 1) * SEGMENT_S)
 
-    def _newest_frames(self, excerpts: Excerpts) -> NDArray[np.intp]:
+    def _newest_frames(self, offsets_s: NDArray[np.float64]) -> NDArray[np.intp]:
         last_heard = self._segments_heard * _SEGMENT_FRAMES - 1
-        return np.asarray(np.minimum(_end_frames(excerpts) + _FRAMES[-1], last_heard)[:, None])
+        return np.asarray(np.minimum(_end_frames(offsets_s) + _FRAMES[-1], last_heard)[:, None])
 
-    def _newest_segments(self, excerpts: Excerpts) -> NDArray[np.intp]:
-        return np.maximum((self._newest_frames(excerpts)[:, 0] + 1) // _SEGMENT_FRAMES - 1, 0)
+    def _newest_segments(self, offsets_s: NDArray[np.float64]) -> NDArray[np.intp]:
+        return np.maximum((self._newest_frames(offsets_s)[:, 0] + 1) // _SEGMENT_FRAMES - 1, 0)
 
     def _segment_rows(self, newest: NDArray[np.intp], ages: NDArray[np.intp]) -> NDArray[np.intp]:
         """Counted from the end."""
         return newest[:, None] - ages % (newest[:, None] + 1) - self._segments_heard
 
 
-def _end_frames(excerpts: Excerpts) -> NDArray[np.intp]:
-    return np.asarray(np.rint(np.maximum(excerpts.offsets_s, 0) * ANALYSIS_RATE_HZ / _HOP), np.intp)
+def _end_frames(offsets_s: NDArray[np.float64]) -> NDArray[np.intp]:
+    return np.asarray(np.rint(np.maximum(offsets_s, 0) * ANALYSIS_RATE_HZ / _HOP), np.intp)
 
 
 def _extended(old: NDArray[np.float32], new: NDArray[np.float32], needed: int) -> NDArray[np.float32]:

@@ -31,13 +31,17 @@ class Stretches(NamedTuple):
         return is_band & (self.correlation < _STEADY_SOURCE_CORRELATION)
 
 
+def prominences(levels: NDArray[np.float32]) -> NDArray[np.float32]:
+    """The height of the tone's band over its neighbours, at each time."""
+    return np.asarray(levels[..., _TONE] - (levels[..., _BELOW] + levels[..., _ABOVE]) / 2, np.float32)
+
+
 def describe_stretches(
     levels: NDArray[np.float32], heard_s: NDArray[np.float64], tones_hz: NDArray[np.float64]
 ) -> Stretches:
     """`levels` are in units of 20 dB, shaped (candidates, times, bands between `BAND_EDGES`)."""
     bands = levels.transpose(2, 0, 1)
-    prominence = bands[_TONE] - (bands[_BELOW] + bands[_ABOVE]) / 2
-    courses = np.stack([*bands[[_TONE, _BELOW, _NEAR_CRACKLE, _FAR_CRACKLE]], prominence])
+    courses = np.stack([*bands[[_TONE, _BELOW, _NEAR_CRACKLE, _FAR_CRACKLE]], prominences(levels)])
     quantiles = np.sort(courses, axis=2)[:, :, np.rint(_QUANTILES * courses.shape[2]).astype(np.intp)]
     # Clipped, so that a drop-out or one thump does not make everything seem to move together.
     courses = np.clip(courses[:4], quantiles[:4, :, :1], quantiles[:4, :, 3:])
