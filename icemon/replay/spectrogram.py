@@ -7,13 +7,13 @@ from numpy.typing import NDArray
 
 from icemon.records import Samples
 
-BANDS_HZ = np.geomspace(40, 2200, 200)
+BANDS_HZ = np.geomspace(40, 3300, 200)
 
 _MOST_COLUMNS = 2048
-_RATE_HZ = 5120
-_WINDOW = np.hanning(512).astype(np.float32)
-_HOP = 128
-_FFT_SIZE = 1024
+_RATE_HZ = 7680
+_WINDOW = np.hanning(768).astype(np.float32)
+_HOP = 192
+_FFT_SIZE = 1536
 _BAND_BINS = np.round(BANDS_HZ * _FFT_SIZE / _RATE_HZ).astype(int)
 
 
