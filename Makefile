@@ -12,7 +12,7 @@ TEST_PACKAGES := libportaudio2 libasound2-plugins pulseaudio pulseaudio-utils mo
 	prometheus-alertmanager systemd chromium python3-gi gir1.2-gst-rtsp-server-1.0 gstreamer1.0-rtsp \
 	gstreamer1.0-plugins-base gstreamer1.0-plugins-good
 
-.PHONY: demo model test test-home-assistant lint types pytest format clean
+.PHONY: demo model test test-home-assistant lint types pytest test-packages format clean
 
 demo: .venv/.run-installed
 	$(BIN)/icemon demo $(ARGS)
@@ -37,9 +37,12 @@ types: .venv/.dev-installed
 	$(BIN)/mypy
 
 # Many tests wait on sound in real time, so more workers than cores still help.
-pytest: .venv/.dev-installed
-	@sh scripts/install-system-packages $(TEST_PACKAGES)
+pytest: .venv/.dev-installed test-packages
 	$(BIN)/pytest --numprocesses=4 --dist=worksteal $(ARGS)
+
+# After the environment is made, since that may need apt too.
+test-packages: | $(BIN)/pip
+	@sh scripts/install-system-packages $(TEST_PACKAGES)
 
 format: .venv/.dev-installed
 	$(BIN)/ruff check --fix-only

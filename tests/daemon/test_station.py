@@ -120,7 +120,8 @@ def test_the_mqtt_thread_dying_loses_no_event(broker, monkeypatch):
     with running([thin_lake().samples[: 20 * RATE_HZ]]) as site:
         subscriber.wait_for("alert")
         assert site.metric("icemon_worker_restarts_total", worker="mqtt") == 1
-    assert subscriber.received("event")[0]["id"] == History(load_settings().data_dir).latest(Event)[0].id
+    first = min(History(load_settings().data_dir).latest(Event), key=lambda each: each.record.offset_s)
+    assert subscriber.received("event")[0]["id"] == first.id
 
 
 def test_an_output_that_dies_is_started_again(monkeypatch):
