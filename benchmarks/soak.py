@@ -72,7 +72,7 @@ def _soak(folder: Path, hours: float) -> bool:
         subscriber = broker.subscribe()
         own_arguments = ("-m", "benchmarks.soak", "--hours", hours, "--be-the-daemon", sound_file)
         site = daemon.start(*own_arguments, environment=environment | broker.environment)
-        process = Path(f"/proc/{daemon.service.pid}")
+        process = Path(f"/proc/{daemon.process.pid}")
         written_at_start = _figure(process / "io", "wchar")
         for path in itertools.cycle(PAGE_PATHS):
             assert site.request(path)[0] == 200, path
