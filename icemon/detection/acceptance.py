@@ -75,7 +75,8 @@ class Acceptance:
         memory_s = max(min(_MEMORY_CYCLES / tone.pitch_hz, _LONGEST_MEMORY_S), _SHORTEST_MEMORY_S)
         remembered = takewhile(lambda each: each.offset_s >= tone.offset_s - memory_s, reversed(self._recent))
         earlier = [x for x in remembered if low_hz < x.pitch_hz < high_hz and not _are_one_sound(x, tone)]
-        needed = _log_odds_needed(tone, tone.correlation, _support(tone, earlier))
+        support = _support(tone, earlier)
+        needed = _log_odds_needed(tone, tone.correlation, support)
         if tone.log_odds <= needed:
             # Beside real cracks at its pitch, it may be the lake's chorus under other sound.
             if tone.is_steady_source and all(each.log_odds <= _ALONE for each in earlier):
@@ -87,7 +88,8 @@ class Acceptance:
         if self._repeats_last_crack(detection, tone.tone_rms):
             return replace(detection, reason=reasons.SAME_CRACK)
         stretch_s = min(max(tone.offset_s, _SHORTEST_STRETCH_S), memory_s)
-        return replace(detection, chance_per_hour=3600 * _by_chance(tone, earlier) / stretch_s)
+        by_chance = _by_chance(tone, earlier, support, needed)
+        return replace(detection, chance_per_hour=3600 * by_chance / stretch_s)
 
     def _remember(self, tone: ScoredTone) -> None:
         if self._recent and _are_one_sound(self._recent[-1], tone):
@@ -125,14 +127,12 @@ def _support(tone: ScoredTone, earlier: list[ScoredTone]) -> float:
     )
 
 
-def _by_chance(crack: ScoredTone, earlier: list[ScoredTone]) -> float:
+def _by_chance(crack: ScoredTone, earlier: list[ScoredTone], support: float, needed: float) -> float:
     """How many of the earlier tones would pass if the stretch held no ice.
 
     The near misses tell. In a band that never stops, so does a time slide, as in the search for gravitational
     waves: each tone is judged again with the crackle of other moments, which cannot belong to it.
     """
-    support = _support(crack, earlier)
-    needed = _log_odds_needed(crack, crack.correlation, support)
     near_misses = sum(_share_passed(each.log_odds - needed) for each in earlier if each.log_odds <= needed)
     if crack.prominence_db <= BAND_PROMINENCE_DB:
         return near_misses
