@@ -57,7 +57,12 @@ class AlertKind(StrEnum):
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Detection:
-    """A tone that ended, and whether it sounded like ice."""
+    """A tone that the detector heard, and whether it sounded like ice.
+
+    Most are single cracks. One with `is_chorus` stands for some seconds in which a lake sang with more cracks
+    than can be told apart. Its `offset_s` is then the end of those seconds, `tone_duration_s` their length,
+    and `frequency_sd_hz` the spread of the pitch within them. A rejected chorus is likely ice, but unproven.
+    """
 
     offset_s: float  # the air wave's arrival, from the first sample
     frequency_hz: float
@@ -68,6 +73,7 @@ class Detection:
     reason: str | None = None  # why it was rejected
     chance_per_hour: float = 0.0  # how often the sound just heard would give such a crack by coincidence
     steady_source_hz: float | None = None  # set if it was rejected as part of a source that is not ice
+    is_chorus: bool = False
 
     @property
     def accepted(self) -> bool:

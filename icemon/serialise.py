@@ -14,6 +14,7 @@ def to_dict(record: Record) -> dict[str, Any]:
             "type": "event",
             "offset_s": _rounded(record.offset_s, 3),
             "accepted": record.accepted,
+            "chorus": record.is_chorus,
             "frequency_hz": _rounded(record.frequency_hz, 2),
             "frequency_sd_hz": _rounded(record.frequency_sd_hz, 2),
             "thickness_m": _rounded(record.thickness_m, 5),

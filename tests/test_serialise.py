@@ -26,6 +26,7 @@ def test_an_event_is_strict_json():
     expected = {
         "type": "event",
         "offset_s": 1.235,
+        "chorus": False,
         "accepted": True,
         "frequency_hz": 280.5,
         "thickness_m": 0.11,
