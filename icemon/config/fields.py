@@ -1,12 +1,17 @@
 """Kinds of setting. Each field's description says what it allows, and errors quote it."""
 
+import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, SecretStr
+from pydantic_settings import NoDecode
 
 MAX_NAME_LENGTH = 100
 MAX_TOPIC_LENGTH = 500
+MAX_SECRET_LENGTH = 200
+MAX_LIST_LENGTH = 20
+HOST_ALLOWS = "a host name or address alone, with no scheme, user or port"
 NAME_ALLOWS = f"1 to {MAX_NAME_LENGTH} printable characters"
 
 
@@ -69,6 +74,22 @@ def _as_keyword(value: object) -> object:
     return "_".join(value.lower().replace("-", " ").split()) if isinstance(value, str) else value
 
 
+def _trimmed_secret(secret: SecretStr) -> SecretStr:
+    text = secret.get_secret_value().strip()
+    if not (0 < len(text) <= MAX_SECRET_LENGTH and text.isprintable()):
+        raise ValueError
+    return SecretStr(text)
+
+
+def _as_list(value: object) -> object:
+    """Let text, which is all that a variable can hold, be a JSON list or items between commas."""
+    if not isinstance(value, str):
+        return value
+    if value.lstrip().startswith('["') or value.strip() == "[]":
+        return json.loads(value)
+    return [item for item in value.split(",") if item.strip()]
+
+
 def _expand_home(path: Path) -> Path:
     try:
         return path.expanduser()
@@ -84,3 +105,6 @@ Keyword = Annotated[Name, AsKeyword]
 Host = Annotated[str, AfterValidator(_bare_host)]
 Topic = Annotated[str, AfterValidator(_one_topic)]
 UserPath = Annotated[Path, AfterValidator(_expand_home)]
+Secret = Annotated[SecretStr, AfterValidator(_trimmed_secret)]
+_Item = TypeVar("_Item")
+ListOf = Annotated[tuple[_Item, ...], NoDecode, Field(max_length=MAX_LIST_LENGTH), BeforeValidator(_as_list)]

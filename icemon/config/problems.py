@@ -19,6 +19,9 @@ _MAX_QUOTED_LENGTH = 40
 # A broker's address is often pasted as a URL with the password in it.
 _NEVER_QUOTED = (
     "audio.url",
+    "http.password",
+    "http.allow_origins",
+    "http.allow_hosts",
     "mqtt.password",
     "mqtt.host",
     "mqtt.username",
@@ -63,7 +66,7 @@ def nearest(unknown: str, known: Iterable[str]) -> str:
 
 def explain(problem: ErrorDetails, layers: Layers) -> str:
     """One line that names the key, where it was set, and what it allows."""
-    path = [str(part) for part in problem["loc"] if part != "[key]"]
+    path = [str(part) for part in problem["loc"] if part != "[key]" and not isinstance(part, int)]
     key = ".".join(path)
     if key in ("", *SECTIONS) and problem["type"] == "value_error":  # a rule about several keys
         return str(problem["ctx"]["error"])

@@ -11,6 +11,7 @@ from icemon.assessment.site import Site
 from icemon.config.air import AirSettings
 from icemon.config.audio import AudioSettings
 from icemon.config.fields import (
+    HOST_ALLOWS,
     NAME_ALLOWS,
     AsKeyword,
     Host,
@@ -23,8 +24,8 @@ from icemon.config.fields import (
     WholeNumber,
     number,
     switch,
-    whole_number,
 )
+from icemon.config.http import HttpSettings
 from icemon.config.ice import IceSettings
 from icemon.config.notify import NotifySettings
 from icemon.config.weather import WeatherSettings
@@ -32,7 +33,6 @@ from icemon.config.weather import WeatherSettings
 ENV_PREFIX = "ICEMON_"
 ENV_DELIMITER = "__"
 
-_HOST = "a host name or address alone, with no scheme, user or port"
 _FILE = "the path of a file"
 
 
@@ -67,13 +67,8 @@ class SafetySettings(Section):
         return self
 
 
-class HttpSettings(Section):
-    host: Host = Field("127.0.0.1", description=_HOST)
-    port: WholeNumber = whole_number(0, 65_535, default=8734)
-
-
 class MqttSettings(Section):
-    host: Host | None = Field(None, description=_HOST)
+    host: Host | None = Field(None, description=HOST_ALLOWS)
     tls: bool = switch()
     port: WholeNumber = Field(
         default_factory=lambda earlier: 8883 if earlier.get("tls") else 1883,
@@ -129,6 +124,20 @@ class Settings(Section):
         if self.air.temp_c is not None and self.weather.is_on:
             raise ValueError("air.temp_c would override the weather and could hide a thaw. Remove one")
         return self
+
+    @model_validator(mode="after")
+    def _shown_activities_are_in_the_table(self) -> Self:
+        known = self.safety.table_m()
+        for activity in self.http.activities:
+            if activity not in known:
+                raise ValueError(f"http.activities may hold {', '.join(known)}, not {activity!r}")
+        return self
+
+    def shown_activities(self) -> tuple[str, ...]:
+        """Return the activities to show, in the table's order. The station's own is always among them."""
+        known = self.safety.table_m()
+        chosen = {self.safety.activity, *(self.http.activities or known)}
+        return tuple(activity for activity in known if activity in chosen)
 
     def site(self) -> Site:
         return Site(

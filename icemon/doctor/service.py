@@ -11,7 +11,7 @@ from starlette.applications import Starlette
 
 from icemon.audio.quality import SoundQuality
 from icemon.config import Settings
-from icemon.config.settings import HttpSettings
+from icemon.config.http import HttpSettings
 from icemon.doctor.finding import Finding, fail, ok, warn
 from icemon.errors import IcemonError
 from icemon.web.server import SOUND_PATH, WebServer
