@@ -14,8 +14,8 @@ import time
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from icemon.audio.microphone import Microphone
-from icemon.audio.trial import LOOK_S
+from icemon.audio.live.microphone import Microphone
+from icemon.audio.live.trial import LOOK_S
 from tests.support.camera import Camera
 from tests.support.daemon import Daemon
 from tests.support.virtual_microphone import VirtualMicrophone
@@ -24,7 +24,7 @@ WARM_UP_S = 150  # until the pause between trials is at its longest
 DAY_S = 86_400
 POLLING = f"""
 import time
-from icemon.audio.inputs import list_inputs
+from icemon.audio.live.inputs import list_inputs
 while True:
     list_inputs()
     time.sleep({LOOK_S})

@@ -7,7 +7,7 @@ can be the louder. A live channel is one on which tones come and go.
 
 import numpy as np
 
-from icemon.audio.decoders import Frames
+from icemon.audio.files.decoders import Frames
 from icemon.records import Samples
 
 _SURVEY_RATE_HZ = 6000

@@ -9,12 +9,12 @@ from icemon.errors import IcemonError
 from icemon.printable import printable
 
 if TYPE_CHECKING:
-    from icemon.audio.inputs import Input
+    from icemon.audio.live.inputs import Input
 
 
 def command(config: ConfigOption = None) -> None:
     """List the sound inputs, by the names that the setting audio.device takes. The service may be running."""
-    from icemon.audio.inputs import list_inputs
+    from icemon.audio.live.inputs import list_inputs
     from icemon.config import SettingsError, load_settings
     from icemon.doctor.microphone import station_inputs
 

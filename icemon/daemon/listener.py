@@ -5,8 +5,8 @@ import threading
 from contextlib import closing
 from dataclasses import replace
 
-from icemon.audio.recent import RecentAudio
-from icemon.audio.source import AudioSource, Block, Fault, Heard
+from icemon.audio.live.recent import RecentAudio
+from icemon.audio.live.source import AudioSource, Block, Fault, Heard
 from icemon.clocks import steady_clock_s
 from icemon.daemon.dispatch import Dispatcher
 from icemon.daemon.timeline import Timeline

@@ -7,11 +7,11 @@ from contextlib import closing
 
 import numpy as np
 
-from icemon.audio.inputs import Input, MicrophoneError, find_input, is_alias, list_inputs
 from icemon.audio.live import live_source
-from icemon.audio.liveness import SILENCE_S
-from icemon.audio.quality import LISTEN_S, measure
-from icemon.audio.source import Block, Fault
+from icemon.audio.live.inputs import Input, MicrophoneError, find_input, is_alias, list_inputs
+from icemon.audio.live.liveness import SILENCE_S
+from icemon.audio.live.quality import LISTEN_S, measure
+from icemon.audio.live.source import Block, Fault
 from icemon.config import Settings
 from icemon.config.audio import AudioSettings
 from icemon.doctor.finding import Finding, fail, ok, warn

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from icemon.audio.quality import SoundQuality
+from icemon.audio.live.quality import SoundQuality
 from icemon.doctor.finding import Finding, ok, warn
 
 QUIET_DBFS = -75.0  # six steps of a 16-bit converter

@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from icemon.audio.capture import CaptureBuffer
+from icemon.audio.live.capture import CaptureBuffer
 
 
 def deliver(buffer, *values, overflow=False):

@@ -1,8 +1,8 @@
 import pytest
 
-from icemon.audio import cards
-from icemon.audio.inputs import Choice, Input, MicrophoneError, find_input, name_inputs, refuse_numbered
-from icemon.audio.sound_server import ServerSource
+from icemon.audio.live import cards
+from icemon.audio.live.inputs import Choice, Input, MicrophoneError, find_input, name_inputs, refuse_numbered
+from icemon.audio.live.sound_server import ServerSource
 from icemon.errors import IcemonError
 
 USB = "USB PnP Sound Device: Audio"

@@ -5,8 +5,8 @@ import soxr
 from hypothesis import given
 from hypothesis import strategies as st
 
-from icemon.audio.liveness import STEP_16_BIT, LiveSound
-from icemon.audio.source import Block, Fault
+from icemon.audio.live.liveness import STEP_16_BIT, LiveSound
+from icemon.audio.live.source import Block, Fault
 
 RATE_HZ = 16_000
 SEEDS = st.integers(0, 10_000)

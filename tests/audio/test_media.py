@@ -9,8 +9,8 @@ import soxr
 from hypothesis import given
 from hypothesis import strategies as st
 
-from icemon.audio.media import to_frames
-from icemon.audio.recording import RecordingError, open_recording
+from icemon.audio.files.media import to_frames
+from icemon.audio.files.recording import RecordingError, open_recording
 from tests.support.media import encode, id3_tag
 from tests.support.recordings import RATE_HZ, noise, save
 

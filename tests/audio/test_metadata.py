@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from icemon.audio.metadata import read_metadata
-from icemon.audio.recording import open_recording
+from icemon.audio.files.metadata import read_metadata
+from icemon.audio.files.recording import open_recording
 from tests.support.media import encode
 from tests.support.recordings import audiomoth_bytes, audiomoth_comment, chunk, noise, wamd, wav_bytes
 

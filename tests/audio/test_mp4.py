@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from icemon.audio import mp4
-from icemon.audio.media import to_frames
-from icemon.audio.recording import RecordingError, open_recording
+from icemon.audio.files import mp4
+from icemon.audio.files.media import to_frames
+from icemon.audio.files.recording import RecordingError, open_recording
 from tests.support.media import encode
 from tests.support.recordings import RATE_HZ, pings
 

@@ -10,9 +10,8 @@ from contextlib import closing, contextmanager
 import numpy as np
 import pytest
 
-from icemon.audio import network_stream, receiver
-from icemon.audio.live import live_source
-from icemon.audio.source import Block, Fault
+from icemon.audio.live import live_source, network_stream, receiver
+from icemon.audio.live.source import Block, Fault
 from icemon.config.audio import AudioSettings
 from tests.support.camera import RATE_HZ, Camera, HttpMicrophone, encode, hiss, in_real_time
 from tests.support.programs import program

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from icemon.audio.pace import MAX_LATE_S, Pace
-from icemon.audio.source import BLOCK_S
+from icemon.audio.live.pace import MAX_LATE_S, Pace
+from icemon.audio.live.source import BLOCK_S
 
 
 def spoken(duration_s):

@@ -2,8 +2,8 @@
 
 import threading
 
-from icemon.audio.playback import FASTEST_SPEED, play_recording
-from icemon.audio.recording import open_recording
+from icemon.audio.files.recording import open_recording
+from icemon.audio.live.playback import FASTEST_SPEED, play_recording
 from icemon.config import load_settings
 from icemon.daemon.station import Station
 from icemon.records import Event, Level, Source

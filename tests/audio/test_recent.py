@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from icemon.audio.recent import KEPT_S, RecentAudio
+from icemon.audio.live.recent import KEPT_S, RecentAudio
 
 
 def test_an_excerpt_is_cut_by_timeline_time_and_limited_to_what_is_kept():

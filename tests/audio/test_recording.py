@@ -8,8 +8,8 @@ import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
 
-from icemon.audio.decoders import Gap
-from icemon.audio.recording import RecordingError, open_recording
+from icemon.audio.files.decoders import Gap
+from icemon.audio.files.recording import RecordingError, open_recording
 from tests.support.recordings import RATE_HZ, chunk, noise, pings, save, triggered_bytes, wamd, wav_bytes
 
 SOUND = pings(6)

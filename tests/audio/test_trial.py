@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from icemon.audio import cards, trial
-from icemon.audio.inputs import MicrophoneError
+from icemon.audio.live import cards, trial
+from icemon.audio.live.inputs import MicrophoneError
 
 HOUR_S = 3600
 

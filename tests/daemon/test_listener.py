@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from icemon.audio.source import Block, Fault
+from icemon.audio.live.source import Block, Fault
 from icemon.detection.detector import Detector
 from icemon.records import Alert, Event, Level
 from tests.support.event_streams import HOUR

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from icemon.audio.quality import measure
+from icemon.audio.live.quality import measure
 from icemon.config.settings import HttpSettings
 from icemon.doctor.finding import Grade
 from icemon.doctor.service import find_service

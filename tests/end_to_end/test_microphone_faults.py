@@ -119,7 +119,7 @@ def test_a_source_of_the_server_is_chosen_by_its_name(microphone, daemon):
 def test_portaudio_is_not_started_again_and_again_while_the_microphone_is_missing(microphone):
     script = """
 import itertools, threading, sounddevice
-from icemon.audio import microphone, trial
+from icemon.audio.live import microphone, trial
 trial.LOOK_S, starts, start = 0, [], sounddevice._initialize
 sounddevice._initialize = lambda: starts.append(start())
 sound = microphone.Microphone(device="absent", channel=None, sample_rate_hz=None).listen(threading.Event())
@@ -132,8 +132,8 @@ def test_the_buffers_of_closed_streams_do_not_pile_up(microphone):
     microphone.plug_in()
     script = """
 import gc
-from icemon.audio.capture import Capture, CaptureBuffer
-from icemon.audio.inputs import Choice
+from icemon.audio.live.capture import Capture, CaptureBuffer
+from icemon.audio.live.inputs import Choice
 gc.disable()  # a daemon may run for hours between full collections
 choice = Choice(name="pulse", channel=None, sample_rate_hz=None, block_s=0.02)
 device = choice.find()
@@ -171,7 +171,7 @@ def test_a_refused_rate_gives_way_to_the_devices_own(microphone):
     # PulseAudio takes every rate that the settings allow, so this goes round them.
     script = """
 import threading
-from icemon.audio.microphone import Microphone
+from icemon.audio.live.microphone import Microphone
 next(Microphone(device="pulse", channel=None, sample_rate_hz=1_000_000).listen(threading.Event()))
 """
     assert "refuses 1000000 Hz, so it runs at 44100 Hz" in run_python(script, microphone).stderr

@@ -10,10 +10,10 @@ import av
 import numpy as np
 from av.stream import Discard, Disposition
 
-from icemon.audio import mp4
-from icemon.audio.decoders import Frames, Gap, Sound, UndecodableError, stretch_frames
-from icemon.audio.file_window import FileWindow
-from icemon.audio.joins import Part
+from icemon.audio.files import mp4
+from icemon.audio.files.decoders import Frames, Gap, Sound, UndecodableError, stretch_frames
+from icemon.audio.files.file_window import FileWindow
+from icemon.audio.files.joins import Part
 
 # Only formats that hold their own sound. A playlist would have FFmpeg open other files, or the network.
 _FORMATS = (

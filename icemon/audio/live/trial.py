@@ -16,9 +16,9 @@ from contextlib import closing, suppress
 from dataclasses import asdict
 from pathlib import Path
 
-from icemon.audio.cards import capture_cards
-from icemon.audio.inputs import Choice, MicrophoneError, sends_no_sound
-from icemon.audio.sound_server import SourceWatch
+from icemon.audio.live.cards import capture_cards
+from icemon.audio.live.inputs import Choice, MicrophoneError, sends_no_sound
+from icemon.audio.live.sound_server import SourceWatch
 from icemon.backoff import Backoff
 from icemon.errors import IcemonError
 

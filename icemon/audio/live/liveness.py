@@ -5,8 +5,8 @@ import logging
 import numpy as np
 
 from icemon.audio.channels import ChannelChooser
-from icemon.audio.decoders import Frames
-from icemon.audio.source import Block, Fault, Heard
+from icemon.audio.files.decoders import Frames
+from icemon.audio.live.source import Block, Fault, Heard
 from icemon.records import Samples
 
 log = logging.getLogger(__name__)

@@ -7,9 +7,9 @@ from typing import Self
 
 import numpy as np
 
-from icemon.audio.chunks import Layout
-from icemon.audio.decoders import Frames, Gap, Sound, UndecodableError, stretch_frames
-from icemon.audio.file_window import FileWindow
+from icemon.audio.files.chunks import Layout
+from icemon.audio.files.decoders import Frames, Gap, Sound, UndecodableError, stretch_frames
+from icemon.audio.files.file_window import FileWindow
 
 _PCM, _IEEE_FLOAT, _EXTENSIBLE = 0x0001, 0x0003, 0xFFFE
 _PLAIN_WIDTHS = {_PCM: (1, 2, 3, 4), _IEEE_FLOAT: (4, 8)}

@@ -6,11 +6,11 @@ from collections.abc import Generator
 from contextlib import ExitStack, closing
 from dataclasses import replace
 
-from icemon.audio.capture import Capture
-from icemon.audio.inputs import Choice, MicrophoneError, refuse_numbered
-from icemon.audio.liveness import LiveSound
-from icemon.audio.source import BLOCK_S, Block, Fault, Heard
-from icemon.audio.trial import Trials
+from icemon.audio.live.capture import Capture
+from icemon.audio.live.inputs import Choice, MicrophoneError, refuse_numbered
+from icemon.audio.live.liveness import LiveSound
+from icemon.audio.live.source import BLOCK_S, Block, Fault, Heard
+from icemon.audio.live.trial import Trials
 from icemon.records import Source
 
 REOPEN_SILENT_S = 60.0  # some USB microphones wake only when opened again

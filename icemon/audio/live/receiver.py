@@ -11,11 +11,11 @@ from typing import NamedTuple
 import av
 from pydantic import SecretStr
 
-from icemon.audio.decoders import Frames
-from icemon.audio.liveness import carries_sound
-from icemon.audio.media import choose_track, sound_decoders, to_frames
-from icemon.audio.pace import MAX_LATE_S, Pace
-from icemon.audio.source import BLOCK_S, NO_AUDIO_S
+from icemon.audio.files.decoders import Frames
+from icemon.audio.files.media import choose_track, sound_decoders, to_frames
+from icemon.audio.live.liveness import carries_sound
+from icemon.audio.live.pace import MAX_LATE_S, Pace
+from icemon.audio.live.source import BLOCK_S, NO_AUDIO_S
 from icemon.clocks import steady_clock_s
 from icemon.errors import IcemonError
 

@@ -7,7 +7,7 @@ import re
 import struct
 from dataclasses import dataclass
 
-from icemon.audio.file_window import FileWindow
+from icemon.audio.files.file_window import FileWindow
 
 _KEPT_CHUNKS = (b"fmt ", b"ds64", b"LIST", b"guan", b"bext", b"wamd")
 _LARGEST_KEPT_BYTES = 1 << 16

@@ -9,9 +9,9 @@ import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from icemon.audio.chunks import Layout, missing_bytes, read_layout
-from icemon.audio.file_window import FileWindow
-from icemon.audio.mp4 import boxes
+from icemon.audio.files.chunks import Layout, missing_bytes, read_layout
+from icemon.audio.files.file_window import FileWindow
+from icemon.audio.files.mp4 import boxes
 
 _ID3 = re.compile(rb"ID3[\2-\4]\0.[\0-\x7f]{4}", re.DOTALL)
 _OPENING = re.compile(_ID3.pattern + rb"([A-Z][A-Z0-9]{2}|\0{3})|fLaC[\0\x80]\0\0\x22|OggS\0\x02", re.DOTALL)

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from icemon.audio.inputs import Choice, Input, sends_no_sound, source_is_gone
-from icemon.audio.ring_buffer import RingBuffer
-from icemon.audio.sound_server import Route
-from icemon.audio.source import NO_AUDIO_S
+from icemon.audio.live.inputs import Choice, Input, sends_no_sound, source_is_gone
+from icemon.audio.live.ring_buffer import RingBuffer
+from icemon.audio.live.sound_server import Route
+from icemon.audio.live.source import NO_AUDIO_S
 
 BUFFER_S = 8
 MOVE_S = 1.0  # for so long after a move, buffers may still hold the other source's sound

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, groupby, pairwise
 
-from icemon.audio.file_window import FileWindow
+from icemon.audio.files.file_window import FileWindow
 
 _SMALL_INDEX_BYTES = 300_000
 _PACKETS_IN_A_VIEW = 8000

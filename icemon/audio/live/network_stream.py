@@ -7,10 +7,10 @@ from contextlib import closing, suppress
 
 from pydantic import SecretStr
 
-from icemon.audio.liveness import LiveSound
-from icemon.audio.pace import MAX_LATE_S
-from icemon.audio.receiver import Piece, Receiver, RefusedError, StreamError
-from icemon.audio.source import Fault, Heard
+from icemon.audio.live.liveness import LiveSound
+from icemon.audio.live.pace import MAX_LATE_S
+from icemon.audio.live.receiver import Piece, Receiver, RefusedError, StreamError
+from icemon.audio.live.source import Fault, Heard
 from icemon.clocks import steady_clock_s
 from icemon.records import Source
 

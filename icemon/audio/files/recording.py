@@ -1,0 +1,265 @@
+"""A sound file or a video, read as a stream of mono blocks in bounded memory."""
+
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
+from datetime import tzinfo
+from itertools import chain, groupby
+from pathlib import Path
+
+import numpy as np
+import soxr
+
+from icemon.audio.channels import ChannelChooser
+from icemon.audio.files.decoders import Decoder, Gap, Sound, UndecodableError, stretch_frames
+from icemon.audio.files.file_window import FileWindow
+from icemon.audio.files.float_repair import FloatRepair
+from icemon.audio.files.joins import Part, split
+from icemon.audio.files.metadata import read_metadata
+from icemon.audio.files.wav import WavDecoder
+from icemon.errors import IcemonError
+from icemon.printable import printable
+from icemon.records import Samples
+
+SAMPLE_RATE_RANGE_HZ = (8_000, 384_000)
+MOST_CHANNELS = 64
+
+_NEGLIGIBLE_S = 0.25
+
+
+class RecordingError(IcemonError):
+    """A file that cannot be heard. The message is one line, with the file's name and the cause."""
+
+    def __init__(self, path: Path, cause: str) -> None:
+        super().__init__(path, cause)
+        self.path, self.cause = path, cause
+
+    def __str__(self) -> str:
+        return f"{printable(self.path)}: {self.cause}"
+
+
+class Recording:
+    """An open file. Its sound can be read once; `warnings` and `unread_s` are complete after that."""
+
+    def __init__(
+        self, path: Path, file: FileWindow, stack: ExitStack, channel: int | None, timezone: tzinfo | None
+    ) -> None:
+        self.path, self._file, self._channel = path, file, channel
+        self._later_parts = split(file)
+        self._part = next(self._later_parts, Part(file))
+        self._decoder = decoder = stack.enter_context(closing(_open_decoder(self._part, path.stem)))
+        chunks = self._part.layout.chunks if self._part.layout else {}
+        self.metadata = read_metadata(path.stem, decoder.tags, chunks, timezone, decoder.stated_s or 0)
+        self.start_time, self.air_temp_c = self.metadata.start_time, self.metadata.air_temp_c
+        self._slowed = self.metadata.time_expansion
+        _require_usable(decoder, self._slowed, channel)
+        self.sample_rate_hz = min(decoder.sample_rate_hz * self._slowed, SAMPLE_RATE_RANGE_HZ[1])
+        self.warnings: list[str] = []
+        self.unread_s = 0.0  # about how much of its sound is lost or cannot be decoded, so far
+        self._bytes_heard, self._lost_bytes, self._length_was_wrong = 0, 0, False
+        is_alone = self._part.is_last and decoder.stated_s is not None
+        self._duration_s = (decoder.stated_s or 0) / self._slowed if is_alone else None
+
+    @property
+    def duration_s(self) -> float:
+        """From start to end, with any gaps. It is the header's figure until all is read.
+
+        Where no header speaks for the whole file, asking first costs a reading.
+        """
+        if self._duration_s is None:
+            with open_recording(self.path, channel=1) as again:
+                for _ in again.stretches():
+                    pass
+                self._duration_s = again.duration_s
+        return self._duration_s
+
+    @property
+    def share_read(self) -> float:
+        return min((self._part.file.start + self._decoder.bytes_passed) / self._file.size, 1)
+
+    def blocks(self, block_s: float | None = None) -> Iterator[Samples]:
+        """The sound in blocks of `block_s`, the last one shorter; by default, in whatever size is quickest.
+
+        A gap becomes silence. Raises RecordingError if the sound turns out to be unreadable.
+        """
+        unbroken = chain.from_iterable(
+            self._silence(stretch) if isinstance(stretch, Gap) else [stretch] for stretch in self.stretches()
+        )
+        if block_s is None:
+            yield from unbroken
+            return
+        size = max(round(block_s * self.sample_rate_hz), 1)
+        rest: Samples = np.zeros(0, np.float32)
+        for stretch in unbroken:
+            rest = np.concatenate([rest, stretch])
+            while len(rest) >= size:
+                yield rest[:size]
+                rest = rest[size:]
+        if len(rest):
+            yield rest
+
+    def stretches(self) -> Iterator[Samples | Gap]:
+        """Like `blocks`, but a gap is given as such."""
+        repair = FloatRepair()
+        heard_s = gaps_s = 0.0
+        with _explaining_errors(self.path):
+            for kind, run in groupby(self._decode_every_part(), _kind_of):
+                if kind is None:
+                    gap = Gap(sum(each.duration_s for each in run) / self._slowed)
+                    gaps_s += gap.duration_s
+                    yield gap
+                    continue
+                mono = self._one_channel(_gathered(run), repair)
+                for samples in _resampled(mono, kind[0] * self._slowed, self.sample_rate_hz):
+                    heard_s += len(samples) / self.sample_rate_hz
+                    yield samples
+        self._duration_s = round(heard_s + gaps_s, 9)
+        self._take_stock(heard_s, repair.frames_lost)
+
+    def _decode_every_part(self) -> Iterator[Sound | Gap]:
+        yield from self._decode()
+        for part in self._later_parts:
+            try:
+                with closing(_open_decoder(part, self.path.stem)) as decoder:
+                    _require_usable(decoder, self._slowed, None)
+                    self._part, self._decoder = part, decoder
+                    yield from self._decode()
+            except UndecodableError:
+                self._lost_bytes += part.file.size
+
+    def _decode(self) -> Iterator[Sound | Gap]:
+        gave_sound, decoder, layout = False, self._decoder, self._part.layout
+        unread_before_s = self.unread_s
+        for piece in decoder.read():
+            gave_sound, self.unread_s = True, unread_before_s + decoder.unread_s / self._slowed
+            yield piece
+        self._bytes_heard += self._part.file.size * gave_sound
+        if decoder.unread_s:
+            self.unread_s = unread_before_s + decoder.unread_s / self._slowed
+        elif not gave_sound:
+            self._lost_bytes += self._part.file.size
+        else:
+            self._lost_bytes += self._part.missing_bytes
+            self._length_was_wrong |= bool(layout and layout.stated_bytes != layout.data_bytes)
+
+    def _one_channel(self, stretches: Iterable[Sound], repair: FloatRepair) -> Iterator[Samples]:
+        chooser = None
+        for sound in stretches:
+            chooser = chooser or ChannelChooser(sound.sample_rate_hz * self._slowed)
+            frames = sound.frames
+            if self._channel is not None:  # a file that was joined on may have fewer
+                frames = frames[:, [min(self._channel, frames.shape[1]) - 1]]
+            if sound.is_float:
+                repair.apply(frames)
+            yield chooser.pick(frames)
+
+    def _silence(self, gap: Gap) -> Iterator[Samples]:
+        count, most = round(gap.duration_s * self.sample_rate_hz), stretch_frames(self.sample_rate_hz, 1)
+        return (np.zeros(min(most, count - first), np.float32) for first in range(0, count, most))
+
+    def _take_stock(self, heard_s: float, frames_lost: int) -> None:
+        if not heard_s:
+            raise RecordingError(self.path, "the file holds no sound that can be decoded")
+        invalid_s = frames_lost / self.sample_rate_hz
+        if invalid_s > heard_s / 2:
+            raise RecordingError(self.path, "its samples are NaN or infinite, not sound; export it again")
+        if frames_lost:
+            self.warnings.append(f"samples that are NaN or infinite were read as silence ({frames_lost:,})")
+        lost_s = invalid_s + heard_s * self._lost_bytes / max(self._bytes_heard, 1)
+        self.unread_s += lost_s * (lost_s > _NEGLIGIBLE_S)
+        if self.unread_s:
+            self.warnings.append(
+                f"it is cut short or damaged: {heard_s:.1f} s were read, "
+                f"and about {max(self.unread_s, 0.1):.1f} s could not be"
+            )
+        elif self._length_was_wrong:
+            self.warnings.append(
+                f"its header gives a wrong length; the {heard_s:.1f} s that it holds were read"
+            )
+
+
+@contextmanager
+def open_recording(
+    path: Path, *, channel: int | None = None, timezone: tzinfo | None = None
+) -> Iterator[Recording]:
+    """Open a sound file or a video, or raise RecordingError.
+
+    `channel` counts from 1; None picks a live one. `timezone` is for a start time that carries no zone;
+    None means UTC.
+    """
+    with ExitStack() as stack:
+        with _explaining_errors(path):
+            status = path.stat()
+            if not stat.S_ISREG(status.st_mode):
+                raise RecordingError(path, "is a folder, pipe or device, not a sound file")
+            if not status.st_size:
+                raise RecordingError(path, "the file is empty")
+            file = FileWindow(stack.enter_context(path.open("rb")).fileno(), 0, status.st_size)
+            recording = Recording(path, file, stack, channel, timezone)
+        yield recording
+
+
+@contextmanager
+def _explaining_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise RecordingError(path, f"cannot be read: {error.strerror or error}") from error
+    except UndecodableError as error:
+        raise RecordingError(path, str(error)) from error
+
+
+def _open_decoder(part: Part, stem: str) -> Decoder:
+    if part.layout and (plain := WavDecoder.if_plain(part.file, part.layout, stem)):
+        return plain
+    from icemon.audio.files.media import MediaDecoder
+
+    return MediaDecoder(part)
+
+
+def _require_usable(decoder: Decoder, slowed: int, channel: int | None) -> None:
+    low_hz, high_hz = SAMPLE_RATE_RANGE_HZ
+    if not low_hz / slowed <= decoder.sample_rate_hz <= high_hz:
+        raise UndecodableError(
+            f"its sample rate of {decoder.sample_rate_hz} Hz is not from {low_hz} to {high_hz} Hz"
+        )
+    if decoder.channels > MOST_CHANNELS:
+        raise UndecodableError(f"it has {decoder.channels} channels, and the most is {MOST_CHANNELS}")
+    if channel is not None and not 1 <= channel <= decoder.channels:
+        raise UndecodableError(f"it has no channel {channel}; choose from 1 to {decoder.channels}")
+
+
+def _kind_of(piece: Sound | Gap) -> tuple[int, int, bool] | None:
+    return None if isinstance(piece, Gap) else (piece.sample_rate_hz, piece.frames.shape[1], piece.is_float)
+
+
+def _gathered(run: Iterable[Sound | Gap]) -> Iterator[Sound]:
+    """Sounds of one kind, joined until they are long enough to choose a channel and a gain on."""
+    waiting: list[Sound] = []
+    for sound in run:
+        assert isinstance(sound, Sound)
+        waiting.append(sound)
+        enough = stretch_frames(sound.sample_rate_hz, sound.frames.shape[1])
+        if sum(len(each.frames) for each in waiting) >= enough:
+            yield _join(waiting)
+    if waiting:
+        yield _join(waiting)
+
+
+def _join(waiting: list[Sound]) -> Sound:
+    """Empties the list, so that the pieces are freed."""
+    joined = waiting[0]
+    if len(waiting) > 1:
+        joined = replace(joined, frames=np.concatenate([each.frames for each in waiting]))
+    waiting.clear()
+    return joined
+
+
+def _resampled(stretches: Iterator[Samples], from_hz: int, to_hz: int) -> Iterator[Samples]:
+    if from_hz == to_hz:
+        return stretches
+    stream = soxr.ResampleStream(from_hz, to_hz, 1, dtype="float32")
+    nothing: Samples = np.zeros(0, np.float32)
+    pieces = (stream.resample_chunk(each, last=each is nothing) for each in chain(stretches, [nothing]))
+    return filter(len, pieces)
