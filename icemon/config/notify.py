@@ -2,6 +2,7 @@
 
 import json
 import re
+from datetime import time
 from typing import Annotated
 
 from pydantic import BeforeValidator, Field, SecretStr
@@ -13,6 +14,7 @@ MAX_URLS = 20
 _SCHEME = r"[A-Za-z][A-Za-z0-9+]*://"
 # A URL may hold commas of its own, so only one before a scheme separates.
 _BETWEEN_URLS = re.compile(rf"[\s,]+(?={_SCHEME})")
+_TIME_OF_DAY = re.compile(r"(?P<hour>\d\d?)(?:[:.](?P<minute>\d\d)(?::00)?)?\s*(?:(?P<half>[ap])\.?m\.?)?")
 
 
 def _as_urls(value: object) -> list[str]:
@@ -28,9 +30,32 @@ def _as_urls(value: object) -> list[str]:
     return list(dict.fromkeys(url.strip() for url in urls))
 
 
+def _as_time_of_day(value: object) -> time:
+    """Take TOML's own 07:00:00, or text such as "7:00", "07.00" and "6:30 am"."""
+    if isinstance(value, time) and value.tzinfo is None:
+        return value.replace(second=0, microsecond=0)
+    found = _TIME_OF_DAY.fullmatch(value.strip().lower()) if isinstance(value, str) else None
+    if found is None or not (found["minute"] or found["half"]):
+        raise ValueError
+    hour = int(found["hour"])
+    if found["half"]:
+        if not 1 <= hour <= 12:
+            raise ValueError
+        hour = hour % 12 + (12 if found["half"] == "p" else 0)
+    return time(hour, int(found["minute"] or 0))
+
+
+_Urls = Annotated[list[SecretStr], NoDecode, BeforeValidator(_as_urls), Field(max_length=MAX_URLS)]
+_URLS_ALLOW = f'a list of up to {MAX_URLS} Apprise URLs, such as ["ntfys://my-topic"]'
+
+
 class NotifySettings(Section):
-    urls: Annotated[list[SecretStr], NoDecode, BeforeValidator(_as_urls)] = Field(
-        default_factory=list,
-        max_length=MAX_URLS,
-        description=f'a list of up to {MAX_URLS} Apprise URLs, such as ["ntfys://my-topic"]',
+    urls: _Urls = Field(default_factory=list, description=_URLS_ALLOW)
+    members_urls: _Urls = Field(default_factory=list, description=_URLS_ALLOW)
+    bulletin_at: Annotated[time, BeforeValidator(_as_time_of_day)] | None = Field(
+        None, description='a time of day in quotes, such as "07:00"'
     )
+
+    @property
+    def is_on(self) -> bool:
+        return bool(self.urls or self.members_urls)

@@ -26,6 +26,7 @@ _NEVER_QUOTED = (
     "mqtt.host",
     "mqtt.username",
     "notify.urls",
+    "notify.members_urls",
     "weather.url",
     "weather.api_key",
 )

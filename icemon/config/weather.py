@@ -28,6 +28,7 @@ def _trimmed(key: SecretStr) -> SecretStr:
 class WeatherSettings(Section):
     latitude: Number | None = number(-90, 90, "degrees, with south negative")
     longitude: Number | None = number(-180, 180, "degrees, with west negative")
+    elevation_m: Number | None = number(-500, 6000, "m")
     url: Annotated[str, AfterValidator(_plain_url)] | None = Field(
         None, description="an http:// or https:// address with no login or query; a key goes in api_key"
     )

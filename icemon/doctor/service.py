@@ -9,7 +9,7 @@ from typing import Any
 from prometheus_client.parser import text_string_to_metric_families
 from starlette.applications import Starlette
 
-from icemon.audio.quality import SoundQuality
+from icemon.audio.live.quality import SoundQuality
 from icemon.config import Settings
 from icemon.config.http import HttpSettings
 from icemon.doctor.finding import Finding, fail, ok, warn

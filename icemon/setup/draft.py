@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 import tomlkit
 from pydantic import SecretStr
 
-from icemon.audio.inputs import refuse_numbered
+from icemon.audio.live.inputs import refuse_numbered
 from icemon.config import Settings, SettingsError, load_settings
 from icemon.config.loading import check_settings
 from icemon.config.toml_file import parse_toml, read_text

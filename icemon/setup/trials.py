@@ -4,8 +4,8 @@ import secrets
 import time
 from contextlib import suppress
 
-from icemon.audio.inputs import MicrophoneError, find_input
 from icemon.audio.live import live_source
+from icemon.audio.live.inputs import MicrophoneError, find_input
 from icemon.broker import Connection, tls_context
 from icemon.config import Settings
 from icemon.config.audio import AudioSettings
