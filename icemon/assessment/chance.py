@@ -25,6 +25,7 @@ DENSE_FLURRY_CRACKS = 12
 COMPANY_OCCASIONS = 3
 COMPANY_S = 3600.0
 CONFIRMING_CRACKS = 25
+CONFIRMING_CRACKS_IN_CHORUS = 12
 CONFIRMING_SPAN_S = 120.0
 
 # The chance allowed at each try. They are small because each test is tried thousands of times in a winter.
@@ -32,6 +33,8 @@ RISK_OF_BAD_NEWS = 1e-4
 RISK_OF_A_NOISY_FALL = 1e-5  # where false events are common, so are the tries
 RISK_OF_A_THICKNESS = 1e-6
 RISK_OF_GOOD_NEWS = 1e-9
+RISK_BESIDE_A_CHORUS = 1e-3
+RISK_OF_A_PROVISIONAL_READING = 0.01
 RISK_OF_COINCIDENCE = 0.02
 
 MIN_PITCH_SPREAD = 0.006  # of the logarithm, as are the next two
@@ -81,17 +84,30 @@ def beats_coincidence(cracks: Sequence[Event], other_false_events: float) -> boo
     return _tail(len(cracks) - 1, expected) <= RISK_OF_COINCIDENCE
 
 
-def confirmation(cracks: Sequence[Event], false_per_s: float, *, is_swarm: bool) -> Sequence[Event]:
+def confirmation(
+    cracks: Sequence[Event], false_per_s: float, *, is_swarm: bool, is_in_chorus: bool
+) -> Sequence[Event]:
     """The cracks that justify good news: too many even if every false event fell on this one pitch."""
-    if len(cracks) < CONFIRMING_CRACKS:
+    fewest = CONFIRMING_CRACKS_IN_CHORUS if is_in_chorus else CONFIRMING_CRACKS
+    risk = RISK_BESIDE_A_CHORUS if is_in_chorus else RISK_OF_GOOD_NEWS
+    if len(cracks) < fewest:
         return ()
-    false_per_s += _coincidences_per_s(cracks[-CONFIRMING_CRACKS:])
-    for count in range(CONFIRMING_CRACKS, len(cracks) + 1):
+    false_per_s += _coincidences_per_s(cracks[-fewest:])
+    for count in range(fewest, len(cracks) + 1):
         span_s = cracks[-1].time_s - cracks[-count].time_s
         is_sustained = span_s >= CONFIRMING_SPAN_S or (is_swarm and count == len(cracks))
-        if is_sustained and _tail(count - 1, false_per_s * span_s) <= RISK_OF_GOOD_NEWS:
+        if is_sustained and _tail(count - 1, false_per_s * span_s) <= risk:
             return cracks[-count:] if _vary_in_every_way(cracks[-count:]) else ()
     return ()
+
+
+def suggest_ice(cracks: Sequence[Event], false_per_s: float, *, fewest: int) -> bool:
+    """Return whether a few agreeing cracks are worth showing as a provisional reading."""
+    return not _are_copies(cracks) and any(
+        _tail(count - 1, false_per_s * (cracks[-1].time_s - cracks[-count].time_s))
+        <= RISK_OF_A_PROVISIONAL_READING
+        for count in range(fewest, len(cracks) + 1)
+    )
 
 
 def come_from_many_places(cracks: Sequence[Event]) -> bool:

@@ -31,6 +31,8 @@ MOST_AT_ONE_PITCH = 120
 DISPROOF_S = 3 * HOUR_S
 MEMORY_S = 7 * DAY_S
 RISE_MARGIN = 1.04
+SUSTAINED_CHORUSES = 12  # two minutes of song, within the last SUSTAINED_WITHIN_S
+SUSTAINED_WITHIN_S = HOUR_S / 2
 
 _TIME_S = attrgetter("time_s")
 _OCTAVES = math.log2(HEARD_HZ[1] / HEARD_HZ[0])
@@ -67,11 +69,14 @@ class Evidence:
         self.latest: Reading | None = None  # the last that was proven, however old
         self._readings: list[Reading] = []
         self._cracks: list[Event] = []  # of the last day
+        self._choruses: list[Event] = []
+        self._sung: list[Reading] = []  # from choruses, kept apart so that they replace no crack's reading
 
     def __deepcopy__(self, _memo: object) -> Self:
         """Cracks and readings never change, so a copy shares them."""
         twin = copy(self)
         twin._readings, twin._cracks = [*self._readings], [*self._cracks]
+        twin._sung = [*self._sung]
         return twin
 
     def readings(self, time_s: float) -> list[Reading]:
@@ -82,6 +87,60 @@ class Evidence:
         found = [each for each in self.readings(time_s) if each.grade >= grade]
         newest_s = max([each.time_s for each in found], default=0.0)
         return [each for each in found if newest_s - each.time_s < DAY_S]
+
+    def sung(self, time_s: float) -> list[Reading]:
+        """Return the readings from choruses.
+
+        A chorus and cracks at one pitch are one ice, whose lower bound the cracks measure better.
+        """
+        sung = []
+        for chorus in (each for each in self._sung if time_s - each.time_s < MEMORY_S):
+            for cracks in self.current(time_s, Grade.PROVEN):
+                if chorus.time_s - cracks.time_s < DAY_S and _near(chorus.cracks[-1:], cracks.frequency_hz):
+                    share = min(1.0, chorus.thickness.best_m / cracks.thickness.best_m)
+                    chorus = replace(
+                        chorus,
+                        thickness=chorus.thickness._replace(low_m=share * cracks.thickness.low_m),
+                        held=chorus.held._replace(low_m=share * cracks.held.low_m),
+                    )
+            sung.append(chorus)
+        return sung
+
+    def add_chorus(self, chorus: Event, air: Totals) -> None:
+        """Take an accepted chorus. The detector has weighed it against chance, so one gives a thickness."""
+        now_s = chorus.time_s
+        self._choruses = [*_since(self._choruses, now_s - SUSTAINED_WITHIN_S)[-MOST_AT_ONE_PITCH:], chorus]
+        agreeing = _near(self._choruses, chorus.frequency_hz)
+        thickness = held = combine(agreeing[-CURRENT_CRACKS:])
+        grade = Grade.PROVEN if len(agreeing) >= SUSTAINED_CHORUSES else Grade.FALL
+        first_s, others = agreeing[0].time_s, []
+        for old in (each for each in self._sung if now_s - each.time_s < MEMORY_S):
+            least_m, most_m = old.thickness.best_m, air.possibly_grown_m(old.thickness.best_m, old.air)
+            if old.grade <= grade and least_m / AGREEMENT <= thickness.best_m <= most_m * AGREEMENT:
+                first_s = min(first_s, old.first_s)
+                held = held._replace(best_m=_trailing(thickness.best_m, held.best_m, old.held.best_m))
+            else:
+                others.append(old)
+        reading = Reading(
+            grade=grade,
+            cracks=agreeing[-CURRENT_CRACKS:],
+            frequency_hz=_middle_hz(agreeing[-CURRENT_CRACKS:]),
+            thickness=thickness,
+            held=held,
+            first_s=first_s,
+            proven_from_s=now_s,
+            time_s=now_s,
+            air=air,
+        )
+        self._sung = [*others, reading]
+
+    def provisional_m(self, time_s: float) -> float | None:
+        """Return what the largest group of agreeing cracks of the last hours read, if they are ice."""
+        latest = _since(self._cracks[-2 * CURRENT_CRACKS :], time_s - CURRENT_S)
+        groups = [_near(latest, each.frequency_hz) for each in latest]
+        false_per_s = SHARE_AT_ONE_PITCH * LEAST_FALSE_PER_HOUR / HOUR_S
+        likely = [each for each in groups if chance.suggest_ice(each, false_per_s, fewest=HINT_CRACKS)]
+        return combine(max(likely, key=len)).best_m if likely else None
 
     def add(self, crack: Event, air: Totals) -> None:
         """Take the next crack, and the air's totals at its time."""
@@ -101,6 +160,7 @@ class Evidence:
 
     def lose_time(self) -> None:
         self._cracks.clear()
+        self._choruses.clear()
 
     def read_again(self, reread: Callable[[Event], Event]) -> None:
         """Follow a calibration, which changes every thickness and grows no ice."""
@@ -113,6 +173,8 @@ class Evidence:
 
         self._cracks = [reread(each) for each in self._cracks]
         self._readings = [again(each) for each in self._readings]
+        self._choruses = [reread(each) for each in self._choruses]
+        self._sung = [again(each) for each in self._sung]
         self.confirmed, self.latest = (each and again(each) for each in (self.confirmed, self.latest))
 
     def false_per_hour(self, time_s: float) -> float:
@@ -159,7 +221,13 @@ class Evidence:
             self._note(Grade.FALL, fall, fall, air)
 
     def _confirm(self, reading: Reading, agreeing: list[Event], false_per_s: float) -> None:
-        run = chance.confirmation(agreeing, false_per_s, is_swarm=len(agreeing) >= MOST_AT_ONE_PITCH)
+        choruses = _near(_since(self._choruses, reading.time_s - SUSTAINED_WITHIN_S), reading.frequency_hz)
+        run = chance.confirmation(
+            agreeing,
+            false_per_s,
+            is_swarm=len(agreeing) >= MOST_AT_ONE_PITCH,
+            is_in_chorus=len(choruses) >= SUSTAINED_CHORUSES,
+        )
         if not run:
             return
         self.confirmed = replace(reading, proven_from_s=run[0].time_s)
@@ -170,11 +238,14 @@ class Evidence:
             if x.frequency_hz > reading.frequency_hz * AGREEMENT
         ]
         if len(thinner) < HINT_CRACKS:
-            self._readings = [
-                each
-                for each in self._readings
-                if each.grade is Grade.PROVEN or reading.time_s - each.time_s < DISPROOF_S
-            ]
+            self._readings, self._sung = (
+                [
+                    each
+                    for each in kept
+                    if each.grade is Grade.PROVEN or reading.time_s - each.time_s < DISPROOF_S
+                ]
+                for kept in (self._readings, self._sung)
+            )
 
     def _look_for_uneven_ice(self, air: Totals) -> None:
         """Thin evidence need not agree."""
@@ -230,7 +301,8 @@ class Evidence:
     def _strays(self, *also_ice_hz: float) -> list[Event]:
         """Cracks that are well clear of every reading's tone."""
         strays, apart = self._cracks, AGREEMENT**2
-        for hz in (*also_ice_hz, *(each.frequency_hz for each in self._readings if each.grade > Grade.HINT)):
+        readings = (*self._readings, *self._sung)
+        for hz in (*also_ice_hz, *(each.frequency_hz for each in readings if each.grade > Grade.HINT)):
             low_hz, high_hz = hz / apart, hz * apart
             strays = [each for each in strays if not low_hz <= each.frequency_hz <= high_hz]
         return strays

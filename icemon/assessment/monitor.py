@@ -7,8 +7,8 @@ from operator import attrgetter
 from typing import NamedTuple, TypeAlias
 
 from icemon.assessment import levels
-from icemon.assessment.chance import CONFIRMING_CRACKS
-from icemon.assessment.evidence import FLURRY_CRACKS, HEARD_HZ, Evidence, Grade, Reading
+from icemon.assessment.chance import AGREEMENT, CONFIRMING_CRACKS
+from icemon.assessment.evidence import CURRENT_S, FLURRY_CRACKS, HEARD_HZ, Evidence, Grade, Reading
 from icemon.assessment.requirements import Policy
 from icemon.assessment.site import AIR_TEMP_DOUBT_C, MODELLED_AIR_DOUBT_C, Site
 from icemon.assessment.thaw import (
@@ -71,6 +71,9 @@ class Progress(NamedTuple):
     false_events_per_hour: float
     steady_source: str | None  # in words, while one is heard
     air_origin: AirOrigin | None  # of the temperature in use
+    provisional_thickness_m: float | None = (
+        None  # what likely but unproven ice reads; None beside a thickness
+    )
 
 
 _DETECTION_FIELDS = [each.name for each in fields(Detection)]
@@ -97,6 +100,7 @@ class Monitor:
         self._is_starting = False
         self._time_lost_s = self._sound_lost_s = -math.inf
         self._steady_source: Event | None = None
+        self._likely_chorus: Event | None = None
         self.state = self._judge(0.0)
         self._announced = self.state.level, True
 
@@ -134,7 +138,13 @@ class Monitor:
             false_events_per_hour=self._evidence.false_per_hour(now_s),
             steady_source=source.reason if source and now_s - source.time_s < STEADY_SOURCE_S else None,
             air_origin=air.origin if air else None,
+            provisional_thickness_m=self._provisional_m() if self.state.thickness_m is None else None,
         )
+
+    def _provisional_m(self) -> float | None:
+        chorus = self._likely_chorus
+        sung_m = chorus.thickness_m if chorus and self.now_s - chorus.time_s < CURRENT_S else None
+        return min(filter(None, (sung_m, self._evidence.provisional_m(self.now_s))), default=None)
 
     def _take(self, given: Input) -> Event | None:
         now_s = self.now_s = max(self.now_s, given.time_s)
@@ -170,6 +180,9 @@ class Monitor:
             air_doubt_c=MODELLED_AIR_DOUBT_C if air.origin is AirOrigin.WEATHER else AIR_TEMP_DOUBT_C,
             wind_m_s=air.wind_m_s or 0.0,
         )
+        if tone.detection.is_chorus:  # its cracks spread in pitch, and cannot be counted
+            spread = 1 + tone.detection.frequency_sd_hz / tone.detection.frequency_hz
+            low_m, high_m = low_m / spread, high_m * spread
         event = Event(
             **{name: getattr(tone.detection, name) for name in _DETECTION_FIELDS},
             time_s=tone.time_s,
@@ -178,10 +191,14 @@ class Monitor:
             thickness_high_m=high_m,
             air_temp_c=air.air_temp_c,
         )
-        if event.accepted:
+        if event.accepted and event.is_chorus:
+            self._evidence.add_chorus(event, self._weather.totals(self.now_s))
+        elif event.accepted:
             self._evidence.add(event, self._weather.totals(self.now_s))
         elif event.steady_source_hz is not None:
             self._steady_source = event
+        elif event.is_chorus:
+            self._likely_chorus = event
         return event
 
     def _add_hole(self, hole: Hole) -> None:
@@ -287,7 +304,9 @@ class Monitor:
 
     def _estimate(self, time_s: float) -> Reading | None:
         """Where there are two real thicknesses, the thinner decides."""
-        fresh = [each for each in self._evidence.current(time_s) if self._is_fresh(each, time_s)]
+        sung = self._evidence.sung(time_s)
+        sung = [each for each in sung if sung[-1].time_s - each.time_s < DAY_S]
+        fresh = [each for each in (*self._evidence.current(time_s), *sung) if self._is_fresh(each, time_s)]
         return min(fresh, key=attrgetter("thickness"), default=None)
 
     def _facts(
@@ -301,14 +320,14 @@ class Monitor:
         thinnest_m = lowest_m = math.inf
         is_beyond_growth = False
         # Bad news lasts: each reading counts as it was for a day, and then as the frost has surely grown it.
-        for each in self._evidence.readings(time_s):
+        for each in (*self._evidence.readings(time_s), *self._evidence.sung(time_s)):
             then = now if time_s - each.time_s < DAY_S else each.air
             lowest_m = min(lowest_m, now.surely_grown_m(each.held.low_m, then))
             if each.grade > Grade.HINT:
                 thinnest_m = min(thinnest_m, now.surely_grown_m(each.held.best_m, then))
             # Had this ice been able to grow into the estimate, the estimate would have replaced it.
             if estimate and each.grade is Grade.PROVEN and each.time_s < estimate.first_s:
-                is_beyond_growth |= each.thickness < estimate.thickness
+                is_beyond_growth |= each.thickness.best_m * AGREEMENT < estimate.thickness.best_m
         holes_m = [
             now.surely_grown_m(hole.thickness_m, then)
             for hole, then in self._holes
@@ -346,7 +365,10 @@ class Monitor:
         air, weak_ice = self._weather.air(time_s), self.policy.weak_ice
         remarks = (
             (
-                any(each.thickness > estimate.thickness for each in self._evidence.current(time_s)),
+                any(
+                    each.thickness.best_m > AGREEMENT * estimate.thickness.best_m
+                    for each in self._evidence.current(time_s)
+                ),
                 "Thicker ice was heard too, but the thinnest counts.",
             ),
             (weak_ice, f"{(weak_ice or '').capitalize()} must be twice as thick as clear lake ice."),

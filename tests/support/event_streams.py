@@ -1,6 +1,7 @@
 """Simulated accepted events, for testing what follows the detector without any audio."""
 
 import math
+from dataclasses import replace
 from itertools import groupby
 from operator import attrgetter
 
@@ -61,6 +62,15 @@ class Streams:
     def lake(self, times_s, thickness_m, *, scatter=0.03, air_temp_c=AIR_TEMP_C):
         frequency_hz = tone_hz(thickness_m, air_temp_c)
         return self.source(times_s, frequency_hz, pitch_sd=scatter, duration_sd=0.5, snr_sd_db=5)
+
+    def chorus(self, start_s, end_s, thickness_m, *, reason=None):
+        """One detection every ten seconds, as the detector gives while a lake sings."""
+        tones = self.lake(np.arange(start_s, end_s, 10.0), thickness_m)
+        sung = {"is_chorus": True, "tone_duration_s": 20.0, "reason": reason}
+        return [
+            Tone(x.time_s, replace(x.detection, frequency_sd_hz=0.07 * x.detection.frequency_hz, **sung))
+            for x in tones
+        ]
 
     def machine(self, times_s, frequency_hz):
         return self.source(times_s, frequency_hz, pitch_sd=0.002, duration_sd=0.05, snr_sd_db=1.5)
