@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from icemon.audio.playback import Playback
+from icemon.audio.live.playback import Playback
 from icemon.clocks import read_clocks
 from icemon.config import load_settings
 from icemon.daemon.station import Station

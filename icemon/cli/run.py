@@ -51,8 +51,8 @@ def _listen(settings: "Settings") -> None:
 
 
 def _play(settings: "Settings", file: Path, speed: float) -> None:
-    from icemon.audio.playback import play_recording
-    from icemon.audio.recording import open_recording
+    from icemon.audio.files.recording import open_recording
+    from icemon.audio.live.playback import play_recording
     from icemon.daemon.service import serve
     from icemon.outputs.mqtt import require_free_name
 

@@ -9,7 +9,7 @@ import sys
 import threading
 import time
 
-from icemon.audio.source import AudioSource
+from icemon.audio.live.source import AudioSource
 from icemon.config import Settings
 from icemon.daemon.station import Station
 from icemon.daemon.systemd import Systemd

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from functools import partial
 
-from icemon.audio.source import AudioSource
+from icemon.audio.live.source import AudioSource
 from icemon.clocks import Clocks, read_clocks
 from icemon.config import Settings
 from icemon.daemon.conditions import Conditions
@@ -130,7 +130,7 @@ class Station:
         outputs: list[Output] = [ConsoleOutput(show_events=not self._is_live)]
         if settings.mqtt.host is not None:
             outputs.append(MqttOutput(settings, self._source, self._stored_snapshot, self._stored_outbox()))
-        if settings.notify.urls:
+        if settings.notify.is_on:
             outputs.append(NotifyOutput(settings, self._stored_snapshot, Notes(settings.data_dir)))
         if settings.clips.enabled:
             outputs.append(ClipOutput(settings, self.listener.recent_audio, is_rationed=self._is_live))

@@ -8,7 +8,7 @@ import wave
 import numpy as np
 import soxr
 
-from icemon.audio.recent import Excerpt, RecentAudio
+from icemon.audio.live.recent import Excerpt, RecentAudio
 from icemon.config import Settings
 from icemon.outputs.output import Inbox
 from icemon.records import Dated, Event, Record, Samples

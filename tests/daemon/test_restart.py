@@ -9,7 +9,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from icemon.audio.source import Fault
+from icemon.audio.live.source import Fault
 from icemon.calibration.saving import save_measured_modulus
 from icemon.clocks import timesyncd_has_just_set_it
 from icemon.config import load_settings

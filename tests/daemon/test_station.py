@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from icemon.audio.playback import Playback
+from icemon.audio.live.playback import Playback
 from icemon.broker import Connection
 from icemon.config import load_settings
 from icemon.daemon import listener, service

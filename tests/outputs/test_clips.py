@@ -7,7 +7,7 @@ import soundfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from icemon.audio.recent import RecentAudio
+from icemon.audio.live.recent import RecentAudio
 from icemon.config import load_settings
 from icemon.outputs import clips
 from icemon.outputs.clips import ClipOutput
