@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from icemon.assessment.monitor import Monitor
-from icemon.audio.playback import Playback
+from icemon.audio.live.playback import Playback
 from icemon.calibration.entering import enter_holes
 from icemon.calibration.holes import EnteredHole
 from icemon.config import Settings

@@ -1,4 +1,4 @@
-"""The read-only routes. None touches the pipeline."""
+"""Joins the routes and their guards into one app."""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -10,9 +10,10 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.routing import Route
 
-from icemon.audio.quality import LISTEN_S, measure
-from icemon.audio.recent import RecentAudio
+from icemon.audio.live.quality import LISTEN_S, measure
+from icemon.audio.live.recent import RecentAudio
 from icemon.config import Settings
+from icemon.config.http import ANY_ORIGIN, HttpSettings
 from icemon.snapshot import Snapshot
 from icemon.store.database import StoreError
 from icemon.store.history import History
@@ -20,17 +21,19 @@ from icemon.web.dashboard import dashboard_routes
 from icemon.web.guard import Guard
 from icemon.web.metrics import metrics_registry
 from icemon.web.server import SOUND_PATH
+from icemon.web.sign_in import SignIn
 
 
 def build_app(
     snapshot: Callable[[], Snapshot], *, settings: Settings, history: History, recent_audio: RecentAudio
 ) -> Starlette:
     registry = metrics_registry(snapshot)
+    sign_in = SignIn(settings.http.password, settings.data_dir)
 
-    async def state(_: Request) -> Response:
+    async def state(request: Request) -> Response:
         now = snapshot()
         fields = {name: value for name, value in now.state_fields().items() if name != "id"}
-        return JSONResponse({**fields, "station": now.station})
+        return JSONResponse({**fields, "station": now.station}, headers=_sharing(request, settings.http))
 
     async def health(_: Request) -> Response:
         now = snapshot()
@@ -47,13 +50,20 @@ def build_app(
             Route("/healthz", health),
             Route("/metrics", metrics),
             _sound_route(snapshot, recent_audio),
-            *dashboard_routes(snapshot, settings, history, recent_audio),
+            *sign_in.routes(),
+            *dashboard_routes(snapshot, settings, history, recent_audio, sign_in),
         ],
-        middleware=[Middleware(Guard)],
+        middleware=[Middleware(Guard, settings.http), *sign_in.middleware()],
         exception_handlers={StoreError: _store_is_unreadable},
     )
     app.router.redirect_slashes = False  # its redirect would leave a proxy's prefix behind
     return app
+
+
+def _sharing(request: Request, settings: HttpSettings) -> dict[str, str]:
+    """Return the headers that let the scripts of an allowed site read an answer."""
+    allowed = [each for each in settings.allow_origins if each in (request.headers.get("Origin"), ANY_ORIGIN)]
+    return {"Access-Control-Allow-Origin": allowed[0], "Vary": "Origin"} if allowed else {}
 
 
 def _sound_route(snapshot: Callable[[], Snapshot], recent_audio: RecentAudio) -> Route:

@@ -4,12 +4,13 @@ from collections.abc import Callable, Hashable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
+from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import Route
 
-from icemon.audio.recent import RecentAudio
+from icemon.audio.live.recent import RecentAudio
 from icemon.config import Settings
 from icemon.snapshot import Snapshot
 from icemon.store.history import History
@@ -17,12 +18,17 @@ from icemon.web.assets import asset
 from icemon.web.chart import SPANS_S, chart_of
 from icemon.web.cracks import latest_cracks, picture_of_clip
 from icemon.web.shared_answers import SharedAnswers
+from icemon.web.sign_in import SignIn
 from icemon.web.spectrograms import live_picture
 from icemon.web.status import page_status
 
 
 def dashboard_routes(
-    snapshot: Callable[[], Snapshot], settings: Settings, history: History, recent_audio: RecentAudio
+    snapshot: Callable[[], Snapshot],
+    settings: Settings,
+    history: History,
+    recent_audio: RecentAudio,
+    sign_in: SignIn,
 ) -> list[Route]:
     disk, sound = ThreadPoolExecutor(1, "page-disk"), ThreadPoolExecutor(1, "page-sound")
     # The news is part of the key, so that a page that sees it change never gets the chart from before.
@@ -37,8 +43,11 @@ def dashboard_routes(
         lambda _: live_picture(recent_audio, snapshot().now.time_s), sound, max_age_s=0.4
     )
 
-    async def status(_: Request) -> Response:
-        return JSONResponse(page_status(snapshot(), settings))
+    async def status(request: Request) -> Response:
+        shown = page_status(snapshot(), settings, may_listen=sign_in.may_listen(request))
+        return JSONResponse(
+            {**shown, "has_password": sign_in.has_password, "is_warden": sign_in.is_warden(request)}
+        )
 
     async def chart(request: Request) -> Response:
         span = request.path_params["span"]
@@ -51,13 +60,16 @@ def dashboard_routes(
         return await crack_lists.respond(None)
 
     async def clip_picture(request: Request) -> Response:
+        sign_in.require_listener(request)
         return await clip_pictures.respond(request.path_params["event_id"])
 
-    async def live_sound(_: Request) -> Response:
+    async def live_sound(request: Request) -> Response:
+        sign_in.require_listener(request)
         return await live_pictures.respond(None)
 
-    def clip(request: Request) -> Response:  # not async, so that a slow disk blocks only a spare thread
-        path = history.clip_path(request.path_params["event_id"])
+    async def clip(request: Request) -> Response:
+        sign_in.require_listener(request)
+        path = await run_in_threadpool(history.clip_path, request.path_params["event_id"])
         if path is None:
             raise HTTPException(404, "There is no such clip.")
         return FileResponse(path, media_type="audio/wav")

@@ -8,12 +8,12 @@ import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from icemon.audio.recent import RecentAudio
+from icemon.audio.live.recent import RecentAudio
 from icemon.detection.multitaper import multitaper_psd
 from icemon.records import Samples
 
 LOW_HZ = 40.0
-HIGH_HZ = 2500.0
+HIGH_HZ = 3100.0  # the highest tone that the detector listens for
 
 # The live picture holds no phase and ten columns a second: enough for a crack, and coarse for speech.
 LIVE_S = 9.0
@@ -23,7 +23,7 @@ LIVE_BANDS = 64
 CLIP_COLUMNS = 120
 CLIP_BANDS = 96
 
-_RATE_HZ = 6000
+_RATE_HZ = 8000
 _FFT_LENGTH = 2048
 _PIECE = 16_384
 _SHOWN_RANGE_DB = 40.0
@@ -48,8 +48,8 @@ def live_picture(recent_audio: RecentAudio, now_s: float) -> dict[str, object] |
 
 
 def clip_picture(samples: Samples, sample_rate_hz: int, *, tone_s: tuple[float, float]) -> dict[str, object]:
-    """A clip's spectrogram, with the multitaper spectrum of the stretch `tone_s`."""
-    window = 384
+    """A clip's spectrogram, with the multitaper spectrum of the segment `tone_s`."""
+    window = 512
     samples = _resampled(samples, sample_rate_hz)
     samples = np.pad(samples, (0, max(0, window - len(samples))))
     step = max(1, len(samples) // CLIP_COLUMNS)
@@ -59,7 +59,11 @@ def clip_picture(samples: Samples, sample_rate_hz: int, *, tone_s: tuple[float, 
     length = min(max(round((tone_s[1] - tone_s[0]) * _RATE_HZ), window), _FFT_LENGTH, end)
     _, density = multitaper_psd(samples[end - length : end], _RATE_HZ, fft_length=_FFT_LENGTH)
     spectrum_db = _decibels(_in_bands(density, CLIP_BANDS))
-    return {**_picture(power), "spectrum": _as_text(spectrum_db - spectrum_db.max() + _SHOWN_RANGE_DB)}
+    return {
+        **_picture(power),
+        "duration_s": round(len(samples) / _RATE_HZ, 2),
+        "spectrum": _as_text(spectrum_db - spectrum_db.max() + _SHOWN_RANGE_DB),
+    }
 
 
 def _resampled(samples: Samples, sample_rate_hz: int) -> Samples:

@@ -22,7 +22,7 @@ class HealthRow(NamedTuple):
     is_fault: bool = False
 
 
-def page_status(snapshot: Snapshot, settings: Settings) -> dict[str, object]:
+def page_status(snapshot: Snapshot, settings: Settings, *, may_listen: bool) -> dict[str, object]:
     policy, state = settings.policy(), snapshot.state
     doubling = state.required_m / policy.required_m()
     activities = [
@@ -44,8 +44,9 @@ def page_status(snapshot: Snapshot, settings: Settings) -> dict[str, object]:
         "ahead": whats_ahead(snapshot, policy),
         "air_origin": snapshot.progress.air_origin,
         "weather_credit": snapshot.weather_credit._asdict() if snapshot.weather_credit else None,
-        "health": [row._asdict() for row in _health(snapshot)],
-        "input_rms": snapshot.input_rms,
+        "health": [row._asdict() for row in _health(snapshot)] if may_listen else [],
+        "input_rms": snapshot.input_rms if may_listen else None,
+        "may_listen": may_listen,
     }
 
 

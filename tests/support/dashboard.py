@@ -1,6 +1,7 @@
 """The real web server in front of a station that the test controls."""
 
 import asyncio
+import json
 import threading
 import time
 from contextlib import closing
@@ -14,7 +15,7 @@ from starlette.applications import Starlette
 from starlette.routing import Mount
 
 from icemon.assessment.monitor import Monitor
-from icemon.audio.recent import RecentAudio
+from icemon.audio.live.recent import RecentAudio
 from icemon.config import Settings
 from icemon.records import Air, Source
 from icemon.simulation.scenes import Lake, simulate_scene
@@ -28,6 +29,8 @@ from tests.support.snapshots import NOW, a_snapshot
 from tests.support.stores import a_stored_event, fill
 
 AWKWARD_NAME = '<b>Å/#+ "x"</b>'
+PASSWORD = "blå is på sjön"
+BEARER = {"Authorization": f"Bearer {PASSWORD}".encode()}
 RATE_HZ = 8000
 
 
@@ -87,8 +90,21 @@ class Dashboard:
 
     def get(self, path, headers=None):
         """The whole answer, where `site` gives only a status and text."""
+        return self._request("GET", path, None, headers or {})
+
+    def post(self, path, body, headers=None):
+        """`body` is sent as JSON, unless it is bytes already."""
+        body = body if isinstance(body, bytes) else json.dumps(body)
+        return self._request("POST", path, body, {"Content-Type": "application/json", **(headers or {})})
+
+    def sign_in(self):
+        """Return the headers of a signed-in browser."""
+        cookie = self.post("/page/sign-in", {"password": PASSWORD}).headers["Set-Cookie"]
+        return {"Cookie": cookie.partition(";")[0]}
+
+    def _request(self, method, path, body, headers):
         with closing(HTTPConnection("127.0.0.1", self._port, timeout=30)) as connection:
-            connection.request("GET", path, headers=headers or {})
+            connection.request(method, path, body, headers)
             answer = connection.getresponse()
             return SimpleNamespace(status=answer.status, headers=answer.headers, body=answer.read())
 

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from starlette.exceptions import HTTPException
 
-from icemon.audio.recent import RecentAudio
+from icemon.audio.live.recent import RecentAudio
 from icemon.web.shared_answers import MAX_KEPT, SharedAnswers
 from icemon.web.spectrograms import LIVE_BANDS, LIVE_S, LIVE_STEP_S, live_picture
 
