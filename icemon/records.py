@@ -9,7 +9,7 @@ import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Generic, TypeAlias, TypeVar
+from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,6 +47,13 @@ class AirOrigin(StrEnum):
     THERMOMETER = "thermometer"
     WEATHER = "weather"  # a weather service's model
     FIXED = "fixed"  # one figure from a setting or a recording's metadata
+
+
+class Basis(StrEnum):
+    """How a thickness was measured."""
+
+    HEARD = "heard"
+    DRILLED = "drilled"
 
 
 class AlertKind(StrEnum):
@@ -93,10 +100,14 @@ class Tone:
 
 @dataclass(frozen=True, slots=True)
 class Air:
-    """The air from now on. A measured temperature holds for a while, and a fixed one until the next."""
+    """The air from now on, by one origin.
+
+    A measured temperature holds for a while, and a fixed one until the next. The weather service's readings
+    hold beside the station's own.
+    """
 
     time_s: float
-    air_temp_c: float | None  # None from when it is no longer known
+    air_temp_c: float | None  # None from when this origin no longer knows it
     origin: AirOrigin = AirOrigin.THERMOMETER
     wind_m_s: float | None = None
     rain_mm_h: float | None = None
@@ -105,10 +116,65 @@ class Air:
 
 @dataclass(frozen=True, slots=True)
 class Hole:
-    """A drilled thickness. It may arrive long after its time."""
+    """A drilled hole, which may arrive long after its time. A thickness of 0 is open water."""
 
     time_s: float
-    thickness_m: float
+    thickness_m: float  # of all the ice, clear and white
+    white_ice_m: float | None = None
+    snow_m: float | None = None
+    place: str | None = None  # holes with none count as one place; case and spacing do not matter
+    note: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Closure:
+    """A person has closed the ice, or has lifted the closure."""
+
+    time_s: float
+    closed: bool
+    note: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class LogFault:
+    """The holes and closures cannot be read, for the reason in `fault`; None once they can again."""
+
+    time_s: float
+    fault: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class HeardIce:
+    """A proven tone of the ice. It stands in for its cracks when a restart recalls the season."""
+
+    time_s: float
+    frequency_hz: float
+    air_temp_c: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Break:
+    """Bad news may have been lost, as by an unclean stop, so earlier evidence no longer earns `adequate`."""
+
+    time_s: float
+    cause: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Position:
+    """Where the station is. The Monitor decides whether it has moved."""
+
+    time_s: float
+    latitude_deg: float
+    longitude_deg: float
+
+
+@dataclass(frozen=True, slots=True)
+class Date:
+    """The Unix time of one moment on the timeline, from which the ice model knows the sun."""
+
+    time_s: float
+    unix_s: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -164,6 +230,40 @@ class Event(Detection):
     thickness_high_m: float = math.nan
 
 
+class Figure(StrEnum):
+    """What kind of thickness decided a level."""
+
+    HEARD = "heard"
+    DRILLED = "drilled"  # with any white ice counted half
+    LOWER_BOUND = "lower_bound"
+
+
+class Verdict(NamedTuple):
+    """The level for one activity, and what decided it."""
+
+    level: Level
+    reason: str  # one sentence, with no measurement in it
+    required_m: float  # after any doubling
+    deciding_m: float | None = None  # None where no thickness decided, as in a closure or a ban for a thaw
+    figure: Figure | None = None  # what `deciding_m` is
+
+    @property
+    def missing_m(self) -> float:
+        """How far the deciding thickness falls short of the requirement, or 0."""
+        return 0.0 if self.deciding_m is None else max(0.0, self.required_m - self.deciding_m)
+
+
+class ModelledIce(NamedTuple):
+    """The ice at one time, as the model has carried it from the last readings and holes."""
+
+    time_s: float
+    thickness_m: float
+    low_m: float
+    high_m: float
+    white_m: float  # the part of `thickness_m` that is white ice
+    snow_m: float  # on top, with any slush
+
+
 @dataclass(frozen=True, kw_only=True, slots=True)
 class State:
     """What the station believes. The three thicknesses are None without an estimate."""
@@ -182,6 +282,16 @@ class State:
     thaw_debt_degree_days: float | None = 0.0  # None in a state from store format 1
     activity_levels: Mapping[str, Level] = field(default_factory=dict)
     is_listening: bool = True
+    basis: Basis | None = None  # of `thickness_m`
+    effective_low_m: float | None = None  # the lower bound with white ice counted half, less modelled melt
+    modelled_m: float | None = None  # these five are None before the first reading, and once the ice is gone
+    modelled_low_m: float | None = None
+    modelled_high_m: float | None = None
+    modelled_white_m: float | None = None
+    modelled_snow_m: float | None = None
+    verdicts: Mapping[str, Verdict] = field(default_factory=dict)  # by activity; empty in a stored state
+    closure: Closure | None = None  # while the ice is closed
+    last_heard: HeardIce | None = None  # the thinnest ice proven on the last day that any was, however old
 
     @property
     def evidence_age_s(self) -> float | None:

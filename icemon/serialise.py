@@ -40,6 +40,13 @@ def to_dict(record: Record) -> dict[str, Any]:
         "events_used": record.events_used,
         "air_temp_c": record.air_temp_c,
         "thaw_debt_degree_days": record.thaw_debt_degree_days,
+        "basis": record.basis and record.basis.value,
+        "effective_low_m": record.effective_low_m,
+        "modelled_m": record.modelled_m,
+        "modelled_low_m": record.modelled_low_m,
+        "modelled_high_m": record.modelled_high_m,
+        "modelled_white_m": record.modelled_white_m,
+        "modelled_snow_m": record.modelled_snow_m,
     }
 
 

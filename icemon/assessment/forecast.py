@@ -1,15 +1,15 @@
 """What the weather to come would do to the level. It is tried on copies, so it changes no level itself."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from itertools import takewhile
 
 from icemon.assessment.monitor import Monitor
 from icemon.assessment.thaw import HOUR_S
 from icemon.physics.growth import DAY_S
-from icemon.records import Air, Level
+from icemon.records import Air, Level, ModelledIce
 
 WARNING_S = 3 * DAY_S
 
@@ -46,9 +46,43 @@ class ThawWarning:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class Outlook:
+    """The coming week for one activity. At most one of the two is set."""
+
+    loss: ThawWarning | None = None  # when the weather would lower its level
+    bears_unix_s: float | None = None  # when the lower end of the modelled range would reach its requirement
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class Forecast:
-    hours: tuple[Air, ...]  # from this one on, dated in Unix time
-    warning: ThawWarning | None
+    """The coming week, dated in Unix time."""
+
+    hours: tuple[Air, ...]  # from this one on
+    warning: ThawWarning | None  # the configured activity's loss, if it is within WARNING_S
+    thaw_unix_s: float | None = None  # when a thaw begins, whatever the level
+    outlooks: Mapping[str, Outlook] = field(default_factory=dict)  # by activity
+    ice: tuple[ModelledIce, ...] = ()  # from now on, every three hours
+
+    def thaw_sentence(self, now_unix_s: float) -> str | None:
+        """Return the coming thaw in words, at any level, or None if there is none."""
+        if self.warning:
+            return self.warning.sentence(now_unix_s)
+        if self.thaw_unix_s is None:
+            return None
+        return f"{_thaw_words(self.thaw_unix_s, now_unix_s)} is expected to weaken the ice."
+
+
+def day_name(unix_s: float, now_unix_s: float) -> str:
+    """Return "today" or a weekday, by the station's own time zone."""
+    now, then = (datetime.fromtimestamp(x, UTC).astimezone().date() for x in (now_unix_s, unix_s))
+    if then <= now:
+        return "today"
+    return ("next " if (then - now).days >= len(_DAYS) else "") + _DAYS[then.weekday()]
+
+
+def _thaw_words(thaw_unix_s: float, now_unix_s: float) -> str:
+    begins = day_name(thaw_unix_s, now_unix_s)
+    return "Today's thaw" if begins == "today" else f"A thaw from {begins}"
 
 
 def foresee(monitor: Monitor, hours: Sequence[Air], now_unix_s: float) -> Forecast:

@@ -29,10 +29,17 @@ from icemon.records import (
     AirOrigin,
     Alert,
     AlertKind,
+    Break,
+    Closure,
+    Date,
     Detection,
     Event,
+    HeardIce,
     Hearing,
     Hole,
+    LogFault,
+    ModelledIce,
+    Position,
     Record,
     Restart,
     SoundLost,
@@ -54,10 +61,26 @@ class Calibration:
 
     time_s: float
     site: Site
-    holes: Sequence[Hole] = ()
+    holes: Sequence[Hole] | None = None
 
 
-Input: TypeAlias = Tone | Air | Hole | Calibration | Hearing | Tick | TimeLost | SoundLost | Restart
+Input: TypeAlias = (
+    Tone
+    | HeardIce
+    | Air
+    | Hole
+    | Closure
+    | LogFault
+    | Position
+    | Break
+    | Date
+    | Calibration
+    | Hearing
+    | Tick
+    | TimeLost
+    | SoundLost
+    | Restart
+)
 
 
 class Progress(NamedTuple):
@@ -71,9 +94,9 @@ class Progress(NamedTuple):
     false_events_per_hour: float
     steady_source: str | None  # in words, while one is heard
     air_origin: AirOrigin | None  # of the temperature in use
-    provisional_thickness_m: float | None = (
-        None  # what likely but unproven ice reads; None beside a thickness
-    )
+    provisional_thickness_m: float | None = None  # what likely but unproven ice reads
+    places_drilled: int = 0
+    is_thermometer_stuck: bool = False
 
 
 _DETECTION_FIELDS = [each.name for each in fields(Detection)]
@@ -140,6 +163,10 @@ class Monitor:
             air_origin=air.origin if air else None,
             provisional_thickness_m=self._provisional_m() if self.state.thickness_m is None else None,
         )
+
+    def modelled_ice(self) -> ModelledIce | None:
+        """Return the ice as the model has it now."""
+        return None
 
     def _provisional_m(self) -> float | None:
         chorus = self._likely_chorus
@@ -227,7 +254,10 @@ class Monitor:
 
         if new != old:
             self._evidence.read_again(reread)
-        self.site, self._holes = new, []
+        self.site = new
+        if calibration.holes is None:
+            return
+        self._holes = []
         for hole in sorted(calibration.holes, key=attrgetter("time_s")):
             self._add_hole(hole)
 

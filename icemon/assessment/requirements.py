@@ -4,15 +4,24 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 SEA_FREEZING_C = -1.8
+ROUND_PLACES = 3  # holes at so many places within a day make a round, which can earn `adequate`
 
 TABLES_M: Mapping[str, Mapping[str, float]] = {
     # For clear lake ice, at the upper end of each range that the Minnesota DNR gives.
-    "minnesota_dnr": {"on_foot": 0.10, "snowmobile": 0.18, "side_by_side": 0.20, "small_car": 0.25},
-    "canadian_red_cross": {"on_foot": 0.15, "group": 0.20, "snowmobile": 0.25},
+    # The DNR has no figure for skating, so that one is from SMHI, the Swedish weather service.
+    "minnesota_dnr": {
+        "on_foot": 0.10,
+        "skating": 0.10,
+        "snowmobile": 0.18,
+        "side_by_side": 0.20,
+        "small_car": 0.25,
+    },
+    "canadian_red_cross": {"on_foot": 0.15, "skating": 0.15, "group": 0.20, "snowmobile": 0.25},
 }
 
 _ACTIVITY_WORDS = {
     "on_foot": "a person on foot",
+    "skating": "a skater",
     "group": "a group on foot",
     "snowmobile": "a snowmobile",
     "side_by_side": "a side-by-side",

@@ -42,6 +42,7 @@ class Site:
     water_depth_m: float = math.inf
     near_shore: bool = False
     calibration: str | None = None  # the one in use, as a sentence
+    is_bare: bool = False  # no snow lies on the ice, unless the weather or a hole says so
 
     def thickness_m(self, frequency_hz: float, air_temp_c: float | None) -> float:
         """The best reading of one tone."""

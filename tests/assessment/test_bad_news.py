@@ -86,7 +86,7 @@ def test_a_thin_hole_needs_no_cracks_and_without_a_temperature_does_not_grow():
 def test_a_hole_counts_for_each_activity_that_it_is_too_thin_for():
     monitor = monitor_on_good_ice(Streams(0), 0.40)
     [state] = play(monitor, [Hole(HOUR, 0.19)])
-    assert list(state.activity_levels.values()) == [Level.ADEQUATE] * 2 + [Level.UNSAFE] * 2
+    assert list(state.activity_levels.values()) == [Level.ADEQUATE] * 3 + [Level.UNSAFE] * 2
 
 
 @pytest.mark.parametrize(

@@ -116,8 +116,11 @@ def live_monitor(**policy):
 
 
 def air(air_temp_c, start_s, end_s, **more):
-    """A thermometer's readings, as a source."""
-    return [Air(time_s, air_temp_c, **more) for time_s in range(round(start_s), round(end_s), 1800)]
+    """A thermometer's readings, as a source. They flicker, since one value all day is a broken sensor."""
+    return [
+        Air(time_s, air_temp_c and air_temp_c + 1e-9 * (step % 2), **more)
+        for step, time_s in enumerate(range(round(start_s), round(end_s), 1800))
+    ]
 
 
 def monitor_on_good_ice(streams, thickness_m=0.20, **options):
