@@ -3,64 +3,63 @@
 import io
 import json
 import math
-import shutil
 import sys
 import tempfile
 import time
 from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
-from enum import StrEnum
-from itertools import count
 from pathlib import Path
-from typing import Any, NamedTuple, TextIO, TypeVar
+from typing import IO, NamedTuple, TextIO, cast
 
 from icemon.assessment.monitor import Monitor
 from icemon.calibration.lengths import length_text
 from icemon.calibration.watch import current_site
 from icemon.config import Settings
 from icemon.errors import IcemonError
-from icemon.physics.air import AIR_TEMP_RANGE_C
-from icemon.printable import printable, quoted
+from icemon.printable import printable
 from icemon.records import (
     Air,
     AirOrigin,
     Alert,
+    Date,
     Dated,
-    Detection,
     Event,
-    Hole,
     Level,
+    Position,
     Source,
     State,
     Tick,
     Tone,
 )
 from icemon.serialise import message_fields
+from icemon.store import codec
+from icemon.store.codec import BadRecordError
 
 MAX_LINE_CHARACTERS = 100_000
 DISORDER_S = 60.0  # rows of one moment may come in any order
 STANDARD_INPUT = Path("-")
 
 _HOW = "give it what `icemon export all --json` writes"
-_LATEST_DATE_S = datetime(9000, 1, 1, tzinfo=UTC).timestamp()
-
-Choice = TypeVar("Choice", bound=StrEnum)
 
 
 class _Line(NamedTuple):
-    given: Tone | Air | Hole | Tick
+    given: codec.Input | Tick
     source: Source
+
+    @property
+    def needs_own_source(self) -> bool:
+        """What people report counts whatever the sound came from."""
+        return isinstance(self.given, Tone | Air | Tick)
 
 
 def assess(path: Path, settings: Settings, out: TextIO, *, as_json: bool) -> None:
-    """Nothing is printed unless every line is good."""
-    with _opened(path) as file:
-        source = _own_source(_lines(file, path), path)
-        file.seek(0)
-        records = _records(_lines(file, path), source, settings)
+    """Print the states of the history in `path`. Nothing is printed unless every line is good."""
+    with _read_twice(path) as (first_pass, second_pass):
+        source = _own_source(_parsed(first_pass, path), path)
+        records = _records(_parsed(second_pass, path), source, settings)
         if as_json:
             for record in records:
                 out.write(json.dumps(message_fields(Dated(record, record.time_s, source))) + "\n")
@@ -69,14 +68,14 @@ def assess(path: Path, settings: Settings, out: TextIO, *, as_json: bool) -> Non
 
 
 def _own_source(lines: Iterator[_Line], path: Path) -> Source:
-    """Only the station's own microphone speaks for it. A history without one is taken for what it is."""
-    counts = Counter((line.source, type(line.given)) for line in lines if not isinstance(line.given, Tick))
+    """Return the source to believe: the microphone if the history has any of it, or else what it has."""
+    counts = Counter(
+        line.source if line.needs_own_source else None for line in lines if not isinstance(line.given, Tick)
+    )
     if not counts:
         raise IcemonError(f"{printable(path)} has no event, air or hole in it; {_HOW}")
-    source = next((each for each in Source if counts[each, Tone] or counts[each, Air]), Source.MICROPHONE)
-    if others := sum(
-        number for (each, kind), number in counts.items() if each is not source and kind is not Hole
-    ):
+    source = next((each for each in Source if counts[each]), Source.MICROPHONE)
+    if others := sum(counts[each] for each in Source if each is not source):
         print(f"icemon: left out {others:,} records that are not from the {source}", file=sys.stderr)
     return source
 
@@ -85,15 +84,24 @@ def _records(lines: Iterator[_Line], source: Source, settings: Settings) -> Iter
     site = current_site(settings.data_dir, settings.site(), time.time())
     monitor = Monitor(site, settings.policy(), is_live=source is Source.MICROPHONE)
     fixed_c = settings.air.temp_c
-    for given, its_source in lines:
-        if its_source is not source and not isinstance(given, Hole):
+    for line in lines:
+        if line.needs_own_source and line.source is not source:
             continue
+        given = line.given
         if monitor.now_s == -math.inf:
-            monitor.recall([Air(given.time_s, fixed_c, AirOrigin.FIXED)])
+            monitor.recall(_surroundings(settings, given.time_s))
             yield monitor.state
         if fixed_c is not None and isinstance(given, Air):
             given = Tick(given.time_s)
         yield from (each for each in monitor.apply(given) if not isinstance(each, Event))
+
+
+def _surroundings(settings: Settings, unix_s: float) -> Iterator[Date | Position | Air]:
+    """Yield what the settings say of the station, for a timeline that is Unix time itself."""
+    yield Date(unix_s, unix_s)
+    if (latitude_deg := settings.weather.latitude) is not None:
+        yield Position(unix_s, latitude_deg, settings.weather.longitude or 0.0)
+    yield Air(unix_s, settings.air.temp_c, AirOrigin.FIXED)
 
 
 def _write_spells(states: Iterator[State], units: str, out: TextIO) -> None:
@@ -126,103 +134,63 @@ def _duration_text(duration_s: float) -> str:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[TextIO]:
-    """Text that can be read twice. Windows PowerShell's `>` writes UTF-16."""
+def _read_twice(path: Path) -> Iterator[tuple[Iterator[str], Iterator[str]]]:
+    """Give two passes over the lines. A pipe is copied by the first, so a bad line ends the copying too."""
     with ExitStack() as stack:
         try:
             file = sys.stdin.buffer if path == STANDARD_INPUT else stack.enter_context(path.open("rb"))
-            if not file.seekable():
-                shutil.copyfileobj(file, file := stack.enter_context(tempfile.TemporaryFile()))
-                file.seek(0)
-            encoding = "utf-16" if file.read(2) in (BOM_UTF16_LE, BOM_UTF16_BE) else "utf-8-sig"
-            file.seek(0)
+            buffered = io.BufferedReader(cast(io.RawIOBase, file))
+            # Windows PowerShell's `>` writes UTF-16.
+            encoding = "utf-16" if buffered.peek(2)[:2] in (BOM_UTF16_LE, BOM_UTF16_BE) else "utf-8-sig"
+            text = io.TextIOWrapper(buffered, encoding, errors="replace")
+            copy = None if file.seekable() else stack.enter_context(tempfile.TemporaryFile("w+", -1, "utf-8"))
         except OSError as error:
             raise IcemonError(f"cannot read {printable(path)}: {error.strerror}") from error
-        yield io.TextIOWrapper(file, encoding, errors="replace")
+
+        def second_pass() -> Iterator[str]:
+            (copy or text).seek(0)
+            yield from _lines(copy or text)
+
+        yield _lines(text, copy), second_pass()
 
 
-def _lines(file: TextIO, path: Path) -> Iterator[_Line]:
+def _lines(file: IO[str], copy: IO[str] | None = None) -> Iterator[str]:
+    while line := file.readline(MAX_LINE_CHARACTERS + 1):
+        yield line
+        if copy:
+            copy.write(line)
+
+
+def _parsed(lines: Iterable[str], path: Path) -> Iterator[_Line]:
     latest_s = -math.inf
-    for number in count(1):
-        if not (text := file.readline(MAX_LINE_CHARACTERS + 1)):
-            return
+    for number, text in enumerate(lines, start=1):
         try:
-            if text.isspace() or (line := _parse(text)) is None:
+            if (line := _parse(text)) is None:
                 continue
             if line.given.time_s < latest_s - DISORDER_S:
-                raise ValueError("it is older than a line before it; the oldest must come first")
-        except ValueError as error:
+                raise BadRecordError("it is older than a line before it; the oldest must come first")
+        except BadRecordError as error:
             raise IcemonError(f"{printable(path)}, line {number}: {error}") from None
         latest_s = max(latest_s, line.given.time_s)
         yield line
 
 
 def _parse(text: str) -> _Line | None:
+    """Return None for a line that is no input, such as an alert or a rejected event."""
     if len(text) > MAX_LINE_CHARACTERS:
-        raise ValueError(f"it is longer than {MAX_LINE_CHARACTERS:,} characters; {_HOW}")
+        raise BadRecordError(f"it is longer than {MAX_LINE_CHARACTERS:,} characters; {_HOW}")
+    if text.isspace():
+        return None
     try:
         fields = json.loads(text)
     except (ValueError, RecursionError):
         fields = None
     if not isinstance(fields, dict) or "type" not in fields:
-        raise ValueError(f"it is not one whole JSON object with a type; {_HOW}")
-    if fields["type"] not in ("event", "air", "hole", "state") or fields.get("accepted") is False:
-        return None
+        raise BadRecordError(f"it is not one whole JSON object with a type; {_HOW}")
     if fields["type"] == "state":  # it shows only that the station's time went on
-        with suppress(ValueError):
-            return _Line(Tick(_time_s(fields)), _choice(fields, "source", Source))
+        with suppress(BadRecordError):
+            return _Line(Tick(codec.parse_time(fields.get("time"))), codec.parse_source(fields.get("source")))
+    if (kind := codec.TYPES.get(str(fields["type"]))) is None or fields.get("accepted") is False:
         return None
-    time_s, source = _time_s(fields), _choice(fields, "source", Source)
-    if fields["type"] == "hole":
-        return _Line(Hole(time_s, _number(fields, "thickness_m", 0, 10)), source)
-    if fields["type"] == "air":
-        if "air_temp_c" not in fields:
-            raise ValueError("air_temp_c is missing; give null where it is unknown")
-        air = Air(
-            time_s,
-            _optional(fields, "air_temp_c", *AIR_TEMP_RANGE_C),
-            _choice(fields, "origin", AirOrigin) if fields.get("origin") else AirOrigin.THERMOMETER,
-            *(_optional(fields, name, 0, 500) for name in ("wind_m_s", "rain_mm_h", "snow_cm_h")),
-        )
-        return _Line(air, source)
-    detection = Detection(
-        frequency_hz=_number(fields, "frequency_hz", 1, 100_000),
-        tone_duration_s=_number(fields, "tone_duration_s", 0, 3600),
-        snr_db=_number(fields, "snr_db", -1000, 1000),
-        frequency_sd_hz=_optional(fields, "frequency_sd_hz", 0, 1e9) or 0.0,
-        score=_optional(fields, "score", 0, 1) or 0.0,
-        offset_s=_optional(fields, "offset_s", -1e12, 1e12) or 0.0,
-        chance_per_hour=_optional(fields, "chance_per_hour", 0, 1e9) or 0.0,
-    )
-    return _Line(Tone(time_s, detection), source)
-
-
-def _time_s(fields: dict[str, Any]) -> float:
-    try:
-        date = datetime.fromisoformat(fields["time"])
-        if 0 <= (unix_s := (date if date.tzinfo else date.replace(tzinfo=UTC)).timestamp()) < _LATEST_DATE_S:
-            return unix_s
-    except (KeyError, TypeError, ValueError):
-        pass
-    raise ValueError(f"time must be a date such as 2027-01-15T08:00:00Z, not {quoted(fields.get('time'))}")
-
-
-def _choice(fields: dict[str, Any], name: str, choices: type[Choice]) -> Choice:
-    try:
-        return choices(str(fields.get(name)))
-    except ValueError:
-        raise ValueError(
-            f"{name} must be one of {', '.join(choices)}, not {quoted(fields.get(name))}"
-        ) from None
-
-
-def _number(fields: dict[str, Any], name: str, least: float, most: float) -> float:
-    value = fields.get(name)
-    if isinstance(value, bool) or not isinstance(value, int | float) or not least <= value <= most:
-        found = f"not {quoted(value)}" if name in fields else "but is missing"
-        raise ValueError(f"{name} must be a number from {least:g} to {most:g}, {found}")
-    return float(value)
-
-
-def _optional(fields: dict[str, Any], name: str, least: float, most: float) -> float | None:
-    return None if fields.get(name) is None else _number(fields, name, least, most)
+    time_s, source = codec.parse_time(fields.get("time")), codec.parse_source(fields.get("source"))
+    return _Line(codec.parse_input(kind, fields, time_s), source)

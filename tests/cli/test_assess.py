@@ -98,15 +98,26 @@ def test_a_file_saved_on_windows_is_read(tmp_path, encoding):
         (line("air", 1, air_temp_c=float("nan")), "air_temp_c must be a number"),
         (line("air", -DAY, air_temp_c=0), "oldest must come first"),
         (line("hole", 1, thickness_m="7 cm"), "thickness_m must be a number"),
+        (line("hole", 1, thickness_m=0.1, white_ice_m=0.2), "more white ice than ice"),
+        (line("hole", 1, thickness_m=0.1, place="x" * 61), "place must be text of at most 60"),
+        (line("closure", 1, closed="no"), "closed must be true or false"),
         (line("event", 1, frequency_hz=200), "tone_duration_s .* is missing"),
         (line("hole", 1, "radio", thickness_m=0.1), "source must be one of"),
         ('{"type": "air", "time": "Monday"}', "time must be a date"),
     ],
-    ids=range(10),
+    ids=range(13),
 )
 def test_a_bad_line_gets_its_number_and_the_cause(bad, cause):
     with pytest.raises(IcemonError, match=f"line 2: .*{cause}"):
         assessed(line("air", 0, air_temp_c=-5) + bad)
+
+
+def test_an_endless_pipe_is_refused_at_its_first_line():
+    with subprocess.Popen(["yes"], stdout=subprocess.PIPE) as endless:
+        command = [sys.executable, "-m", "icemon", "assess", "-"]
+        run = subprocess.run(command, stdin=endless.stdout, capture_output=True, text=True, timeout=60)
+        endless.kill()
+    assert "line 1: it is not one whole JSON object" in run.stderr
 
 
 def test_every_story_of_a_winter_ends_as_it_must(corpus):
