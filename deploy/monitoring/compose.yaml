@@ -15,7 +15,7 @@ services:
       - mosquitto:/mosquitto/data
 
   prometheus:
-    image: prom/prometheus:v3.5.0
+    image: prom/prometheus:v3.13.2  # long-term support, until July 2027
     restart: unless-stopped
     command:
       - --config.file=/etc/prometheus/prometheus.yml
