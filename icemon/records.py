@@ -81,6 +81,7 @@ class Detection:
     chance_per_hour: float = 0.0  # how often the sound just heard would give such a crack by coincidence
     steady_source_hz: float | None = None  # set if it was rejected as part of a source that is not ice
     is_chorus: bool = False
+    is_unverified: bool = False  # the sound's speed is not confirmed, so it can give bad news but no good
 
     @property
     def accepted(self) -> bool:
