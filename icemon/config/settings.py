@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, SecretStr, model_validator
+from pydantic import Field, SecretStr, ValidationInfo, field_validator, model_validator
 
 from icemon.assessment.requirements import TABLES_M, Policy
 from icemon.assessment.site import Site
@@ -112,6 +112,14 @@ class Settings(Section):
     mqtt: MqttSettings = MqttSettings()
     clips: ClipsSettings = ClipsSettings()
     notify: NotifySettings = NotifySettings()
+
+    @field_validator("weather")
+    @classmethod
+    def _sea_ice_is_at_sea_level(cls, weather: WeatherSettings, info: ValidationInfo) -> WeatherSettings:
+        """The service would otherwise give the colder air of the fjord's side."""
+        is_sea = "ice" in info.data and info.data["ice"].preset == "sea"
+        is_unsaid = weather.is_on and weather.elevation_m is None
+        return weather.model_copy(update={"elevation_m": 0.0}) if is_sea and is_unsaid else weather
 
     @model_validator(mode="after")
     def _topics_have_a_broker(self) -> Self:

@@ -87,6 +87,10 @@ def check_weather(settings: Settings, service: Service | None) -> Finding:
     if service and not has_thermometer and service.state.get("air_temp_origin") != AirOrigin.WEATHER:
         return warn("weather", NOT_IN_USE)
     place = ", ".join(source.place.values())
+    if report.elevation_m is not None:
+        place += f", {report.elevation_m:z.0f} m above the sea"
+        if settings.weather.elevation_m is None:
+            place += " (if the lake is not, set weather.elevation_m)"
     return ok("weather", f"{report.now.air_temp_c:.1f} °C at {place}. {source.credit.text}")
 
 

@@ -3,24 +3,23 @@
 import time
 from bisect import bisect_right
 from dataclasses import replace
-from datetime import UTC, datetime
 from operator import attrgetter
 
-from icemon.assessment.thaw import HOUR_S
-from icemon.physics.growth import DAY_S
-from icemon.records import Air
-from icemon.weather.open_meteo import OpenMeteo
-from icemon.weather.report import WeatherError
+from icemon.records import Air, AirOrigin
+from icemon.weather.open_meteo import Api, OpenMeteo, utc_day
+from icemon.weather.report import DAY_S, HOUR_S, WeatherError
 
 BLOCK_S = 56 * DAY_S
+FORECAST_REACH_S = 90 * DAY_S  # the forecast API takes dates up to 92 days back, though it may keep fewer
 
 _FUTURE = "its date is in the future, so its weather is unknown; check the date, and --timezone"
 _NULLS = "the weather service has no temperature for some of its hours; they count as unknown"
+_NO_RAIN = "the weather service has no rain or snow for some of its hours, so a thaw may be underrated"
 _TIME_S = attrgetter("time_s")
 
 
 class Archive:
-    """It raises nothing: hours that cannot be had are left out, and `new_problems` says why."""
+    """Past weather for a replay. Hours that cannot be had are left out, and `new_problems` says why."""
 
     def __init__(self, service: OpenMeteo) -> None:
         self._service = service
@@ -29,7 +28,7 @@ class Archive:
         self._problems: dict[str, bool] = {}  # and whether each has been told
 
     def hours(self, after_s: float, until_s: float) -> list[Air]:
-        """Those that begin after one Unix time, up to and including the other. None is a forecast."""
+        """Return the past hours that begin after one Unix time, up to and including the other."""
         found: list[Air] = []
         for number in range(int(after_s // BLOCK_S), int(min(until_s, self._now_s) // BLOCK_S) + 1):
             if number not in self._blocks:
@@ -42,6 +41,8 @@ class Archive:
             ]
         if any(hour.air_temp_c is None for hour in found):
             self._problems.setdefault(_NULLS, False)
+        if any(self._lacks_rain(hour) for hour in found):
+            self._problems.setdefault(_NO_RAIN, False)
         if after_s > self._now_s:
             self._problems.setdefault(_FUTURE, False)
         return found
@@ -51,16 +52,32 @@ class Archive:
         self._problems |= dict.fromkeys(new, True)
         return new
 
+    def _lacks_rain(self, hour: Air) -> bool:
+        is_over = hour.time_s + HOUR_S <= self._now_s
+        return is_over and hour.air_temp_c is not None and hour.rain_mm_h is None
+
     def _ask(self, first_s: float, last_s: float) -> list[Air]:
-        try:
-            hours = self._service.hours_of(
-                *(datetime.fromtimestamp(x, UTC).date() for x in (first_s, last_s))
-            )
-        except WeatherError as error:
-            self._problems.setdefault(f"some of its weather is unknown: {error}", False)
-            return []
+        """Take what the forecast API still keeps, and the rest from the archive, which is days behind."""
+        times_s = map(float, range(int(first_s), int(last_s) + 1, int(HOUR_S)))
+        hours = {time_s: Air(time_s, None, AirOrigin.WEATHER) for time_s in times_s}
+        failure = None
+        reaches: dict[Api, float] = {"forecast": self._now_s - FORECAST_REACH_S, "archive": first_s}
+        for api, earliest_s in reaches.items():
+            lacking_s = [x for x, hour in hours.items() if hour.air_temp_c is None and x >= earliest_s]
+            if not lacking_s:
+                continue
+            try:
+                answer = self._service.hours_of(api, utc_day(lacking_s[0]), utc_day(lacking_s[-1]))
+            except WeatherError as error:
+                failure = error
+            else:
+                given = {hour.time_s: hour for hour in answer}
+                hours |= {x: given[x] for x in lacking_s if x in given}
+        found = list(hours.values())
+        if failure and any(hour.air_temp_c is None for hour in found):
+            self._problems.setdefault(f"some of its weather is unknown: {failure}", False)
+            found = [hour for hour in found if hour.air_temp_c is not None]
         return [
             hour if hour.time_s + HOUR_S <= self._now_s else replace(hour, rain_mm_h=None, snow_cm_h=None)
-            for hour in hours
-            if hour.time_s <= self._now_s
+            for hour in found
         ]

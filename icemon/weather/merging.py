@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from icemon.assessment.site import MODELLED_AIR_DOUBT_C
-from icemon.assessment.thaw import HOUR_S
 from icemon.records import Air, AirOrigin
+from icemon.weather.report import HOUR_S
 
 DISAGREEMENT_S = 3 * HOUR_S
 NEAR_S = HOUR_S / 2 + 60  # a reading speaks for the nearest hour, even on a clock that has since been mended

@@ -5,6 +5,7 @@ github.com/open-meteo/open-meteo. Nothing that leaves this module holds the key.
 """
 
 import http.client
+import math
 import socket
 import ssl
 import threading
@@ -13,24 +14,23 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 from urllib.parse import SplitResult, quote, urlencode, urlsplit
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field, ValidationError, field_validator
 
-from icemon.assessment.thaw import HOUR_S
 from icemon.config.weather import WeatherSettings
 from icemon.physics.air import AIR_TEMP_RANGE_C
 from icemon.printable import printable
 from icemon.records import Air, AirOrigin
 from icemon.snapshot import Credit
-from icemon.weather.report import FORECAST_DAYS, Report, UnreachableError, WeatherError
+from icemon.weather.report import DAY_S, FORECAST_DAYS, HOUR_S, Report, UnreachableError, WeatherError
 
 CREDIT = Credit("Weather data by Open-Meteo.com (CC BY 4.0)", "https://open-meteo.com/")
 
 TIMEOUT_S = 10.0
 MAX_REPLY_BYTES = 1_000_000  # a year of hours takes 300 kB
-FORECAST_REACH_DAYS = 45  # the forecast API takes dates 92 days back, but keeps only about two months
+SNOW_CM_PER_MM = 0.7  # the service turns a millimetre of water into this much snowfall
 _MAX_REASON_LENGTH = 150
 
 _FREE_URL = "https://api.open-meteo.com"
@@ -39,21 +39,21 @@ _ARCHIVE_HOSTS = {
     "api.open-meteo.com": "archive-api.open-meteo.com",
     "customer-api.open-meteo.com": "customer-archive-api.open-meteo.com",
 }
-# The archive has no `showers`: it counts them in `rain`.
-_HOURLY = {
-    "forecast": "temperature_2m,wind_speed_10m,rain,showers,snowfall",
-    "archive": "temperature_2m,wind_speed_10m,rain,snowfall",
-}
+# Rain is worked out from the last two, because the service's `showers` include snow in some models.
 _UNITS_AND_RANGES = {
     "temperature_2m": ("°C", *AIR_TEMP_RANGE_C),
     "wind_speed_10m": ("m/s", 0.0, 100.0),
-    "rain": ("mm", 0.0, 300.0),
-    "showers": ("mm", 0.0, 300.0),
+    "precipitation": ("mm", 0.0, 300.0),
     "snowfall": ("cm", 0.0, 100.0),
 }
+_ROUNDING_MM = 0.05  # precipitation comes in tenths of a millimetre
+
+Api = Literal["forecast", "archive"]
 
 
 class OpenMeteo:
+    """A client for the weather of one place. Its methods raise WeatherError."""
+
     credit = CREDIT
 
     def __init__(self, settings: WeatherSettings, *, timeout_s: float = TIMEOUT_S) -> None:
@@ -64,11 +64,13 @@ class OpenMeteo:
             )
         # A hundredth of a degree is about a kilometre: it tells the lake, and not the house.
         self.place = {"latitude": f"{settings.latitude:z.2f}", "longitude": f"{settings.longitude:z.2f}"}
+        self._elevation_m = settings.elevation_m
         self._key = settings.api_key.get_secret_value() if settings.api_key else None
         self._url = urlsplit(settings.url or (_PAID_URL if self._key else _FREE_URL))
         self._timeout_s = timeout_s
 
     def report(self, past_days: int) -> Report:
+        """Return the weather now, and by the hour from `past_days` ago to the end of the forecast."""
         reply = self._ask(
             "forecast",
             current="temperature_2m,wind_speed_10m",
@@ -76,24 +78,25 @@ class OpenMeteo:
             forecast_days=FORECAST_DAYS,
         )
         hours = reply.hours()
-        return Report(reply.now(hours), hours)
+        now = reply.now(hours)
+        # Past hours that the reply leaves out are as unknown as those that it gives as null.
+        left_out_s = range(int(hours[0].time_s - HOUR_S), int(now.time_s - past_days * DAY_S), -int(HOUR_S))
+        hours[:0] = [Air(time_s, None, AirOrigin.WEATHER) for time_s in reversed(left_out_s)]
+        # A model that does not reach so far ahead gives nulls to the end.
+        while hours[-1].air_temp_c is None and hours[-1].time_s > now.time_s:
+            hours.pop()
+        return Report(now, tuple(hours), reply.elevation)
 
-    def hours_of(self, first: date, last: date) -> list[Air]:
-        """The hours of the days from `first` to `last` in UTC, for up to a year at a time."""
-        day = timedelta(days=1)
-        today = datetime.now(UTC).date()
-        reach = today - FORECAST_REACH_DAYS * day
-        hours: list[Air] = []
-        for api, start, end in (
-            ("archive", first, min(last, reach)),
-            ("forecast", max(first, reach + day), last),
-        ):
-            if start <= end:  # the rain of a day's last hour is dated the next day
-                reply = self._ask(api, start_date=start, end_date=end + day)
-                hours += [hour for hour in reply.hours() if start <= _day_of(hour) <= end]
-        return hours
+    def hours_of(self, api: Api, first: date, last: date) -> list[Air]:
+        """Return the hours of the days from `first` to `last` in UTC, for up to a year at a time."""
+        # The rain of a day's last hour is dated the next day, and the archive refuses a day in the future.
+        end = last + timedelta(days=1)
+        if api == "archive":
+            end = min(end, datetime.now(UTC).date())
+        reply = self._ask(api, start_date=first, end_date=end)
+        return [hour for hour in reply.hours() if first <= utc_day(hour.time_s) <= last]
 
-    def endpoint(self, api: str) -> SplitResult:
+    def endpoint(self, api: Api) -> SplitResult:
         """Where the "forecast" or the "archive" is asked for."""
         root = self._url.path.rstrip("/").removesuffix("/forecast").removesuffix("/v1")
         host = self._url.netloc
@@ -101,16 +104,17 @@ class OpenMeteo:
             netloc=_ARCHIVE_HOSTS.get(host, host) if api == "archive" else host, path=f"{root}/v1/{api}"
         )
 
-    def _ask(self, api: str, **span: object) -> "_Reply":
-        query = (
-            self.place | {"hourly": _HOURLY[api], "wind_speed_unit": "ms", "timeformat": "unixtime"} | span
-        )
+    def _ask(self, api: Api, **span: object) -> "_Reply":
+        columns = ",".join(_UNITS_AND_RANGES)
+        query = self.place | {"hourly": columns, "wind_speed_unit": "ms", "timeformat": "unixtime"} | span
+        if self._elevation_m is not None:
+            query["elevation"] = f"{self._elevation_m:z.0f}"
         if self._key:
             query["apikey"] = self._key
         url = self.endpoint(api)._replace(query=urlencode(query, safe=",", quote_via=quote))
         status, body = _get(url, self._timeout_s)
         if status != 200:
-            raise WeatherError(f"{url.netloc} {self._refusal(status, body)}")
+            raise WeatherError(f"{url.netloc} {self._refusal(api, status, body)}")
         try:
             return _Reply.model_validate_json(body)
         except ValidationError:
@@ -118,7 +122,12 @@ class OpenMeteo:
                 f"{url.netloc} sends something other than weather; check weather.url"
             ) from None
 
-    def _refusal(self, status: int, body: bytes) -> str:
+    def _refusal(self, api: Api, status: int, body: bytes) -> str:
+        if status == 403 and api == "archive" and self._key:
+            return (
+                "refuses weather.api_key, since the archive needs Open-Meteo's Professional plan; "
+                "for non-commercial use, remove the key"
+            )
         if status == 429:
             return "has had too many requests from this address; wait, or set weather.api_key"
         if status >= 500:
@@ -133,8 +142,8 @@ class OpenMeteo:
         return f'refuses with "{printable(reason[:_MAX_REASON_LENGTH])}"; check the [weather] settings'
 
 
-def _day_of(hour: Air) -> date:
-    return datetime.fromtimestamp(hour.time_s, UTC).date()
+def utc_day(unix_s: float) -> date:
+    return datetime.fromtimestamp(unix_s, UTC).date()
 
 
 def _get(url: SplitResult, timeout_s: float) -> tuple[int, bytes]:
@@ -194,37 +203,36 @@ class _Hourly(BaseModel):
     time: list[_Time]
     temperature_2m: list[_Value]
     wind_speed_10m: list[_Value] | None = None
-    rain: list[_Value] | None = None
-    showers: list[_Value] | None = None
+    precipitation: list[_Value] | None = None
     snowfall: list[_Value] | None = None
 
 
 class _Reply(BaseModel):
     utc_offset_seconds: Annotated[int, Field(ge=-86_400, le=86_400)] = 0
+    elevation: float | None = None
     current: _Current | None = None
     current_units: dict[str, Any] = {}
     hourly: _Hourly
     hourly_units: dict[str, Any] = {}
 
-    def hours(self) -> tuple[Air, ...]:
+    @field_validator("elevation")
+    @classmethod
+    def _nan_is_unknown(cls, elevation_m: float | None) -> float | None:
+        return elevation_m if elevation_m is not None and math.isfinite(elevation_m) else None
+
+    def hours(self) -> list[Air]:
         times_s = [self._unix_s(stamp) for stamp in self.hourly.time]
         if len(times_s) < 2 or any(later - earlier != HOUR_S for earlier, later in pairwise(times_s)):
             raise WeatherError("the service's hours are missing or out of order; check weather.url")
-        temps_c, winds_m_s, rains_mm, showers_mm, snows_cm = map(self._column, _UNITS_AND_RANGES)
-        # Rain and snow are sums over the hour that ends at their time.
-        return tuple(
-            Air(
-                time_s=times_s[hour],
-                air_temp_c=temps_c[hour],
-                origin=AirOrigin.WEATHER,
-                wind_m_s=winds_m_s[hour],
-                rain_mm_h=(rains_mm[hour + 1] or 0.0) + (showers_mm[hour + 1] or 0.0),
-                snow_cm_h=snows_cm[hour + 1] or 0.0,
-            )
-            for hour in range(len(times_s) - 1)
-        )
+        temps_c, winds_m_s, waters_mm, snows_cm = map(self._column, _UNITS_AND_RANGES)
+        hours = []
+        for hour, time_s in enumerate(times_s[:-1]):
+            # Precipitation and snowfall are sums over the hour that ends at their time.
+            rain_mm, snow_cm = _rain_and_snow(waters_mm[hour + 1], snows_cm[hour + 1], temps_c[hour])
+            hours.append(Air(time_s, temps_c[hour], AirOrigin.WEATHER, winds_m_s[hour], rain_mm, snow_cm))
+        return hours
 
-    def now(self, hours: tuple[Air, ...]) -> Air:
+    def now(self, hours: list[Air]) -> Air:
         """Its rain and snow are those of the last whole hour, since this hour's are still a forecast."""
         if self.current is None:
             raise WeatherError("the service leaves out the weather now; check weather.url")
@@ -251,6 +259,18 @@ class _Reply(BaseModel):
         if stamp.tzinfo:
             return stamp.timestamp()
         return stamp.replace(tzinfo=UTC).timestamp() - self.utc_offset_seconds
+
+
+def _rain_and_snow(
+    water_mm: float | None, snow_cm: float | None, temp_c: float | None
+) -> tuple[float | None, float | None]:
+    """Split an hour's precipitation into millimetres of rain and centimetres of snow."""
+    if water_mm is None:
+        return None, snow_cm
+    if snow_cm is None:
+        snow_cm = water_mm * SNOW_CM_PER_MM if temp_c is not None and temp_c < 0 else 0.0
+    rain_mm = water_mm - snow_cm / SNOW_CM_PER_MM
+    return 0.0 if snow_cm and rain_mm < _ROUNDING_MM else round(rain_mm, 3), snow_cm
 
 
 def _checked(name: str, value: float | None, units: dict[str, Any]) -> float | None:

@@ -5,11 +5,18 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import UTC, datetime
 
-from icemon.assessment.thaw import HOUR_S
-from icemon.physics.growth import DAY_S
-from icemon.weather.report import PAST_DAYS, Report, UnreachableError, WeatherError, WeatherSource
+from icemon.weather.report import (
+    DAY_S,
+    HOUR_S,
+    PAST_DAYS,
+    Report,
+    UnreachableError,
+    WeatherError,
+    WeatherSource,
+)
 
 log = logging.getLogger(__name__)
 
@@ -17,6 +24,8 @@ INTERVAL_S = 15 * 60.0
 RECONNECT_S = 60.0  # a station often starts before its network does
 MAX_AGE_S = HOUR_S  # a report outlasts two failed requests, so one does not change the level
 MAX_LEAD_S = 15 * 60.0
+MIN_FORECAST_S = 3 * DAY_S
+MAX_UNKNOWN_HOURS = 24  # of the past weeks; any more could hide a thaw
 
 
 class WeatherPoller:
@@ -42,6 +51,8 @@ class WeatherPoller:
             return
         # The last report's own hour, and maybe the one before, were not over yet.
         days_missed = min((self._steady_clock_s() - self._answered_s + 2 * HOUR_S) / DAY_S, PAST_DAYS)
+        if self._lacks_past_weeks():
+            days_missed = PAST_DAYS
         wait_s = INTERVAL_S
         try:
             report = self._service.report(past_days=math.ceil(days_missed))
@@ -64,15 +75,18 @@ class WeatherPoller:
         return latest if latest and is_fresh(latest, unix_s) else None
 
     def problem(self, unix_s: float) -> str | None:
-        reply = self._reply
-        return self._failure or (flaw_in(reply, unix_s) if reply else None)
+        report = self._latest if self._lacks_past_weeks() else self._reply
+        return self._failure or (flaw_in(report, unix_s) if report else None)
+
+    def _lacks_past_weeks(self) -> bool:
+        hours = self._latest.past_hours if self._latest else []
+        return sum(None in (hour.air_temp_c, hour.rain_mm_h) for hour in hours) > MAX_UNKNOWN_HOURS
 
     def _with_earlier_hours(self, report: Report) -> Report:
         from_s, until_s = report.now.time_s - (PAST_DAYS + 1) * DAY_S, report.hours[0].time_s
         known = self._latest.past_hours if self._latest else ()
-        return Report(
-            report.now, (*(hour for hour in known if from_s <= hour.time_s < until_s), *report.hours)
-        )
+        earlier = tuple(hour for hour in known if from_s <= hour.time_s < until_s)
+        return replace(report, hours=earlier + report.hours)
 
 
 def is_fresh(report: Report, unix_s: float) -> bool:
@@ -80,7 +94,7 @@ def is_fresh(report: Report, unix_s: float) -> bool:
 
 
 def flaw_in(report: Report, unix_s: float) -> str | None:
-    """What is wrong with a report that could be read."""
+    """Return what is stale or missing in a report, if anything."""
     if not is_fresh(report, unix_s):
         return (
             f"the service's latest weather is dated {_minute(report.now.time_s)}, which is not the present; "
@@ -93,6 +107,13 @@ def flaw_in(report: Report, unix_s: float) -> str | None:
             f"the service has no temperature for {len(gaps_s)} of its hours, from {_minute(gaps_s[0])}; "
             "they count as unknown"
         )
+    if gaps_s := [hour.time_s for hour in report.hours if hour.rain_mm_h is None]:
+        return (
+            f"the service has no rain or snow for {len(gaps_s)} of its hours, from {_minute(gaps_s[0])}; "
+            "a thaw may be underrated"
+        )
+    if (last_s := report.hours[-1].time_s) < report.now.time_s + MIN_FORECAST_S:
+        return f"the service's forecast lacks its hours after {_minute(last_s)}; a thaw may come unannounced"
     return None
 
 

@@ -5,13 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Protocol
 
-from icemon.assessment.thaw import HOUR_S
 from icemon.errors import IcemonError
 from icemon.records import Air, AirOrigin
 from icemon.snapshot import Credit
 
+HOUR_S = 3600.0
+DAY_S = 24 * HOUR_S
 PAST_DAYS = 28
-FORECAST_DAYS = 6  # today counts as one; a warning looks three days ahead, and then sees how the thaw ends
+FORECAST_DAYS = 9  # today in UTC counts as one, and the seventh day from now must be whole in any time zone
 
 
 class WeatherError(IcemonError):
@@ -24,14 +25,15 @@ class UnreachableError(WeatherError):
 
 @dataclass(frozen=True, slots=True)
 class Report:
-    """Dated in Unix time."""
+    """The weather of a place, dated in Unix time."""
 
     now: Air
     hours: tuple[Air, ...]  # oldest first; each holds for the hour that it begins
+    elevation_m: float | None = None  # the height above the sea that the temperatures are for
 
     @property
     def past_hours(self) -> list[Air]:
-        """Those that are over, and so no longer a forecast."""
+        """The hours that are over, and so are no longer a forecast."""
         return [hour for hour in self.hours if hour.time_s + HOUR_S <= self.now.time_s]
 
 

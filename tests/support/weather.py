@@ -14,10 +14,11 @@ from urllib.parse import parse_qsl, urlsplit
 HOUR_S, DAY_S = 3600, 86_400
 KALLAVESI = {"latitude": 62.8924, "longitude": 27.6782}
 
-_UNITS = {"temperature_2m": "°C", "wind_speed_10m": "km/h", "rain": "mm", "showers": "mm", "snowfall": "cm"}
+_UNITS = {"temperature_2m": "°C", "wind_speed_10m": "km/h", "precipitation": "mm", "snowfall": "cm"}
 _COMMON = {
     "latitude",
     "longitude",
+    "elevation",
     "hourly",
     "wind_speed_unit",
     "timeformat",
@@ -34,7 +35,6 @@ class Hour(NamedTuple):
     temp_c: float | None = -8.0
     wind_m_s: float | None = 2.0
     rain_mm: float | None = 0.0
-    showers_mm: float | None = 0.0
     snow_cm: float | None = 0.0
 
 
@@ -75,6 +75,7 @@ class WeatherService:
         self.weather = weather
         self.clock = time.time
         self.api_key = api_key
+        self.is_standard_plan = False
         self.edit = None
         self.answer = None
         self.requests = []
@@ -108,8 +109,8 @@ class WeatherService:
             raise ValueError(f"Unknown parameters {unknown}")
         if query.get("apikey") != self.api_key:
             raise ValueError("The supplied API key is invalid.")
-        if path == "/v1/archive" and "showers" in query["hourly"]:
-            raise ValueError("Cannot initialize WeatherVariable from invalid String value showers")
+        if path == "/v1/archive" and self.is_standard_plan:
+            raise PermissionError("This API endpoint requires the API Professional or Enterprise plan")
         reply = {
             "latitude": float(query["latitude"]),
             "longitude": float(query["longitude"]),
@@ -117,7 +118,7 @@ class WeatherService:
             "utc_offset_seconds": 0,
             "timezone": "GMT",
             "timezone_abbreviation": "GMT",
-            "elevation": 82.0,
+            "elevation": float(query.get("elevation", 82)),
         }
         reply["hourly_units"], reply["hourly"] = self._block(query, "hourly", self._hours_s(path, query))
         if "current" in query:
@@ -149,8 +150,10 @@ class WeatherService:
             "time": [each if time_format == "unixtime" else iso_minute(each) for each in times_s],
             "temperature_2m": [hour.temp_c for hour in instants],
             "wind_speed_10m": [hour.wind_m_s and hour.wind_m_s * (1 if in_m_s else 3.6) for hour in instants],
-            "rain": [hour.rain_mm for hour in hours_before],
-            "showers": [hour.showers_mm for hour in hours_before],
+            "precipitation": [
+                None if hour.rain_mm is None else hour.rain_mm + (hour.snow_cm or 0) / 0.7
+                for hour in hours_before
+            ],
             "snowfall": [hour.snow_cm for hour in hours_before],
         }
         units = _UNITS | {"time": time_format} | ({"wind_speed_10m": "m/s"} if in_m_s else {})
@@ -184,6 +187,8 @@ class _Handler(BaseHTTPRequestHandler):
             reply = service.reply(path, query)
         except ValueError as error:
             return self.refuse(400, str(error))
+        except PermissionError as error:
+            return self.refuse(403, str(error))
         if service.edit:
             service.edit(reply)
         return self.send(200, json.dumps(reply, ensure_ascii=False).encode())

@@ -2,7 +2,7 @@ import json
 import ssl
 import time
 import traceback
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, datetime
 from itertools import pairwise
 from statistics import fmean
 
@@ -10,7 +10,9 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from icemon.config import Settings
 from icemon.config.weather import WeatherSettings
+from icemon.weather.archive import Archive
 from icemon.weather.open_meteo import MAX_REPLY_BYTES, OpenMeteo
 from icemon.weather.report import UnreachableError, WeatherError
 from tests.support.broker import Broker
@@ -34,20 +36,20 @@ def client(service, timeout_s=10, **changes):
     return OpenMeteo(WeatherSettings(**service.settings | changes), timeout_s=timeout_s)
 
 
-def test_a_report_has_the_past_the_present_and_three_whole_days_ahead(service):
+def test_a_report_has_the_past_the_present_and_a_whole_week_ahead(service):
     late_s = NOON_S + 11.9 * HOUR_S
     service.clock = lambda: late_s
     service.weather = spells(Hour(-8), (late_s - 900, Hour(-3, wind_m_s=7)), (late_s + DAY_S, Hour(4)))
     report = client(service).report(past_days=28)
     assert (report.now.air_temp_c, report.now.wind_m_s, report.now.origin) == (-3, 7, "weather")
     assert 0 <= late_s - report.now.time_s < 900
-    assert report.hours[0].time_s <= late_s - 28 * DAY_S < late_s + 3 * DAY_S <= report.hours[-1].time_s
+    assert report.hours[0].time_s <= late_s - 28 * DAY_S < late_s + 7 * DAY_S <= report.hours[-1].time_s
     assert (report.hours[0].air_temp_c, report.hours[-1].air_temp_c) == (-8, 4)
 
 
 def test_rain_and_snow_belong_to_the_hour_in_which_they_fell(service):
     service.clock = lambda: NOON_S + 1.5 * HOUR_S
-    wet = Hour(1, rain_mm=2, showers_mm=0.5, snow_cm=0.7)
+    wet = Hour(1, rain_mm=2.5, snow_cm=0.7)
     service.weather = spells(Hour(), (NOON_S, wet), (NOON_S + HOUR_S, Hour()))
     report = client(service).report(past_days=1)
     wet_hours = [hour for hour in report.hours if hour.rain_mm_h or hour.snow_cm_h]
@@ -103,33 +105,77 @@ def test_local_iso_times_read_the_same_as_unix_times(service):
 @pytest.mark.parametrize("temp_c", [None, -999, 271.3, float("nan")])
 def test_a_null_or_impossible_temperature_is_unknown_and_spoils_no_other_hour(service, temp_c):
     service.clock = lambda: NOON_S
-    service.weather = spells(
-        Hour(), (NOON_S, Hour(temp_c, None, None, None, None)), (NOON_S + HOUR_S, Hour())
-    )
+    service.weather = spells(Hour(), (NOON_S, Hour(temp_c, None, None, None)), (NOON_S + HOUR_S, Hour()))
     report = client(service).report(past_days=1)
     assert report.now.air_temp_c is None
     assert [hour.time_s for hour in report.hours if hour.air_temp_c != -8] == [NOON_S]
     assert {hour.air_temp_c for hour in report.hours} == {-8, None}
 
 
+@pytest.mark.parametrize(
+    ("temp_c", "water_mm", "snow_cm", "expected"),
+    [
+        (-3, 1.0, 0.7, (0, 0.7)),
+        (-3, 0.3, 0.18, (0, 0.18)),  # the two are rounded apart
+        (-3, 0.2, 0.7, (0, 0.7)),
+        (-3, 1.0, 0.0, (1, 0)),  # freezing rain
+        (-3, 1.0, None, (0, 0.7)),
+        (2, 1.0, None, (1, 0)),
+        (2, None, 0.0, (None, 0)),
+    ],
+)
+def test_rain_is_the_precipitation_that_is_not_snow(service, temp_c, water_mm, snow_cm, expected):
+    def fill(reply):
+        count = len(reply["hourly"]["time"])
+        reply["hourly"].update(precipitation=[water_mm] * count, snowfall=[snow_cm] * count)
+
+    service.weather, service.edit = spells(Hour(temp_c)), fill
+    now = client(service).report(past_days=1).now
+    assert (now.rain_mm_h, now.snow_cm_h) == expected
+
+
+@pytest.mark.parametrize(
+    ("ice", "given", "elevation_m"),
+    [("lake", {}, 82), ("lake", {"elevation_m": 3}, 3), ("sea", {}, 0), ("sea", {"elevation_m": 3}, 3)],
+)
+def test_the_temperature_is_asked_for_at_the_waters_height(service, ice, given, elevation_m):
+    weather = Settings(ice={"preset": ice}, weather=service.settings | given).weather
+    assert OpenMeteo(weather).report(past_days=1).elevation_m == elevation_m
+
+
 def test_real_days_of_2014_come_from_the_archive(service, corpus):
     service.weather = real_winter(corpus)
-    hours = client(service).hours_of(date(2014, 3, 9), date(2014, 3, 9))
+    hours = Archive(client(service)).hours(1394323199, 1394406000)
     assert [each["path"] for each in service.requests] == ["/v1/archive"]
     assert [hour.time_s for hour in hours[::23]] == [1394323200, 1394406000]
     row = next(line for line in (corpus / "winters/kallavesi.csv").open() if line.startswith("2014-03-09"))
     assert fmean(hour.air_temp_c for hour in hours) == pytest.approx(float(row.split(",")[1]), abs=0.05)
 
 
-@pytest.mark.parametrize(
-    ("days_ago", "paths"), [(30, ["/v1/forecast"]), (120, ["/v1/archive", "/v1/forecast"])]
-)
-def test_days_up_to_today_come_whole_from_whichever_api_reaches_them(service, days_ago, paths):
-    today = datetime.now(UTC).date()
-    hours = client(service).hours_of(today - timedelta(days_ago), today)
-    assert [each["path"] for each in service.requests] == paths
-    assert len(hours) == 24 * (days_ago + 1)
+@pytest.mark.parametrize("kept_days", [10, 92])
+def test_days_up_to_today_come_whole_however_few_the_forecast_api_keeps(service, kept_days):
+    def forget(reply):
+        hourly, is_archive = reply["hourly"], service.requests[-1]["path"] == "/v1/archive"
+        for index, time_s in enumerate(hourly["time"]):
+            age_days = (now_s - time_s) / DAY_S
+            if age_days < 5 if is_archive else age_days > kept_days:
+                hourly["temperature_2m"][index] = None
+
+    service.edit, now_s = forget, time.time()
+    archive = Archive(client(service))
+    hours = archive.hours(now_s - 120 * DAY_S, now_s)
+    assert [hour.air_temp_c for hour in hours] == [-8] * 24 * 120
     assert {later.time_s - earlier.time_s for earlier, later in pairwise(hours)} == {HOUR_S}
+    assert archive.new_problems() == []
+
+
+def test_a_key_that_the_archive_refuses_still_gets_the_recent_days():
+    with WeatherService(api_key=KEY) as service:
+        service.is_standard_plan, now_s = True, time.time()
+        archive = Archive(client(service, api_key=KEY))
+        assert len(archive.hours(now_s - 120 * DAY_S, now_s)) == 24 * 90
+        [problem] = archive.new_problems()
+        assert "Professional plan" in problem
 
 
 def trickle(start):
@@ -179,7 +225,7 @@ def test_a_bad_answer_is_named_after_one_request_and_without_the_key(service, an
 BAD_EDITS = {
     "km/h": (lambda reply: reply["hourly_units"].update(wind_speed_10m="km/h"), "not in m/s"),
     "°F": (lambda reply: reply["current_units"].update(temperature_2m="°F"), "not in °C"),
-    "short column": (lambda reply: reply["hourly"]["rain"].pop(), "rain does not match"),
+    "short column": (lambda reply: reply["hourly"]["snowfall"].pop(), "snowfall does not match"),
     "backwards": (lambda reply: reply["hourly"]["time"].reverse(), "out of order"),
     "no hours": (lambda reply: reply["hourly"].update(time=[]), "missing"),
     "no present": (lambda reply: reply.pop("current"), "leaves out the weather now"),

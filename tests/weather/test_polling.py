@@ -105,3 +105,33 @@ def test_an_old_forecast_never_passes_for_the_past(service):
     station.now_s += 30 * DAY_S
     station.run(minutes=1)
     assert {hour.air_temp_c for hour in station.report.past_hours} == {5}
+
+
+def cut(reply, hours):
+    reply["hourly"] = {name: column[hours] for name, column in reply["hourly"].items()}
+
+
+GAPS = {
+    "past left out": (lambda reply: cut(reply, slice(-10 * 24, None)), "no temperature for 6"),
+    "no rain": (lambda reply: reply["hourly"].pop("precipitation"), "no rain or snow"),
+    "short forecast": (lambda reply: cut(reply, slice(-7 * 24)), "forecast lacks"),
+}
+
+
+@pytest.mark.parametrize(("edit", "cause"), GAPS.values(), ids=GAPS)
+def test_a_gap_is_a_problem_until_the_service_fills_it(service, edit, cause):
+    service.edit = edit
+    station = Station(service)
+    station.run(minutes=31)
+    assert cause in station.problem
+    service.edit = None
+    station.run(minutes=15)
+    assert station.problem is None
+    assert [(hour.air_temp_c, hour.rain_mm_h) for hour in station.report.past_hours[-672:]] == [(-8, 0)] * 672
+
+
+def test_a_model_that_ends_after_a_few_days_gives_a_shorter_forecast_and_no_problem(service):
+    service.weather = spells(Hour(), (START_S + 5 * DAY_S, Hour(None, None, None, None)))
+    station = Station(service)
+    station.run(minutes=1)
+    assert (station.report.hours[-1].time_s, station.problem) == (START_S + 5 * DAY_S - HOUR_S, None)

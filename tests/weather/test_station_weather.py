@@ -131,7 +131,7 @@ def test_rain_adds_to_the_debt_beside_a_thermometer_too(shore):
     shore.switch_on()
     shore.run(6 * HOUR_S)
     dry = shore.state.thaw_debt_degree_days
-    shore.service.weather = spells(Hour(1, rain_mm=1.5, showers_mm=0.5))
+    shore.service.weather = spells(Hour(1, rain_mm=2))
     shore.run(6 * HOUR_S)
     assert shore.state.thaw_debt_degree_days - 2 * dry == pytest.approx(0.2 * 2 * 6, abs=0.25)
 

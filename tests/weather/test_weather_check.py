@@ -22,7 +22,8 @@ def test_a_place_is_enough_and_is_shown_as_it_was_sent(service):
     settings = Settings(weather=service.settings)
     finding = check_weather(settings, daemon("weather"))
     assert (finding.grade, check_thermometer(settings, None).grade) == (Grade.OK, Grade.OK)
-    assert finding.text.startswith("-8.0 °C at 62.89, 27.68. Weather data by Open-Meteo")
+    assert finding.text.startswith("-8.0 °C at 62.89, 27.68, 82 m above the sea")
+    assert "Weather data by Open-Meteo" in finding.text
 
 
 def test_nothing_is_asked_without_a_place(service):
