@@ -2,9 +2,22 @@
 
 import os
 import re
+import unicodedata
 from pathlib import Path
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+
+
+def is_one_line(text: str) -> bool:
+    """Return whether a text shows something, and holds nothing that can break a line, a topic or a terminal.
+
+    Unlike `str.isprintable`, this allows no-break spaces, joiners, and emoji newer than this Python.
+    """
+    categories = {unicodedata.category(each) for each in text}
+    has_noncharacter = any(0xFDD0 <= code <= 0xFDEF or code & 0xFFFE == 0xFFFE for code in map(ord, text))
+    return bool(categories - {"Zs", "Cf"}) and not (
+        _CONTROLS.search(text) or "Cs" in categories or has_noncharacter
+    )
 
 
 def valid_unicode(text: str | Path) -> str:

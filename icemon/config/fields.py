@@ -7,6 +7,8 @@ from typing import Annotated, Any, TypeVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, SecretStr
 from pydantic_settings import NoDecode
 
+from icemon.printable import is_one_line
+
 MAX_NAME_LENGTH = 100
 MAX_TOPIC_LENGTH = 500
 MAX_SECRET_LENGTH = 200
@@ -49,7 +51,7 @@ def _not_a_switch(value: object) -> object:
 
 def _printable(text: str) -> str:
     text = text.strip()
-    if not (0 < len(text) <= MAX_NAME_LENGTH and text.isprintable()):
+    if not (len(text) <= MAX_NAME_LENGTH and is_one_line(text)):
         raise ValueError
     return text
 
@@ -57,14 +59,14 @@ def _printable(text: str) -> str:
 def _bare_host(text: str) -> str:
     host = _printable(text).removeprefix("[").removesuffix("]")
     has_port = host.count(":") == 1  # an IPv6 address has at least two colons
-    if has_port or any(mark in host for mark in "/@ "):
+    if has_port or not host.isprintable() or any(mark in host for mark in "/@ "):
         raise ValueError
     return host
 
 
 def _one_topic(text: str) -> str:
     topic = text.strip()
-    if not (0 < len(topic) <= MAX_TOPIC_LENGTH and topic.isprintable()) or "+" in topic or "#" in topic:
+    if not (len(topic) <= MAX_TOPIC_LENGTH and is_one_line(topic)) or "+" in topic or "#" in topic:
         raise ValueError
     return topic
 
@@ -76,7 +78,7 @@ def _as_keyword(value: object) -> object:
 
 def _trimmed_secret(secret: SecretStr) -> SecretStr:
     text = secret.get_secret_value().strip()
-    if not (0 < len(text) <= MAX_SECRET_LENGTH and text.isprintable()):
+    if not (len(text) <= MAX_SECRET_LENGTH and is_one_line(text)):
         raise ValueError
     return SecretStr(text)
 

@@ -37,7 +37,7 @@ def check_station(config_file: Path | None) -> Iterator[Finding]:
 
 def _check_settings(settings: Settings, file: Path | None) -> Iterator[Finding]:
     purpose = f"{settings.safety.activity} on {settings.ice.preset} ice"
-    yield ok("settings", f"{file or 'no file'}: station {settings.station!r}, for {purpose}")
+    yield ok("settings", f"{file or 'no file'}: station '{settings.station}', for {purpose}")
     has_secrets = any(
         (settings.audio.url, settings.mqtt.password, settings.notify.urls, settings.weather.api_key)
     )

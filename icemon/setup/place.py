@@ -8,18 +8,33 @@ from icemon.errors import IcemonError
 
 MAX_LENGTH = 4000
 
-_DECIMAL = r"-?\d{1,3}(?:\.\d+)?"
-_PAIR = rf"(?P<lat>{_DECIMAL}), *(?P<lon>{_DECIMAL})(?![\d.]*\w)"
-# A marked point comes before the middle of the view, which may be far from it.
-_IN_LINKS = (
-    rf"!3d(?P<lat>{_DECIMAL})!4d(?P<lon>{_DECIMAL})",  # Google
-    rf"[?&]mlat=(?P<lat>{_DECIMAL})&mlon=(?P<lon>{_DECIMAL})",  # OpenStreetMap
+_DECIMAL = r"-?\d{1,3}(?:\.\d+)?(?![\d.]*\d)"
+_LAT, _LON = f"(?P<lat>{_DECIMAL})", f"(?P<lon>{_DECIMAL})"
+_PAIR = rf"{_LAT}, *{_LON}(?!\w)"
+_GOOGLE_OR_APPLE = r"^[^?]*\b(?:apple|google)\.[^?]+\?(?:.*&)?"  # Yandex puts the longitude first
+_LINK = re.compile(r"(?:geo:|https?://|\b[a-z]+(?:\.[a-z]+)+/)[^<>]*", re.IGNORECASE)
+
+# A route means its destination. Its start and the middle of its view may be far from the lake.
+_ROUTE = re.compile(r"/maps/dir/|/directions\b|[?&](?:daddr|destination|route|rtp)=")
+_DESTINATIONS = (
+    rf"[?&](?:daddr|destination)=(?:[^&]*to:)?{_PAIR}(?:&|$| ?\()",  # Apple, Google
+    rf"/maps/dir/(?:[^@?]*/)?{_PAIR}/*(?:/@|/data=|\?|$)",  # Google, to a point
+    rf"/maps/dir/.*!1d{_LON}!2d{_LAT}",  # Google, to a named place
+    rf"[?&]route=[^&#]*;{_PAIR}",  # OpenStreetMap
+    rf"[?&]rtp=[^&]*~pos\.{_LAT}_{_LON}[^~&]*(?:&|$)",  # Bing
+)
+# A marked point comes before the middle of the view.
+_POINTS = (
+    rf"^.*!3d{_LAT}!4d{_LON}",  # Google keeps earlier searches before the last
+    rf"^(?=.*[?&]mlat={_LAT})(?=.*[?&]mlon={_LON})",  # OpenStreetMap
     rf"[?&](?:q|query|coordinate)=(?:loc:)?{_PAIR}",  # Google, Apple, geo:
     rf"/maps/(?:place|search)/{_PAIR}",  # Google
+    rf"[?&]sp=point\.{_LAT}_{_LON}",  # Bing
     rf"/@{_PAIR}",  # Google
-    rf"[#&]map=[\d.]+/(?P<lat>{_DECIMAL})/(?P<lon>{_DECIMAL})",  # OpenStreetMap
-    rf"^https?://maps\.(?:apple|google)\.[^?]+\?(?:.*&)?(?:ll|center)={_PAIR}",  # Yandex swaps its ll
-    rf"[?&]cp=(?P<lat>{_DECIMAL})~(?P<lon>{_DECIMAL})",  # Bing
+    rf"[#&]map=[\d.]+/{_LAT}/{_LON}",  # OpenStreetMap
+    rf"^(?=.*[?&#]lat(?:itude)?={_LAT})(?=.*[?&#](?:lon|lng|long|longitude)={_LON})",
+    rf"{_GOOGLE_OR_APPLE}(?:ll|center|viewpoint)={_PAIR}",
+    rf"[?&]cp={_LAT}~{_LON}",  # Bing
     rf"^geo:(?!0,0\?){_PAIR}",
 )
 
@@ -43,21 +58,26 @@ class Place(NamedTuple):
 
 
 def read_place(text: str) -> Place:
-    """To about ten metres."""
+    """Return the coordinates in a text, to about ten metres."""
     text = text.strip()
     if len(text) > MAX_LENGTH:
         raise IcemonError(f"a place may have at most {MAX_LENGTH} characters")
-    is_link = re.match(r"geo:|https?://|[a-z]+(\.[a-z]+)+/", text, re.IGNORECASE)
-    latitude, longitude = _from_link(unquote_plus(text)) if is_link else _from_typing(text)
+    link = _LINK.search(text)  # a phone shares the place's name before it
+    latitude, longitude = _from_link(unquote_plus(link[0])) if link else _from_typing(text)
     if abs(latitude) > 90 or abs(longitude) > 180:
         raise IcemonError("the latitude comes first and is at most 90, and the longitude is at most 180")
     return Place(round(latitude, 4), round(longitude, 4))
 
 
 def _from_link(link: str) -> tuple[float, float]:
-    for pattern in _IN_LINKS:
+    is_route = _ROUTE.search(link)
+    for pattern in _DESTINATIONS if is_route else _POINTS:
         if found := re.search(pattern, link):
             return float(found["lat"]), float(found["lon"])
+    if is_route:
+        raise IcemonError(
+            "this route does not say where it ends. Open the lake itself, and copy that address"
+        )
     raise IcemonError("this link holds no coordinates. Open it, and copy the browser's full address")
 
 

@@ -10,7 +10,7 @@ from icemon.broker import FIRST_RETRY_S, LAST_RETRY_S, BrokerError, Connection, 
 from icemon.clocks import clock_is_synchronised
 from icemon.config.air import AirSettings
 from icemon.config.settings import MqttSettings
-from icemon.thermometer.payload import Measurement, read_payload
+from icemon.thermometer.payload import OtherMessageError, SensorReading, read_payload
 from icemon.thermometer.readings import BadReadingError, Thermometer
 
 TEND_S = 1.0
@@ -22,7 +22,7 @@ class MqttThermometer(Thermometer):
         super().__init__(settings)
         self._broker = broker
         self._tls = tls_context(broker)
-        self._last: Measurement | None = None
+        self._last: SensorReading | None = None
 
     def run(self, stop: threading.Event) -> None:
         backoff = Backoff(FIRST_RETRY_S, LAST_RETRY_S)
@@ -45,18 +45,24 @@ class MqttThermometer(Thermometer):
 
     def _receive(self, message: MQTTMessage) -> None:
         try:
-            measurement = read_payload(bytes(message.payload), self._settings)
+            reading = read_payload(bytes(message.payload), self._settings)
             if message.retain and self.reading_c() is not None:
                 return
-            age_s = self._age_s(measurement.unix_s, is_retained=message.retain)
-            if measurement.unix_s is None or measurement != self._last:  # a repeat is no fresher
-                self._accept(measurement.temp_c, age_s)
-                self._last = measurement
+            age_s = self._age_s(reading.unix_s, is_retained=message.retain)
+            if reading.unix_s is None or reading != self._last:  # a repeat is no fresher
+                self._accept(reading.temp_c, age_s)
+                self._last = reading
+        except OtherMessageError as error:
+            if self.reading_c() is None:
+                self._report(str(error))
         except BadReadingError as error:
             self._report(str(error))
 
     def _age_s(self, unix_s: float | None, *, is_retained: bool) -> float:
-        """A dead sensor's last frost would hide a thaw. A broker retains it, and a bridge repeats it."""
+        """Return a reading's age, or refuse an old one.
+
+        A broker retains a dead sensor's last frost, and a bridge repeats it, which would hide a thaw.
+        """
         if unix_s is None and is_retained:
             raise BadReadingError("a retained reading of unknown age was dropped; waiting for a new one")
         if unix_s is None or not (is_retained or clock_is_synchronised()):

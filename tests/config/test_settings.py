@@ -1,5 +1,7 @@
 import pytest
 
+from icemon.config import SettingsError
+
 
 @pytest.mark.parametrize(
     ("file", "required_m"),
@@ -38,3 +40,25 @@ def test_the_monitor_gets_the_settings(load):
     settings = load("[safety]\nnear_shore = true\nmax_evidence_age_h = 2")
     assert settings.site().near_shore
     assert settings.policy().max_evidence_age_s == 7200
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Lac\N{NO-BREAK SPACE}Saint-Jean\N{NARROW NO-BREAK SPACE}2",
+        "Club \N{POLICE OFFICER}\N{ZERO WIDTH JOINER}\N{FEMALE SIGN}\N{VARIATION SELECTOR-16}",
+        "诺尔\N{IDEOGRAPHIC SPACE}湖",
+        "Siljan\N{SOFT HYPHEN}viken\N{LEFT-TO-RIGHT MARK}",
+        "Lake \U0001fae9",  # an emoji of Unicode 16
+    ],
+)
+def test_a_name_may_be_anything_that_a_phone_types(load, name):
+    assert load(f'station = "{name}"').station == name
+
+
+@pytest.mark.parametrize(
+    "name", [r"a\nb", r"a\u001b[2J", r"a\u202eb", r"a\u2028b", r"a\uffff", r"\u200d\u00a0"]
+)
+def test_a_name_that_breaks_a_line_or_shows_nothing_is_refused(load, name):
+    with pytest.raises(SettingsError, match="printable"):
+        load(f'station = "{name}"')

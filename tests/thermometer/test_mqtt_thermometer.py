@@ -113,3 +113,16 @@ def test_it_logs_in_as_the_station_does_and_publishes_nothing(broker, listen):
     thermometer = listen(**{"mqtt.username": "icemon", "mqtt.password": "right"})
     publish_until(broker, "-1", lambda: thermometer.reading_c() == -1)
     assert subscriber.messages == []
+
+
+def test_other_events_on_the_topic_are_no_problem_while_a_reading_is_fresh(broker, listen, let_pass, caplog):
+    broker.start()
+    thermometer, event = listen(**{"air.mqtt_field": "params.t"}), '{"params": {"mqtt": {"connected": true}}}'
+    publish_until(broker, '{"params": {"t": -4}}', lambda: thermometer.reading_c() == -4)
+    for message in (event, "online", '{"params": {"t": -5}}'):
+        publish(broker, message)
+    wait_for(lambda: thermometer.reading_c() == -5, "the next reading")
+    assert "air.mqtt_field" not in caplog.text
+    let_pass(61)
+    publish(broker, event)
+    wait_for_problem(thermometer, "no JSON field")

@@ -35,6 +35,15 @@ def read(text, field=None, unit="C"):
         ('{"tmp": {"units": "C", "tC": -5, "tF": 23}}', "tmp.tF", "C"),
         ('{"state": "23", "unit_of_measurement": "°F"}', "state", "C"),
         ('{"temperature": -5, "temperature_unit": "fahrenheit"}', "temperature", "C"),
+        ('{"outTemp": "23.0", "usUnits": "1.0"}', "outTemp", "C"),
+        ('{"outTemp": -5, "usUnits": 16}', "outTemp", "F"),
+        ('{"outTemp": -5, "usUnits": 17}', "outTemp", "F"),
+        ('{"outTemp_C": -5, "usUnits": 1}', "outTemp_C", "F"),
+        ('{"outTemp": -5, "usUnits": "metric"}', "outTemp", "C"),
+        ('{"temp_out_f": 23}', "temp_out_f", "C"),
+        ('{"air": {"fahrenheit": 23}}', "air.fahrenheit", "C"),
+        ('{"state": "23", "attributes": {"unit_of_measurement": "℉"}}', "state", "C"),
+        ('{"probes": [{"t": 9}, {"t": 23, "Unit": "F"}]}', "probes.1.t", "C"),
         ('{"probe_f": -5, "unit": 3}', "probe_f", "C"),
     ],
 )
@@ -79,6 +88,7 @@ def test_a_huge_message_is_dropped():
     [
         (1.8e9, 1.8e9),
         (1_800_000_000_000, 1.8e9),
+        ("1800000000000000000", 1.8e9),
         ("2027-01-15T09:00:00+01:00", 1.8e9),
         ("2027-01-15T08:00:00", None),
         (86_400, None),
@@ -89,8 +99,31 @@ def test_only_a_date_beyond_doubt_is_taken(date, unix_s):
     assert read(json.dumps({"t": 1, "time": date}), "t").unix_s == unix_s
 
 
-def test_a_topic_may_name_the_unit_of_a_plain_number():
-    assert read_payload(b"14", AirSettings(mqtt_topic="rtl_433/Shore/1/temperature_F")).temp_c == -10
+@pytest.mark.parametrize(
+    ("topic", "field", "temp_c"),
+    [
+        ("rtl_433/Shore/1/temperature_F", None, -10),
+        ("shellies/a/ext_temperature_f/0", None, -10),
+        ("shellies/a/ext_temperature/0", None, 14),
+        ("shore/sensor/temperature_f/state", None, -10),
+        ("shore/temperature/fahrenheit", None, -10),
+        ("shore/temperature_f", "value", -10),
+        ("shore/temp_f/probe_2/celsius", None, 14),
+        ("tempf/shore", None, 14),
+        ("shore/roof/0", None, 14),
+    ],
+)
+def test_a_topic_may_name_the_unit(topic, field, temp_c):
+    payload = json.dumps({field: 14} if field else 14).encode()
+    assert read_payload(payload, AirSettings(mqtt_topic=topic, mqtt_field=field)).temp_c == temp_c
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [{"gwts": 1.8e9 + 60, "ts": "1800000000"}, {"lastSeen": 1.8e12}, {"dateutc": "2027-01-15 08:00:00"}],
+)
+def test_the_date_is_found_under_each_devices_name_for_it(dates):
+    assert read(json.dumps({"t": 1} | dates), "t").unix_s == 1.8e9
 
 
 def test_the_oldest_date_around_the_reading_counts():
