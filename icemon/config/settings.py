@@ -153,6 +153,7 @@ class Settings(Section):
             modulus_range_pa=self.ice.modulus_range_pa(),
             water_depth_m=self.ice.water_depth_m or math.inf,
             near_shore=self.safety.near_shore,
+            is_bare=not self.ice.snow_covered,
         )
 
     def policy(self) -> Policy:

@@ -20,7 +20,7 @@ ANSWER_S = 10.0
 MAX_ANSWER_BYTES = 100_000
 
 _LOOPBACK_OF_ANY = {"0.0.0.0": "127.0.0.1", "::": "::1"}
-_CHECKED_APART = ("microphone: ", "thermometer: ", "weather: ")
+_CHECKED_APART = ("microphone: ", "sound: ", "thermometer: ", "weather: ")
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,7 @@ class Service:
     heard_s: float  # since it started
     false_events_per_hour: float | None  # which a daemon from before an upgrade may not give
     steady_source: str | None
+    sound_note: str | None = None  # such as that the card runs at another rate than it states
 
     def problem_with(self, part: str) -> str | None:
         return next((each.partition(": ")[2] for each in self.problems if each.startswith(f"{part}: ")), None)
@@ -48,7 +49,7 @@ def find_service(address: HttpSettings) -> Service | None:
         problems = json.loads(_get(address, "/healthz"))["problems"]
         families = text_string_to_metric_families(_get(address, "/metrics"))
         metrics = {sample.name: sample.value for family in families for sample in family.samples}
-        sound, steady_source = _ask_for_sound(address)
+        sound, steady_source, sound_note = _ask_for_sound(address)
         return Service(
             state=state,
             problems=problems,
@@ -57,18 +58,20 @@ def find_service(address: HttpSettings) -> Service | None:
             heard_s=metrics["icemon_audio_seconds_total"],
             false_events_per_hour=metrics.get("icemon_false_events_per_hour"),
             steady_source=steady_source,
+            sound_note=sound_note,
         )
     except (OSError, http.client.HTTPException, ValueError, KeyError, TypeError):
         return None
 
 
-def _ask_for_sound(address: HttpSettings) -> tuple[SoundQuality | None, str | None]:
-    """The quality of the last few seconds, and any steady source in words."""
+def _ask_for_sound(address: HttpSettings) -> tuple[SoundQuality | None, str | None, str | None]:
+    """Return the quality of the last few seconds, any steady source, and any note on the input."""
     try:
         answer = json.loads(_get(address, SOUND_PATH))
-        return answer["quality"] and SoundQuality(**answer["quality"]), answer["steady_source"]
+        quality = answer["quality"] and SoundQuality(**answer["quality"])
+        return quality, answer["steady_source"], answer.get("note")
     except (ValueError, KeyError, TypeError):
-        return None, None
+        return None, None, None
 
 
 def check_service(settings: Settings, service: Service | None) -> Iterator[Finding]:
