@@ -43,7 +43,7 @@ def test_an_unknown_variable_names_the_nearest(monkeypatch):
         ("ice.youngs_modulus_gpa = 8.5e9", "from 0.5 to 15 GPa"),
         ('ice.preset = "pond"', "lake or sea"),
         ("safety.required_cm.skating = 0.1", "from 3 to 300 cm"),
-        ('safety.activity = "truck"', "on_foot, snowmobile"),
+        ('safety.activity = "truck"', "on_foot, skating"),
         ("http.port = 70000", "from 0 to 65535"),
         ('mqtt.host = "broker:1883"', "no scheme, user or port"),
         ('mqtt.password = "a"', "needs mqtt.username"),
