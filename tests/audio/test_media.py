@@ -9,7 +9,8 @@ import soxr
 from hypothesis import given
 from hypothesis import strategies as st
 
-from icemon.audio.files.media import to_frames
+from icemon.audio.ffmpeg import to_frames
+from icemon.audio.files.decoders import Gap
 from icemon.audio.files.recording import RecordingError, open_recording
 from tests.support.media import encode, id3_tag
 from tests.support.recordings import RATE_HZ, noise, save
@@ -276,3 +277,37 @@ def test_every_sample_format_gives_the_same_frames(sample_format):
     frame.rate = RATE_HZ
     [converted] = av.AudioResampler(sample_format).resample(frame)
     np.testing.assert_allclose(to_frames(converted), planes.T, atol=0.005)
+
+
+@pytest.mark.parametrize(
+    ("magic", "speech", "comfort_noise"),
+    [
+        (b"#!AMR\n", b"\x3c" + JUNK[:31], b"\x44" + bytes(5)),
+        (b"#!AMR-WB\n", b"\x14" + JUNK[:32], b"\x4c" + bytes(5)),
+    ],
+    ids=["narrow band", "wide band"],
+)
+def test_amrs_silence_frames_take_their_time_and_are_no_damage(tmp_path, magic, speech, comfort_noise):
+    no_data = b"\x7c"
+    (tmp_path / "a.amr").write_bytes(magic + 50 * speech + 25 * (comfort_noise + 7 * no_data) + 50 * speech)
+    with open_recording(tmp_path / "a.amr") as recording:
+        levels = [second.std() for second in recording.blocks(1)]
+    assert (recording.duration_s, recording.warnings) == (6, [])
+    assert [level > 1e-4 for level in levels] == [True, False, False, False, False, True]
+
+
+@pytest.mark.parametrize("joined", [1, 2])
+@pytest.mark.parametrize("name", ["a.wav", "a.flac", "bare.mp3", "a.ogg", "a.m4a", "a.ts"])
+def test_reading_can_start_late_and_keeps_the_time(tmp_path, name, joined):
+    sound = np.concatenate([np.zeros(38 * 8000, np.float32), tone(500, 2, 8000)])
+    (tmp_path / name).write_bytes(joined * written(tmp_path, name, sound, 8000))
+    with open_recording(tmp_path / name) as recording:
+        whole = np.concatenate(list(recording.blocks()))
+    start_s = 40 * joined - 5
+    with open_recording(tmp_path / name) as recording:
+        gap, *rest = recording.stretches(start_s)
+    assert isinstance(gap, Gap)
+    assert start_s - 25 < gap.duration_s <= start_s
+    samples = np.concatenate(rest)
+    assert gap.duration_s + len(samples) / 8000 == pytest.approx(len(whole) / 8000, abs=0.01)
+    np.testing.assert_allclose(samples[-8000:], whole[-8000:], atol=0.01)

@@ -41,6 +41,14 @@ OSLO = ZoneInfo("Europe/Oslo")
         "20240115T063000-0002",
         "20240115_063000-20240115_073000",
         "20240115_063000 Zoom",
+        "20240115_063000000",
+        "20240115_0630",
+        "202401150630",
+        "2024-01-15 06.30",
+        "2024-01-15T07-30+01",
+        "Recording 2024-01-15 at 6.30.00\u202fAM",
+        "2024-01-15 6.30 a.m.",
+        "20240115_063000 Pmod",
     ],
 )
 def test_the_start_time_is_read_from_a_name(stem):
@@ -49,10 +57,45 @@ def test_the_start_time_is_read_from_a_name(stem):
 
 
 @pytest.mark.parametrize(
-    "stem", ["ZOOM0001", "19700101_000012", "20241315_063000", "2024-01-15", "DEADBEEF", "60000001"]
+    "stem",
+    [
+        "ZOOM0001",
+        "19700101_000012",
+        "20241315_063000",
+        "2024-01-15",
+        "DEADBEEF",
+        "60000001",
+        "20240115_0001",
+        "20240115_20240116",
+    ],
 )
 def test_a_name_without_a_plausible_time_gives_none(stem):
     assert read_metadata(stem, {}, {}).start_time is None
+
+
+@pytest.mark.parametrize(
+    ("stem", "clock"),
+    [
+        ("Recording 2024-01-15 at 11.46.51 PM", "23:46:51"),
+        ("2024-01-15_09-46-51pm", "21:46:51"),
+        ("2024-01-15 9.46 PM", "21:46:00"),
+        ("2024-01-15 12.05.00 AM", "00:05:00"),
+        ("2024-01-15 12.05.00 PM", "12:05:00"),
+        ("2024-01-15 13.05.00 PM", "13:05:00"),
+        ("20240115_120500_AM1", "12:05:00"),
+        ("PXL_20240115_063000250.TS", "06:30:00.250"),
+        ("20240115_0030", "00:30:00"),
+    ],
+)
+def test_a_names_clock_is_read_in_any_style(stem, clock):
+    assert read_metadata(stem, {}, {}).start_time == datetime.fromisoformat(f"2024-01-15T{clock}Z")
+
+
+@pytest.mark.parametrize("mark", [{"firmware": "HD9.01.01.72.00"}, {"handler_name": "\tGoPro AAC"}])
+def test_a_gopros_creation_time_is_local(mark):
+    tags = {"creation_time": "2024-01-15T07:30:00.000000Z"} | mark
+    assert read_metadata("GH010042", tags, {}, OSLO).start_time == MORNING
+    assert read_metadata("GH010042", tags, {}).is_zone_assumed
 
 
 @pytest.mark.parametrize(
@@ -122,7 +165,13 @@ def test_a_phones_file_is_dated_from_its_metadata(tmp_path, name, tags):
 
 @pytest.mark.parametrize(
     ("stem", "comment"),
-    [("20240115_073000", ""), ("20240115T063000Z", ""), ("65A4D0E8", ""), ("a", audiomoth_comment())],
+    [
+        ("20240115_073000", ""),
+        ("20240115T063000Z", ""),
+        ("65A4D0E8", ""),
+        ("PXL_20240115_063000000", ""),
+        ("a", audiomoth_comment()),
+    ],
 )
 def test_the_timezone_is_only_for_a_time_that_has_none(stem, comment):
     assert read_metadata(stem, {"comment": comment}, {}, OSLO).start_time == MORNING

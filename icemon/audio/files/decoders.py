@@ -2,21 +2,17 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
-import numpy as np
-from numpy.typing import NDArray
+from icemon.audio.channels import Frames
 
-Frames = NDArray[np.float32]
-"""Sound shaped (frames, channels), with full scale at 1."""
-
-_STRETCH_S, _SHORTEST_STRETCH_S = 20, 4
-_STRETCH_SAMPLES, _MOST_STRETCH_SAMPLES = 500_000, 1_000_000
+_BLOCK_S, _SHORTEST_BLOCK_S = 20, 4
+_BLOCK_SAMPLES, _MOST_BLOCK_SAMPLES = 500_000, 1_000_000
 
 
 @dataclass(frozen=True, slots=True)
 class Sound:
-    """No longer than about `stretch_frames`. The rate and the channels may differ from the last."""
+    """No longer than about `block_frames`. The rate and the channels may differ from the last."""
 
     frames: Frames
     sample_rate_hz: int
@@ -29,9 +25,16 @@ class Sound:
 
 @dataclass(frozen=True, slots=True)
 class Gap:
-    """Time that passed, and whose sound is not in the file."""
+    """Time that passed, and whose sound is not in the file or was skipped."""
 
     duration_s: float
+
+
+class Picture(NamedTuple):
+    """What a video states of its picture. A figure that it does not state is zero."""
+
+    duration_s: float
+    frames_per_s: float
 
 
 class UndecodableError(Exception):
@@ -39,19 +42,26 @@ class UndecodableError(Exception):
 
 
 class Decoder(Protocol):
+    """Reads one sound track of one file. Its times are the file's own, before any slowing is undone."""
+
     sample_rate_hz: int
     channels: int
     tags: Mapping[str, str]  # by lower-case name
     stated_s: float | None  # the header's length, which is only a hint
+    picture: Picture | None
+    track: int  # counted from 1, among the sound tracks
+    tracks: list[int]  # those that can be decoded, the default first
     bytes_passed: int  # how far into the file it has come
     unread_s: float  # sound that should be there and could not be read, so far
+    may_be_slowed: bool  # the sound plays much longer than its picture or its timestamps, as far as is known
 
-    def read(self) -> Iterator[Sound | Gap]: ...
+    def read(self, start_s: float = 0.0) -> Iterator[Sound | Gap]:
+        """Yield the whole track. What lies before `start_s` may be skipped, and given as a gap."""
 
     def close(self) -> None: ...
 
 
-def stretch_frames(sample_rate_hz: int, channels: int) -> int:
-    """How much to decode at a time: enough to choose a channel and a gain on, in bounded memory."""
-    wanted = max(_STRETCH_SAMPLES // channels, _SHORTEST_STRETCH_S * sample_rate_hz)
-    return min(wanted, _STRETCH_S * sample_rate_hz, _MOST_STRETCH_SAMPLES // channels)
+def block_frames(sample_rate_hz: int, channels: int) -> int:
+    """Return how much to decode at a time: enough to choose a channel and a gain on, in bounded memory."""
+    wanted = max(_BLOCK_SAMPLES // channels, _SHORTEST_BLOCK_S * sample_rate_hz)
+    return min(wanted, _BLOCK_S * sample_rate_hz, _MOST_BLOCK_SAMPLES // channels)

@@ -14,13 +14,12 @@ class FileWindow:
     descriptor: int
     start: int
     size: int
-    corrections: Mapping[int, bytes] = field(
-        default_factory=dict
-    )  # shown in place of the file's, by position
+    corrections: Mapping[int, bytes] = field(default_factory=dict)  # read in place of the file's own bytes
     position: int = 0
 
     def narrowed(self, start: int, end: int) -> "FileWindow":
-        return FileWindow(self.descriptor, self.start + start, end - start)
+        corrections = {position - start: shown for position, shown in self.corrections.items()}
+        return FileWindow(self.descriptor, self.start + start, end - start, corrections)
 
     def read_at(self, position: int, count: int) -> bytes:
         if not 0 <= position < self.size:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from icemon.audio.files.decoders import Frames
+from icemon.audio.channels import Frames
 
 _LOUDEST_USUAL = 8.0
 _FAINTEST_USUAL = 1e-6

@@ -8,16 +8,18 @@ import re
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from icemon.audio.files.chunks import Layout, missing_bytes, read_layout
 from icemon.audio.files.file_window import FileWindow
-from icemon.audio.files.mp4 import boxes
 
 _ID3 = re.compile(rb"ID3[\2-\4]\0.[\0-\x7f]{4}", re.DOTALL)
 _OPENING = re.compile(_ID3.pattern + rb"([A-Z][A-Z0-9]{2}|\0{3})|fLaC[\0\x80]\0\0\x22|OggS\0\x02", re.DOTALL)
 _BARE_FRAME = re.compile(rb"\xff[\xe0-\xff]")
 _OGG_HEADER_BYTES = 27
 _OGG_FIRST_PAGE = 2
+_BOX_NAME = re.compile(rb"[ -~\xa9]{4}")
+_INDEX_TABLES = (b"stco", b"co64", b"stsc", b"stsz", b"ctts", b"stss", b"sdtp")
 
 
 @dataclass(frozen=True)
@@ -81,15 +83,57 @@ def _ogg_link(file: FileWindow, position: int) -> Part:
     return Part(file.narrowed(0, position), stray_bytes=stray_bytes)
 
 
+class _Box(NamedTuple):
+    """One of the nested boxes of an MP4 or MOV (ISO/IEC 14496-12)."""
+
+    name: bytes
+    start: int
+    body: int
+    end: int
+
+
 def _mp4(file: FileWindow, start: int) -> Part:
     end, is_in_fragments = start, False
-    for box in boxes(file, start, file.size):
+    for box in _boxes(file, start, file.size):
         if box.name == b"ftyp" and box.start > start:
             return Part(file.narrowed(0, box.start))
+        if box.name == b"moov":
+            file = replace(file, corrections=_hide_picture_index(file, box))
         end, is_in_fragments = box.end, is_in_fragments or box.name == b"moof"
     # After a whole index, what is not a box is some maker's trailer. Fragments have no index to show a loss.
     surplus = (file.size - end) * is_in_fragments
     return Part(file, stray_bytes=max(surplus, 0), missing_bytes=max(-surplus, 0))
+
+
+def _hide_picture_index(file: FileWindow, movie: _Box) -> dict[int, bytes]:
+    """Return corrections that make FFmpeg skip the index of each picture, which it would hold in memory."""
+    return {
+        table.start + 4: b"free"
+        for media in _boxes_within(file, movie, b"trak", b"mdia")
+        if any(
+            file.read_at(handler.body + 8, 4) == b"vide" for handler in _boxes_within(file, media, b"hdlr")
+        )
+        for name in _INDEX_TABLES
+        for table in _boxes_within(file, media, b"minf", b"stbl", name)
+    }
+
+
+def _boxes_within(file: FileWindow, outer: _Box, name: bytes, *inner_names: bytes) -> Iterator[_Box]:
+    for box in _boxes(file, outer.body, outer.end):
+        if box.name == name:
+            yield from _boxes_within(file, box, *inner_names) if inner_names else [box]
+
+
+def _boxes(file: FileWindow, start: int, end: int) -> Iterator[_Box]:
+    """Yield the boxes that lie side by side from `start`, up to the first thing that is not one."""
+    while start + 8 <= end:
+        size, name, long_size = struct.unpack(">I4sQ", file.read_at(start, 16).ljust(16, b"\0"))
+        body = start + (16 if size == 1 else 8)
+        box = _Box(name, start, body, start + {0: end - start, 1: long_size}.get(size, size))
+        if box.end < box.body or not _BOX_NAME.fullmatch(name):
+            return
+        yield box
+        start = box.end
 
 
 def _after_leading_tags(file: FileWindow) -> int:

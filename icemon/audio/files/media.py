@@ -3,15 +3,15 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from functools import cache
+from dataclasses import replace
 from typing import Any, NoReturn
 
 import av
 import numpy as np
-from av.stream import Discard, Disposition
+from av.stream import Disposition
 
-from icemon.audio.files import mp4
-from icemon.audio.files.decoders import Frames, Gap, Sound, UndecodableError, stretch_frames
+from icemon.audio.ffmpeg import read_only, sound_decoders, sound_tracks, to_frames
+from icemon.audio.files.decoders import Gap, Picture, Sound, UndecodableError, block_frames
 from icemon.audio.files.file_window import FileWindow
 from icemon.audio.files.joins import Part
 
@@ -30,48 +30,47 @@ _FRAMES_CUT_IN_TWO = 2  # a piece of a longer stream may begin and end in the mi
 _JITTER_S, _EXACT_S = 0.25, 0.001  # of timestamps; FLAC's count samples
 _LONGEST_GAP_S = 3600  # a damaged timestamp can be any number
 _LENGTH_SLACK_S, _LENGTH_SLACK = 1.0, 0.001  # encoders pad, and a camera's two clocks drift apart
-
-
-def to_frames(frame: av.AudioFrame) -> Frames:
-    """Any sample format as floats, at the frame's own rate."""
-    raw = frame.to_ndarray()
-    raw = raw.T if frame.format.is_planar else raw.reshape(frame.samples, -1)
-    with np.errstate(over="ignore", invalid="ignore"):
-        frames = raw.astype(np.float32, order="C", copy=False)
-    if raw.dtype.kind != "f":
-        frames *= 2.0 ** (1 - 8 * raw.itemsize)
-        frames -= raw.dtype.kind == "u"
-    return frames
+_SPEED_SLACK = 0.05  # 48 kHz stated as 44.1 plays 9 % too long
+_AMR_SILENCE_TYPES = {"amrnb": (8, 9, 10, 11, 15), "amrwb": (9, 15)}  # comfort noise, or no data (RFC 4867)
+_AMR_FRAME_S = 0.02
 
 
 class MediaDecoder:
     """Reads one sound track to the last byte, and adds up what it had to pass over."""
 
-    def __init__(self, part: Part) -> None:
-        self._part, in_views = part, mp4.views(part.file)
-        self._views = in_views[0] if in_views else iter([part.file])
+    def __init__(self, part: Part, track: int | None = None) -> None:
+        """`track` counts from 1. The default track is read in place of None, or of one that is not there."""
+        self._part = part = replace(part, file=replace(part.file))  # with a position of its own
         try:
-            self._container = _open(next(self._views, part.file))
+            self._container = container = _open(part.file)
         except av.FFmpegError as error:
             raise UndecodableError(_why_unreadable(part)) from error
-        try:
-            self._track = choose_track(self._container)
-        except UndecodableError:
+        numbers = {each.index: number for number, each in enumerate(container.streams.audio, 1)}
+        tracks = {numbers[each.index]: each for each in sound_tracks(container)}
+        if not tracks:
             self.close()
-            raise
+            raise UndecodableError(
+                "its sound is damaged, or in an encoding that is not supported; convert it to WAV or FLAC"
+                if numbers
+                else "it has no sound track"
+            )
+        self.tracks = list(tracks)
+        self.track = track if track in tracks else self.tracks[0]
+        self._track = read_only(tracks[self.track])
         self.sample_rate_hz, self.channels = self._track.sample_rate, self._track.channels
-        tags = self._track.metadata | self._container.metadata
+        tags = self._track.metadata | container.metadata
         self.tags: Mapping[str, str] = {name.lower(): value for name, value in tags.items()}
-        self._is_bare = self._container.format.name in _BARE_FORMATS
+        self._is_bare = container.format.name in _BARE_FORMATS
         self._first_byte, self.bytes_passed, self._bytes_decoded = part.file.size, 0, 0
-        self.stated_s = in_views[1] if in_views else self._stated_length_s()
-        self._jitter_s = _EXACT_S if self._container.format.name == "flac" else _JITTER_S
+        self.stated_s, self.picture = self._stated_length_s(), _picture_of(container)
+        self._jitter_s = _EXACT_S if container.format.name == "flac" else _JITTER_S
         self.unread_s, self._has_given_up = 0.0, False
+        self.may_be_slowed = self._outlasts_picture(_length_s(self._track))
 
-    def read(self) -> Iterator[Sound | Gap]:
+    def read(self, start_s: float = 0.0) -> Iterator[Sound | Gap]:
         waiting = av.AudioFifo()  # converting each small frame alone would cost more than decoding
         kind = None
-        for frame in self._frames():
+        for frame in self._frames(has_skipped=start_s > 0 and self._seek(start_s)):
             last_kind, kind = kind, None if isinstance(frame, Gap) else _kind_of(frame)
             if kind != last_kind:
                 yield from _drain(waiting)
@@ -81,16 +80,27 @@ class MediaDecoder:
                 continue
             frame.pts = None
             waiting.write(frame)
-            if kind and waiting.samples >= stretch_frames(*kind[:2]) // 4:
+            if kind and waiting.samples >= block_frames(*kind[:2]) // 4:
                 yield from _drain(waiting)
         yield from _drain(waiting)
 
     def close(self) -> None:
         self._container.close()
 
-    def _frames(self) -> Iterator[av.AudioFrame | Gap]:
-        """Loss shows in several ways, most often at once, so the largest figure counts."""
-        read_s = gaps_s = failed_s = failing_s = frame_s = 0.0
+    def _seek(self, start_s: float) -> bool:
+        """Move to a packet at or before that time, and return whether the format allowed it."""
+        track = self._track
+        if not track.time_base or self._container.format.name in _BROADCAST_FORMATS:  # whose time may restart
+            return False
+        try:
+            self._container.seek((track.start_time or 0) + int(start_s / track.time_base), stream=track)
+        except av.FFmpegError:
+            return False
+        return True
+
+    def _frames(self, *, has_skipped: bool) -> Iterator[av.AudioFrame | Gap]:
+        """Yield the frames and update `unread_s`. One loss shows in several ways, so the largest counts."""
+        read_s = gaps_s = failed_s = failing_s = frame_s = outrun_s = 0.0
         due_s: float | None = None
         for packet, frames in self._packets():
             if frames is None:
@@ -98,18 +108,28 @@ class MediaDecoder:
             for frame in frames or ():
                 frame_s = frame.samples / frame.sample_rate
                 time_s = due_s if frame.pts is None else frame.time
+                if has_skipped and not read_s:
+                    yield Gap(max((time_s or 0) - _start_s(self._track), 0))
                 if read_s or failing_s > _FRAMES_CUT_IN_TWO * frame_s:
                     failed_s += failing_s
-                if time_s is not None and due_s is not None and time_s - due_s > self._jitter_s:
-                    gaps_s += (gap_s := min(time_s - due_s, _LONGEST_GAP_S))
+                late_s = 0.0 if time_s is None or due_s is None else time_s - due_s
+                if late_s > self._jitter_s:
+                    gaps_s += (gap_s := min(late_s, _LONGEST_GAP_S))
                     yield Gap(gap_s)
+                elif late_s > -frame_s - self._jitter_s:  # a longer step back is a join
+                    outrun_s -= late_s
+                if outrun_s > _LENGTH_SLACK_S + _SPEED_SLACK * read_s or (
+                    self.stated_s and self._outlasts_picture(read_s)  # an AVI may state too little sound
+                ):
+                    self.may_be_slowed = True
                 self.unread_s = max(failed_s, gaps_s)
                 due_s = None if time_s is None else time_s + frame_s
                 read_s, failing_s = read_s + frame_s, 0.0
                 yield frame
         if failing_s > _FRAMES_CUT_IN_TWO * frame_s:
             failed_s += failing_s
-        self.unread_s = max(failed_s, gaps_s, self._shortfall_s(read_s), self._stray_s(read_s, frame_s))
+        if not has_skipped:
+            self.unread_s = max(failed_s, gaps_s, self._shortfall_s(read_s), self._stray_s(read_s, frame_s))
 
     def _packets(self) -> Iterator[tuple["av.Packet[Any]", list[av.AudioFrame] | None]]:
         """Each with its frames, or with None if it cannot be decoded."""
@@ -123,6 +143,8 @@ class MediaDecoder:
                     frames = [frame for frame in decoder.decode(packet) if frame.sample_rate]
                 except av.FFmpegError:
                     frames = [] if self._is_bare and bytes(packet).startswith(_TAG_OPENINGS) else None
+                    if silence := _amr_silence(packet, decoder):
+                        frames = [silence]
                 if frames is not None and packet.size <= _LARGEST_BARE_FRAME_BYTES:
                     self._bytes_decoded += packet.size
                 if packet.pos is not None:
@@ -136,12 +158,11 @@ class MediaDecoder:
     def _demux(self) -> Iterator["av.Packet[Any]"]:
         with suppress(IndexError):  # PyAV's, after the last packet, if a track appeared on the way
             yield from filter(_has_data, self._container.demux(self._track))
-        for view in self._views:
-            shown = self.bytes_passed
-            with _open(view) as container:
-                packets = filter(_has_data, container.demux(choose_track(container)))
-                yield from (packet for packet in packets if (packet.pos or 0) >= shown)
         yield av.Packet()  # which makes the decoder give up what it holds
+
+    def _outlasts_picture(self, sound_s: float) -> bool:
+        picture_s = self.picture.duration_s if self.picture else 0
+        return picture_s > 0 and sound_s > picture_s * (1 + _SPEED_SLACK) + 2 * _LENGTH_SLACK_S
 
     def _shortfall_s(self, read_s: float) -> float:
         short_s = (self.stated_s or 0) - read_s
@@ -166,12 +187,44 @@ class MediaDecoder:
             xing = _XING_BYTE_COUNT.search(file.read_at(self._part.tag_bytes, 64))
             if not xing or int.from_bytes(xing[1]) < 0.99 * (file.size - self._part.tag_bytes):
                 return None
-        if track.duration and track.time_base:
-            return float(track.duration * track.time_base)
-        start_s = float((track.start_time or 0) * (track.time_base or 0))
-        if found := re.fullmatch(r"(\d+):(\d\d):(\d\d\.\d+)", self.tags.get("duration", "")):  # Matroska's
-            return 3600 * int(found[1]) + 60 * int(found[2]) + float(found[3]) - start_s
-        return container.duration / av.time_base - start_s if container.duration else None
+        whole_s = container.duration / av.time_base - _start_s(track) if container.duration else None
+        return _length_s(track) or whole_s
+
+
+def _start_s(track: av.stream.Stream) -> float:
+    return float((track.start_time or 0) * (track.time_base or 0))
+
+
+def _length_s(track: av.stream.Stream) -> float:
+    """Return the length that a track states for itself, or zero."""
+    if track.duration and track.time_base:
+        return float(track.duration * track.time_base)
+    if found := re.fullmatch(r"(\d+):(\d\d):(\d\d\.\d+)", track.metadata.get("DURATION", "")):  # Matroska's
+        return 3600 * int(found[1]) + 60 * int(found[2]) + float(found[3]) - _start_s(track)
+    return 0.0
+
+
+def _picture_of(container: av.container.InputContainer) -> Picture | None:
+    """Describe the longest moving picture. A cover or a single still is none."""
+    pictures = []
+    for track in container.streams.video:
+        if track.frames != 1 and not track.disposition & Disposition.attached_pic:
+            rate = float(track.average_rate or 0)
+            # Without its index, FFmpeg gives a track the length of the whole file.
+            is_counted = track.frames and rate and not len(track.index_entries)
+            pictures.append(Picture(track.frames / rate if is_counted else _length_s(track), rate))
+    return max(pictures, default=None)
+
+
+def _amr_silence(packet: "av.Packet[Any]", decoder: av.AudioCodecContext) -> av.AudioFrame | None:
+    """Return the silence that an AMR packet stands for, if it does. FFmpeg's decoders call it damage."""
+    types = _AMR_SILENCE_TYPES.get(decoder.name, ())
+    if not types or not packet.size or bytes(packet)[0] & ~0b100 not in (each << 3 for each in types):
+        return None
+    silence = np.zeros((decoder.channels, round(_AMR_FRAME_S * decoder.sample_rate)), np.float32)
+    frame = av.AudioFrame.from_ndarray(silence, "fltp", decoder.layout.name)
+    frame.sample_rate = decoder.sample_rate
+    return frame
 
 
 def _open(file: FileWindow) -> av.container.InputContainer:
@@ -179,29 +232,13 @@ def _open(file: FileWindow) -> av.container.InputContainer:
         "format_whitelist": _FORMATS,
         "protocol_whitelist": "none",
         "ignore_editlist": "1",  # an MP4 that was trimmed still holds the rest
-        "codec_whitelist": sound_decoders(),  # or probing would decode a picture
+        "codec_whitelist": sound_decoders(),
     }
     return av.open(file, "r", container_options=options, metadata_errors="replace", io_open=_refuse_to_open)
 
 
 def _has_data(packet: "av.Packet[Any]") -> bool:
     return packet.size > 0
-
-
-def choose_track(container: av.container.InputContainer) -> av.AudioStream:
-    """A phone may add a track of spatial sound, in a codec of its own, to the plain one."""
-    tracks = [track for track in container.streams.audio if track.codec_context and track.sample_rate]
-    if not tracks:
-        raise UndecodableError(
-            "its sound is damaged, or in an encoding that is not supported; convert it to WAV or FLAC"
-            if container.streams.audio
-            else "it has no sound track"
-        )
-    chosen = max(tracks, key=lambda track: bool(track.disposition & Disposition.default))
-    for stream in container.streams:
-        if stream.index != chosen.index:
-            stream.discard = Discard.all
-    return chosen
 
 
 def _kind_of(frame: av.AudioFrame) -> tuple[int, int, str, str]:
@@ -212,17 +249,6 @@ def _kind_of(frame: av.AudioFrame) -> tuple[int, int, str, str]:
 def _drain(waiting: av.AudioFifo) -> Iterator[Sound]:
     if frame := waiting.read():
         yield Sound(to_frames(frame), frame.sample_rate, frame.format.name.startswith(("flt", "dbl")))
-
-
-@cache
-def sound_decoders() -> str:
-    names = []
-    for name in av.codecs_available:
-        try:
-            names += [name] * (av.Codec(name, "r").type == "audio")
-        except ValueError:  # it only encodes
-            continue
-    return ",".join(names)
 
 
 def _refuse_to_open(url: str, flags: int, options: dict[str, str]) -> NoReturn:

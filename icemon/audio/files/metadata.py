@@ -6,11 +6,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
 
+from icemon.audio.files.decoders import Picture
 from icemon.simulation import SIMULATION_MARK
 
 PLAUSIBLE_TEMP_C = (-50.0, 25.0)  # over floating ice; a case in the sun or a pocket reads higher
 _PLAUSIBLE_YEARS = range(2001, 2100)  # a clock that was never set starts in 1904, 1970, 1980 or 2000
 _MOST_TIME_EXPANSION = 100
+_FASTEST_PLAIN_FPS = 31  # a phone may fall well below this in poor light, with nothing slowed
 _WIDEST_OFFSET = timedelta(hours=15)
 
 _AUDIOMOTH_TIME = re.compile(
@@ -19,10 +21,20 @@ _AUDIOMOTH_TIME = re.compile(
 )
 _AUDIOMOTH_TEMP = re.compile(r"temperature was (-?\d+(?:\.\d+)?) ?C")
 _OPENSOUNDSCAPE_TIME = re.compile(r'"recording_start_time": "([^"]+)"')
-_DATE_AND_TIME = re.compile(
-    r"(?<!\d)(20\d\d)[-_.:/ ]?(\d\d)[-_.:/ ]?(\d\d)([-_T$ ]| at |-birdnet-(?:RTSP_\d+-)?)?"
-    r"(\d\d)[-_.:h ]?(\d\d)[-_.:m ]?(\d\d)(\.\d{3,9}|\.\d\d?(?=[-+Z]))?(?!\d)"
+_TO_THE_MINUTE = (
+    r"(?<!\d)(?P<year>20\d\d)[-_.:/ ]?(?P<month>\d\d)[-_.:/ ]?(?P<day>\d\d)"
+    r"(?P<separator>[-_T$ ]|[_ ]at[_ ]|, |-birdnet-(?:RTSP_\d+-)?)?"
+    r"(?P<hour>\d\d|\d(?=[-_.:h]\d\d(?!\d)))[-_.:h ]?(?P<minute>\d\d)"
 )
+_HALF_OF_DAY = r"(?:[-_\s]?(?P<half>[AaPp])\.?[Mm]\.?(?![A-Za-z\d]))?"
+_TO_THE_SECOND = re.compile(
+    _TO_THE_MINUTE
+    + r"[-_.:m ]?(?P<second>\d\d)(?P<fraction>\.\d{3,9}|\.\d\d?(?=[-+Z])|\d{3}|\d{6})?(?!\d)"
+    + _HALF_OF_DAY
+)
+_WITHOUT_SECONDS = re.compile(_TO_THE_MINUTE + r"(?!\d|[-_.]\d\d[-_.]\d)" + _HALF_OF_DAY)
+# A recorder that counts its files ends a name with 0001. One on a schedule starts at a round minute.
+_FILE_COUNTER = re.compile(r"[-_ ]00(?![0-5]0|15|45)\d\d$")
 _ZONE = re.compile(
     r"(?:Z|[-_ ]?(?P<named>UTC|GMT))?"
     r"(?: ?(?P<sign>[+-])(?P<hours>\d\d?)(?:(?P<colon>[:_-]?)(?P<minutes>00|30|45))?)?"
@@ -45,7 +57,8 @@ class Metadata:
     first_sample: int = 0  # BWF's count from midnight, which orders the parts of a take
     air_temp_c: float | None = None
     air_temp_source: str | None = None
-    time_expansion: int = 1  # how many times slower than life the file plays
+    time_expansion: float = 1  # how many times slower than life the file plays
+    time_expansion_source: str | None = None
     is_simulated: bool = False
     warnings: tuple[str, ...] = ()
 
@@ -56,14 +69,17 @@ def read_metadata(
     chunks: Mapping[bytes, bytes],
     timezone: tzinfo | None = None,
     duration_s: float = 0.0,
+    picture: Picture | None = None,
 ) -> Metadata:
     """Take each figure from the best source that has a plausible one. `timezone` is for a time with none."""
     comment = tags.get("comment", "")
     guano, wamd = _guano_fields(chunks.get(b"guan", b"")), _wamd_fields(chunks.get(b"wamd", b""))
     bext = chunks.get(b"bext", b"")
+    expansions = _time_expansions(guano, wamd, tags, picture, duration_s)
+    slowed, slowed_source = next((x for x in expansions if 1 < x[0] <= _MOST_TIME_EXPANSION), (1, None))
     times = [
         (time, source)
-        for time, source in _start_times(stem, tags, guano, wamd, bext, duration_s)
+        for time, source in _start_times(stem, tags, guano, wamd, bext, duration_s / slowed)
         if time and time.year in _PLAUSIBLE_YEARS
     ]
     time, start_time_source = _best_time(times) if times else (None, None)
@@ -86,7 +102,8 @@ def read_metadata(
         first_sample=int.from_bytes(bext[_BEXT_TIME_REFERENCE], "little"),
         air_temp_c=air_temp_c,
         air_temp_source=air_temp_source,
-        time_expansion=_time_expansion(guano, wamd),
+        time_expansion=slowed,
+        time_expansion_source=slowed_source,
         is_simulated=comment.startswith(SIMULATION_MARK),
         warnings=warnings,
     )
@@ -107,10 +124,25 @@ def _wamd_fields(chunk: bytes) -> dict[int, bytes]:
     return fields
 
 
-def _time_expansion(guano: Mapping[str, str], wamd: Mapping[int, bytes]) -> int:
-    stated = re.fullmatch(r"(\d{1,3})(\.0*)?", guano.get("TE", ""))
-    factor = int(stated[1]) if stated else int.from_bytes(wamd.get(_WAMD_TIME_EXPANSION, b""), "little")
-    return factor if 1 <= factor <= _MOST_TIME_EXPANSION else 1
+def _time_expansions(
+    guano: Mapping[str, str],
+    wamd: Mapping[int, bytes],
+    tags: Mapping[str, str],
+    picture: Picture | None,
+    sound_s: float,
+) -> Iterator[tuple[float, str]]:
+    if stated := re.fullmatch(r"(\d{1,3})(\.0*)?", guano.get("TE", "")):
+        yield int(stated[1]), "GUANO"
+    else:
+        yield int.from_bytes(wamd.get(_WAMD_TIME_EXPANSION, b""), "little"), "wamd"
+    captured = re.fullmatch(r"\d{1,5}(\.\d*)?", tags.get("com.android.capture.fps", ""))
+    if captured and float(captured[0]) > _FASTEST_PLAIN_FPS and picture and picture.frames_per_s:
+        factor = float(captured[0]) / picture.frames_per_s
+        # Some phones slow only the picture, and the sound then ends long before it.
+        is_sound_slowed = not sound_s or sound_s > picture.duration_s / factor**0.5
+        if factor > 1.5 and is_sound_slowed:  # a smaller factor comes from dropped frames
+            is_whole = abs(factor / round(factor) - 1) < 0.05
+            yield (round(factor) if is_whole else round(factor, 2)), "Android's slow-motion tag"
 
 
 def _start_times(
@@ -133,13 +165,18 @@ def _start_times(
     yield _time_in(bext[_BEXT_DATE_AND_TIME].decode(errors="replace")), "BWF"
     for name in ("com.apple.quicktime.creationdate", "date"):
         yield _time_in(tags.get(name, "")), "date tag"
-    yield _time_in(stem, is_name=True), "file name"
+    named = _time_in(stem, is_name=True)
+    if named and not named.tzinfo and stem.startswith("PXL_"):  # a Pixel phone names its files in UTC
+        named = named.replace(tzinfo=UTC)
+    yield named, "file name"
     if _HEXADECIMAL_TIME.fullmatch(stem):
         yield datetime.fromtimestamp(int(stem, 16), UTC), "file name"
     # Last, since an export may renew it.
     created = _time_in(tags.get("creation_time", ""))
     if created and any(name.startswith("com.android.") for name in tags):  # which stamps the end
         created -= timedelta(seconds=min(duration_s, 86_400))
+    if created and ("firmware" in tags or "gopro" in tags.get("handler_name", "").lower()):
+        created = created.replace(tzinfo=None)  # a GoPro writes its local time where UTC belongs
     yield created, "creation time"
 
 
@@ -163,13 +200,18 @@ def _temperatures(comment: str, guano: Mapping[str, str]) -> Iterator[tuple[floa
 
 
 def _time_in(text: str, *, is_name: bool = False) -> datetime | None:
-    if not (found := _DATE_AND_TIME.search(text)):
+    found = _TO_THE_SECOND.search(text) or _WITHOUT_SECONDS.search(text)
+    if not found or (found.re is _WITHOUT_SECONDS and _FILE_COUNTER.search(found[0])):
         return None
-    year, month, day, separator, hour, minute, second, fraction = found.groups("")
+    parts = {"second": "00", "fraction": ""} | found.groupdict("")
+    hour = int(parts["hour"])
+    if parts["half"] and 1 <= hour <= 12:
+        hour = hour % 12 + 12 * (parts["half"] in "Pp")
     zone = _ZONE.match(text, found.end())
-    offset = _offset(zone, may_be_a_number=is_name and separator != "T") if zone and zone[0] else ""
+    offset = _offset(zone, may_be_a_number=is_name and parts["separator"] != "T") if zone and zone[0] else ""
+    date, clock = "{year}-{month}-{day}".format_map(parts), f"{hour:02}:{parts['minute']}:{parts['second']}"
     try:
-        return datetime.fromisoformat(f"{year}-{month}-{day}T{hour}:{minute}:{second}{fraction}{offset}")
+        return datetime.fromisoformat(f"{date}T{clock}.{parts['fraction'].lstrip('.') or 0}{offset}")
     except ValueError:
         return None
 

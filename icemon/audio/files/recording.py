@@ -1,18 +1,19 @@
 """A sound file or a video, read as a stream of mono blocks in bounded memory."""
 
 import stat
+from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import replace
 from datetime import tzinfo
-from itertools import chain, groupby
+from itertools import chain, groupby, zip_longest
 from pathlib import Path
 
 import numpy as np
 import soxr
 
-from icemon.audio.channels import ChannelChooser
-from icemon.audio.files.decoders import Decoder, Gap, Sound, UndecodableError, stretch_frames
+from icemon.audio.channels import PASSING_TONE, ChannelChooser, tone_prominence
+from icemon.audio.files.decoders import Decoder, Gap, Sound, UndecodableError, block_frames
 from icemon.audio.files.file_window import FileWindow
 from icemon.audio.files.float_repair import FloatRepair
 from icemon.audio.files.joins import Part, split
@@ -26,6 +27,8 @@ SAMPLE_RATE_RANGE_HZ = (8_000, 384_000)
 MOST_CHANNELS = 64
 
 _NEGLIGIBLE_S = 0.25
+_MOST_TRACKS_COMPARED = 8
+_TRACK_WINDOW_S, _TRACK_SURVEY_S = 4, 300
 
 
 class RecordingError(IcemonError):
@@ -43,23 +46,39 @@ class Recording:
     """An open file. Its sound can be read once; `warnings` and `unread_s` are complete after that."""
 
     def __init__(
-        self, path: Path, file: FileWindow, stack: ExitStack, channel: int | None, timezone: tzinfo | None
+        self,
+        path: Path,
+        file: FileWindow,
+        stack: ExitStack,
+        channel: int | None,
+        track: int | None,
+        timezone: tzinfo | None,
     ) -> None:
         self.path, self._file, self._channel = path, file, channel
         self._later_parts = split(file)
         self._part = next(self._later_parts, Part(file))
-        self._decoder = decoder = stack.enter_context(closing(_open_decoder(self._part, path.stem)))
-        chunks = self._part.layout.chunks if self._part.layout else {}
-        self.metadata = read_metadata(path.stem, decoder.tags, chunks, timezone, decoder.stated_s or 0)
+        decoder = stack.enter_context(closing(_open_decoder(self._part, path.stem, track)))
+        if track is None and len(decoder.tracks) > 1:
+            decoder = _best_decoder(self._part, decoder, channel, stack)
+        elif track is not None and track != decoder.track:
+            choices = " or ".join(map(str, sorted(decoder.tracks)))
+            raise UndecodableError(f"it has no sound track {track} that can be decoded; choose {choices}")
+        self._decoder = decoder
+        chunks, stated_s = self._part.layout.chunks if self._part.layout else {}, decoder.stated_s or 0
+        self.metadata = read_metadata(path.stem, decoder.tags, chunks, timezone, stated_s, decoder.picture)
         self.start_time, self.air_temp_c = self.metadata.start_time, self.metadata.air_temp_c
         self._slowed = self.metadata.time_expansion
         _require_usable(decoder, self._slowed, channel)
-        self.sample_rate_hz = min(decoder.sample_rate_hz * self._slowed, SAMPLE_RATE_RANGE_HZ[1])
+        self.sample_rate_hz = min(round(decoder.sample_rate_hz * self._slowed), SAMPLE_RATE_RANGE_HZ[1])
+        self.track, self.track_count = decoder.track, max(decoder.tracks)  # counted from 1
+        self.channel_count = decoder.channels
+        self.channels_heard: list[int] = []  # counted from 1, in the order in which they were first used
         self.warnings: list[str] = []
         self.unread_s = 0.0  # about how much of its sound is lost or cannot be decoded, so far
+        self.is_speed_unverified = decoder.may_be_slowed  # it may also turn true while the sound is read
         self._bytes_heard, self._lost_bytes, self._length_was_wrong = 0, 0, False
         is_alone = self._part.is_last and decoder.stated_s is not None
-        self._duration_s = (decoder.stated_s or 0) / self._slowed if is_alone else None
+        self._duration_s = stated_s / self._slowed if is_alone else None
 
     @property
     def duration_s(self) -> float:
@@ -68,7 +87,7 @@ class Recording:
         Where no header speaks for the whole file, asking first costs a reading.
         """
         if self._duration_s is None:
-            with open_recording(self.path, channel=1) as again:
+            with open_recording(self.path, channel=1, track=self.track) as again:
                 for _ in again.stretches():
                     pass
                 self._duration_s = again.duration_s
@@ -99,40 +118,48 @@ class Recording:
         if len(rest):
             yield rest
 
-    def stretches(self) -> Iterator[Samples | Gap]:
-        """Like `blocks`, but a gap is given as such."""
+    def stretches(self, start_s: float = 0.0) -> Iterator[Samples | Gap]:
+        """Like `blocks`, but a gap is given as such.
+
+        With `start_s`, the sound begins at that time or up to 25 s before it, and gaps stand for all that
+        was skipped. Most formats seek there. `warnings` and `duration_s` are then left as they were.
+        """
         repair = FloatRepair()
         heard_s = gaps_s = 0.0
         with _explaining_errors(self.path):
-            for kind, run in groupby(self._decode_every_part(), _kind_of):
+            pieces = _skipping(self._decode_every_part(start_s), start_s * self._slowed)
+            for kind, run in groupby(pieces, _kind_of):
                 if kind is None:
                     gap = Gap(sum(each.duration_s for each in run) / self._slowed)
                     gaps_s += gap.duration_s
                     yield gap
                     continue
-                mono = self._one_channel(_gathered(run), repair)
-                for samples in _resampled(mono, kind[0] * self._slowed, self.sample_rate_hz):
+                rate_hz = round(kind[0] * self._slowed)
+                mono = self._one_channel(_gathered(run), rate_hz, repair)
+                for samples in _resampled(mono, rate_hz, self.sample_rate_hz):
                     heard_s += len(samples) / self.sample_rate_hz
                     yield samples
-        self._duration_s = round(heard_s + gaps_s, 9)
-        self._take_stock(heard_s, repair.frames_lost)
+        if not start_s:
+            self._duration_s = round(heard_s + gaps_s, 9)
+            self._take_stock(heard_s, repair.frames_lost)
 
-    def _decode_every_part(self) -> Iterator[Sound | Gap]:
-        yield from self._decode()
+    def _decode_every_part(self, start_s: float) -> Iterator[Sound | Gap]:
+        yield from self._decode(start_s * self._slowed if self._part.is_last else 0.0)
         for part in self._later_parts:
             try:
-                with closing(_open_decoder(part, self.path.stem)) as decoder:
+                with closing(_open_decoder(part, self.path.stem, self.track)) as decoder:
                     _require_usable(decoder, self._slowed, None)
                     self._part, self._decoder = part, decoder
-                    yield from self._decode()
+                    yield from self._decode(0.0)
             except UndecodableError:
                 self._lost_bytes += part.file.size
 
-    def _decode(self) -> Iterator[Sound | Gap]:
+    def _decode(self, start_s: float) -> Iterator[Sound | Gap]:
         gave_sound, decoder, layout = False, self._decoder, self._part.layout
         unread_before_s = self.unread_s
-        for piece in decoder.read():
+        for piece in decoder.read(start_s):
             gave_sound, self.unread_s = True, unread_before_s + decoder.unread_s / self._slowed
+            self.is_speed_unverified |= decoder.may_be_slowed
             yield piece
         self._bytes_heard += self._part.file.size * gave_sound
         if decoder.unread_s:
@@ -143,19 +170,22 @@ class Recording:
             self._lost_bytes += self._part.missing_bytes
             self._length_was_wrong |= bool(layout and layout.stated_bytes != layout.data_bytes)
 
-    def _one_channel(self, stretches: Iterable[Sound], repair: FloatRepair) -> Iterator[Samples]:
-        chooser = None
-        for sound in stretches:
-            chooser = chooser or ChannelChooser(sound.sample_rate_hz * self._slowed)
-            frames = sound.frames
-            if self._channel is not None:  # a file that was joined on may have fewer
-                frames = frames[:, [min(self._channel, frames.shape[1]) - 1]]
+    def _one_channel(self, sounds: Iterable[Sound], rate_hz: int, repair: FloatRepair) -> Iterator[Samples]:
+        chooser = ChannelChooser(rate_hz)
+        for sound in sounds:
+            frames, first = sound.frames, 1
+            if self._channel is not None:
+                first = min(self._channel, frames.shape[1])  # a file that was joined on may have fewer
+                frames = frames[:, [first - 1]]
             if sound.is_float:
                 repair.apply(frames)
-            yield chooser.pick(frames)
+            samples = chooser.pick(frames)
+            if (channel := first + (chooser.index or 0)) not in self.channels_heard:
+                self.channels_heard.append(channel)
+            yield samples
 
     def _silence(self, gap: Gap) -> Iterator[Samples]:
-        count, most = round(gap.duration_s * self.sample_rate_hz), stretch_frames(self.sample_rate_hz, 1)
+        count, most = round(gap.duration_s * self.sample_rate_hz), block_frames(self.sample_rate_hz, 1)
         return (np.zeros(min(most, count - first), np.float32) for first in range(0, count, most))
 
     def _take_stock(self, heard_s: float, frames_lost: int) -> None:
@@ -177,16 +207,21 @@ class Recording:
             self.warnings.append(
                 f"its header gives a wrong length; the {heard_s:.1f} s that it holds were read"
             )
+        if self.is_speed_unverified:
+            self.warnings.append(
+                "its sound plays much longer than its picture or its timestamps, so it may be slowed "
+                "and read too thick; it cannot show that the ice is thick enough"
+            )
 
 
 @contextmanager
 def open_recording(
-    path: Path, *, channel: int | None = None, timezone: tzinfo | None = None
+    path: Path, *, channel: int | None = None, track: int | None = None, timezone: tzinfo | None = None
 ) -> Iterator[Recording]:
     """Open a sound file or a video, or raise RecordingError.
 
-    `channel` counts from 1; None picks a live one. `timezone` is for a start time that carries no zone;
-    None means UTC.
+    `channel` and `track` count from 1; None picks the one that carries passing tones. `timezone` is for a
+    start time that carries no zone; None means UTC.
     """
     with ExitStack() as stack:
         with _explaining_errors(path):
@@ -196,7 +231,7 @@ def open_recording(
             if not status.st_size:
                 raise RecordingError(path, "the file is empty")
             file = FileWindow(stack.enter_context(path.open("rb")).fileno(), 0, status.st_size)
-            recording = Recording(path, file, stack, channel, timezone)
+            recording = Recording(path, file, stack, channel, track, timezone)
         yield recording
 
 
@@ -210,15 +245,60 @@ def _explaining_errors(path: Path) -> Iterator[None]:
         raise RecordingError(path, str(error)) from error
 
 
-def _open_decoder(part: Part, stem: str) -> Decoder:
-    if part.layout and (plain := WavDecoder.if_plain(part.file, part.layout, stem)):
-        return plain
+def _open_decoder(part: Part, stem: str, track: int | None) -> Decoder:
+    if part.layout and (uncompressed := WavDecoder.if_uncompressed(part.file, part.layout, stem)):
+        return uncompressed
     from icemon.audio.files.media import MediaDecoder
 
-    return MediaDecoder(part)
+    return MediaDecoder(part, track)
 
 
-def _require_usable(decoder: Decoder, slowed: int, channel: int | None) -> None:
+def _best_decoder(part: Part, default: Decoder, channel: int | None, stack: ExitStack) -> Decoder:
+    """Return a decoder of the track on which tones pass most often, as on a screen recording's microphone.
+
+    The first minutes decide, unless no track has a tone in them. The default track wins a tie.
+    """
+    with ExitStack() as opened:
+        surveys = {}
+        for track in default.tracks[:_MOST_TRACKS_COMPARED]:
+            decoder = opened.enter_context(closing(_open_decoder(part, "", track)))
+            with suppress(UndecodableError):
+                _require_usable(decoder, 1, channel)
+                if (decoder.stated_s or 0) >= 0.9 * (default.stated_s or 0):  # or sound would go unheard
+                    surveys[track] = _prominences(decoder)
+        with_tones, with_sound = Counter[int](), Counter[int]()
+        for count, prominences in enumerate(zip_longest(*surveys.values(), fillvalue=0.0), 1):
+            for track, prominence in zip(surveys, prominences, strict=True):
+                with_tones[track] += prominence >= PASSING_TONE
+                with_sound[track] += prominence > 1
+            if count * _TRACK_WINDOW_S >= _TRACK_SURVEY_S and with_tones.total():
+                break
+    best = max(surveys, key=lambda track: (with_tones[track], with_sound[track]), default=default.track)
+    if best == default.track:
+        return default
+    default.close()
+    return stack.enter_context(closing(_open_decoder(part, "", best)))
+
+
+def _prominences(decoder: Decoder) -> Iterator[float]:
+    """Yield the prominence of the clearest passing tone on any channel, for every few seconds."""
+    repair = FloatRepair()
+    for kind, run in groupby(decoder.read(), _kind_of):
+        for sound in _gathered(run) if kind else ():
+            repair.apply(sound.frames)
+            for window in np.array_split(sound.frames, max(round(sound.duration_s / _TRACK_WINDOW_S), 1)):
+                yield max(tone_prominence(samples, sound.sample_rate_hz) for samples in window.T)
+
+
+def _skipping(pieces: Iterable[Sound | Gap], start_s: float) -> Iterator[Sound | Gap]:
+    """Turn each piece that ends before `start_s` into a gap, for a file in which no seek was possible."""
+    end_s = 0.0
+    for piece in pieces:
+        end_s += piece.duration_s
+        yield Gap(piece.duration_s) if end_s < start_s else piece
+
+
+def _require_usable(decoder: Decoder, slowed: float, channel: int | None) -> None:
     low_hz, high_hz = SAMPLE_RATE_RANGE_HZ
     if not low_hz / slowed <= decoder.sample_rate_hz <= high_hz:
         raise UndecodableError(
@@ -240,7 +320,7 @@ def _gathered(run: Iterable[Sound | Gap]) -> Iterator[Sound]:
     for sound in run:
         assert isinstance(sound, Sound)
         waiting.append(sound)
-        enough = stretch_frames(sound.sample_rate_hz, sound.frames.shape[1])
+        enough = block_frames(sound.sample_rate_hz, sound.frames.shape[1])
         if sum(len(each.frames) for each in waiting) >= enough:
             yield _join(waiting)
     if waiting:

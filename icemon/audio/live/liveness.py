@@ -4,8 +4,7 @@ import logging
 
 import numpy as np
 
-from icemon.audio.channels import ChannelChooser
-from icemon.audio.files.decoders import Frames
+from icemon.audio.channels import ChannelChooser, Frames
 from icemon.audio.live.source import Block, Fault, Heard
 from icemon.records import Samples
 
@@ -57,12 +56,12 @@ class LiveChannel(ChannelChooser):
         if frames.shape[1] == 1:
             return 0
         self._unsurveyed.append(frames)
-        if self._current is None or sum(map(len, self._unsurveyed)) >= SURVEY_S * self._sample_rate_hz:
+        if self.index is None or sum(map(len, self._unsurveyed)) >= SURVEY_S * self._sample_rate_hz:
             surveyed = np.concatenate(self._unsurveyed)
             surveyed[:, [not carries_sound(each, self._sample_rate_hz) for each in frames.T]] = 0
-            self._current = self._choose(surveyed)
+            self.choose(surveyed)
             self._unsurveyed.clear()
-        return self._current
+        return self.index or 0
 
 
 class LiveSound:

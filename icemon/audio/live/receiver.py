@@ -11,8 +11,8 @@ from typing import NamedTuple
 import av
 from pydantic import SecretStr
 
-from icemon.audio.files.decoders import Frames
-from icemon.audio.files.media import choose_track, sound_decoders, to_frames
+from icemon.audio.channels import Frames
+from icemon.audio.ffmpeg import read_only, sound_decoders, sound_tracks, to_frames
 from icemon.audio.live.liveness import carries_sound
 from icemon.audio.live.pace import MAX_LATE_S, Pace
 from icemon.audio.live.source import BLOCK_S, NO_AUDIO_S
@@ -165,7 +165,7 @@ def _decode(container: av.container.InputContainer) -> Iterator[Piece]:
 
 def _frames(container: av.container.InputContainer) -> Iterator[av.AudioFrame | None]:
     """None stands for a damaged packet."""
-    track, heard_s = choose_track(container), steady_clock_s()
+    track, heard_s = read_only(sound_tracks(container)[0]), steady_clock_s()
     with suppress(OSError):  # to FFmpeg, the end of an HTTP answer of no stated length is an error
         # FFmpeg's own time-out is content with any packet, even a picture's or a damaged one.
         for packet in container.demux():
