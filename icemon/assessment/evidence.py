@@ -60,6 +60,10 @@ class Reading:
     time_s: float
     air: Totals
 
+    @property
+    def events(self) -> Sequence[Event]:
+        return self.cracks
+
 
 class Evidence:
     """Its memory and its work for each crack are bounded, however many cracks come."""
