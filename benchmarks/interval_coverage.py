@@ -14,13 +14,13 @@ from icemon.assessment.monitor import Monitor
 from icemon.assessment.requirements import Policy
 from icemon.assessment.site import AIR_TEMP_DOUBT_C, MODULUS_RANGES_PA, UNKNOWN_AIR_RANGE_C, Site
 from icemon.calibration.fit import calibrated
-from icemon.calibration.holes import EnteredHole, estimate_near, measure
+from icemon.calibration.holes import estimate_near, measure
 from icemon.calibration.plausibility import why_implausible
 from icemon.physics.air import MAX_WIND_M_S, sound_speed_in_air
 from icemon.physics.growth import DAY_S
 from icemon.physics.materials import PRESETS
 from icemon.physics.plate import tone_from_thickness
-from icemon.records import Air, AirOrigin, Detection, Event, Tone
+from icemon.records import Air, AirOrigin, Detection, Event, Hole, Tone
 from icemon.store.calibrations import Measurement
 
 TRIALS = 1000
@@ -100,7 +100,7 @@ class Trial:
         estimate = estimate_near(unix_s, [each for each in records if isinstance(each, Event)], self._site)
         if estimate is None:
             return None
-        measurement = measure(EnteredHole(unix_s, round(found_m / RULER_STEP_M) * RULER_STEP_M), estimate)
+        measurement = measure(Hole(unix_s, round(found_m / RULER_STEP_M) * RULER_STEP_M), estimate)
         refused = why_implausible(measurement.modulus_pa or 0, self._case.preset, self._site)
         return None if refused else measurement
 

@@ -5,7 +5,6 @@ import json
 import math
 import sys
 import tempfile
-import time
 from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -14,11 +13,12 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import IO, NamedTuple, TextIO, cast
 
-from icemon.assessment.monitor import Monitor
+from icemon.assessment.monitor import Calibration, Monitor
 from icemon.calibration.lengths import length_text
-from icemon.calibration.watch import current_site
+from icemon.calibration.watch import CalibrationWatch
 from icemon.config import Settings
 from icemon.errors import IcemonError
+from icemon.physics.growth import DAY_S
 from icemon.printable import printable
 from icemon.records import (
     Air,
@@ -81,9 +81,9 @@ def _own_source(lines: Iterator[_Line], path: Path) -> Source:
 
 
 def _records(lines: Iterator[_Line], source: Source, settings: Settings) -> Iterator[State | Alert]:
-    site = current_site(settings.data_dir, settings.site(), time.time())
-    monitor = Monitor(site, settings.policy(), is_live=source is Source.MICROPHONE)
-    fixed_c = settings.air.temp_c
+    calibration = CalibrationWatch(settings.data_dir, settings.site())
+    monitor = Monitor(settings.site(), settings.policy(), is_live=source is Source.MICROPHONE)
+    fixed_c, calibrated_day = settings.air.temp_c, None
     for line in lines:
         if line.needs_own_source and line.source is not source:
             continue
@@ -93,7 +93,11 @@ def _records(lines: Iterator[_Line], source: Source, settings: Settings) -> Iter
             yield monitor.state
         if fixed_c is not None and isinstance(given, Air):
             given = Tick(given.time_s)
-        yield from (each for each in monitor.apply(given) if not isinstance(each, Event))
+        records = []
+        if (day := given.time_s // DAY_S) != calibrated_day:
+            calibrated_day, site = day, calibration.site_on(given.time_s)
+            records = monitor.apply(Calibration(given.time_s, site)) if site != monitor.site else []
+        yield from (each for each in (*records, *monitor.apply(given)) if not isinstance(each, Event))
 
 
 def _surroundings(settings: Settings, unix_s: float) -> Iterator[Date | Position | Air]:

@@ -9,6 +9,7 @@ from functools import cache
 from pathlib import Path
 
 _BOOT_ID = Path("/proc/sys/kernel/random/boot_id")
+_UNKNOWN_BOOT = "unknown-"
 _TIMESYNCD_FLAG = Path("/run/systemd/timesync/synchronized")
 _LONGEST_POLL_S = 2400  # it asks at least every 2048 s
 _MAX_ERROR_US = 16_000_000  # the kernel's value for a clock that was never synchronised, or was set by hand
@@ -34,6 +35,11 @@ class Clocks:
     boot_s: float
     unix_s: float
     is_synchronised: bool  # a time server vouches for `unix_s`
+
+    @property
+    def is_boot_known(self) -> bool:
+        """Whether another process in this boot has the same `boot_id`, as it does on Linux."""
+        return not self.boot_id.startswith(_UNKNOWN_BOOT)
 
 
 def steady_clock_s() -> float:
@@ -77,4 +83,4 @@ def _boot_id() -> str:
     try:
         return _BOOT_ID.read_text().strip()
     except OSError:
-        return uuid.uuid4().hex  # then every run counts as a boot, which errs towards unknown
+        return _UNKNOWN_BOOT + uuid.uuid4().hex  # then every run counts as a boot, which errs towards unknown

@@ -108,7 +108,7 @@ def parse_when(text: str, order: DateOrder | None) -> When:
             found["day"], found["month"] = found["month"], found["day"]
     year = int(found["year"]) + (2000 if len(found["year"]) == 2 else 0)
     clock = parse_clock(found["clock"]) if "clock" in found else None
-    if not 1970 < year < 2200 or (clock is None and "clock" in found):
+    if not 1900 <= year < 2200 or (clock is None and "clock" in found):
         raise unreadable
     try:
         return When(date(year, int(found["month"]), int(found["day"])), clock)

@@ -1,45 +1,100 @@
 """What the calibrate command prints."""
 
+import sys
+import textwrap
 from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
 
 from icemon.calibration import report
 from icemon.calibration.dates import date_text
+from icemon.calibration.holes import NEAR_S
 from icemon.calibration.lengths import length_text
-from icemon.calibration.watch import current_site, has_real_events, ice_key, why_unused
+from icemon.calibration.watch import (
+    EXPIRED,
+    current_site,
+    has_real_events,
+    ice_key,
+    why_unused,
+    without_repeats,
+)
 from icemon.config import Settings
 from icemon.printable import printable
+from icemon.records import Closure, Hole
 from icemon.store import calibrations
-from icemon.store.calibrations import LIFE_S, Measurement
+from icemon.store.calibrations import LIFE_S
+from icemon.store.database import database_path, explained
+from icemon.store.observations import Entry
 
 _ANY_TONE_HZ = 200.0
 _TRIAL = (
     "This is a trial, fitted to a played recording or a simulation. It ends when this data folder "
     "gets its first crack from real ice."
 )
+_NO_READING = "no reading"
+_FOOTNOTES = {
+    _NO_READING: f"A hole with no reading within {NEAR_S / 3600:g} hours still counts towards the level.",
+    EXPIRED: "An expired hole still calibrates the recordings of its own season.",
+}
 
 
-def listing(settings: Settings, measurements: Sequence[Measurement], now_s: float) -> list[str]:
-    is_real = has_real_events(settings.data_dir)
-    reasons = [why_unused(each, settings.site(), now_s, has_real_events=is_real) for each in measurements]
-    rows = [["No.", "Time", "Method", "Drilled", "Estimate", "Modulus", "In use"]]
-    for each, reason in zip(measurements, reasons, strict=True):
+def warn_of_a_new_store(data_dir: Path) -> None:
+    """Warn before an entry goes to a folder that no station reads, as it does with the wrong settings."""
+    with explained(data_dir):
+        if not database_path(data_dir).exists():
+            print(
+                f"icemon: no station has run in {printable(data_dir)} yet. "
+                "If yours uses another data_dir, enter this again with its --config.",
+                file=sys.stderr,
+            )
+
+
+def listing(settings: Settings, entries: Sequence[Entry], now_s: float) -> list[str]:
+    """Return a table of the entries, and of what each does for the calibration."""
+    site, measurements = settings.site(), calibrations.load(settings.data_dir)
+    reasons = why_unused(measurements, site, now_s, has_real_events=has_real_events(settings.data_dir))
+    # Of an entry's fits, that for the present settings is shown.
+    in_order = sorted(zip(measurements, reasons, strict=True), key=lambda x: x[0].ice_key == ice_key(site))
+    fits = {fit.number: (fit, reason) for fit, reason in in_order}
+    rows, footnotes = [["No.", "Time", "Entry", "Heard", "Modulus", "Calibrates"]], []
+    for entry in entries:
+        is_ice = isinstance(entry.record, Hole) and entry.record.thickness_m > 0
+        fit, reason = fits.get(entry.number, (None, _NO_READING if is_ice else None))
+        until = f"until {date_text(fit.unix_s + LIFE_S)[:10]}" if fit else ""
         rows.append(
             [
-                str(each.number),
-                date_text(each.unix_s),
-                printable(each.method),
-                *(length_text(m, settings.units) if m else "" for m in (each.drilled_m, each.estimate_m)),
-                f"{each.modulus_pa / 1e9:.1f} GPa" if each.modulus_pa else "",
-                f"no: {reason}" if reason else f"until {date_text(each.unix_s + LIFE_S)[:10]}",
+                str(entry.number),
+                date_text(entry.record.time_s),
+                _described(entry, settings.units),
+                length_text(fit.estimate_m, settings.units) if fit and fit.estimate_m else "",
+                f"{fit.modulus_pa / 1e9:.1f} GPa" if fit and fit.modulus_pa else "",
+                f"no: {reason}" if reason else until,
             ]
         )
-    has_trial = any(each.is_trial and not reason for each, reason in zip(measurements, reasons, strict=True))
-    return [*_table(rows), *([_TRIAL] if has_trial else [])] if measurements else []
+        footnotes.append(_TRIAL if fit and fit.is_trial and not reason else _FOOTNOTES.get(reason or ""))
+    return [*_table(rows), *filter(None, dict.fromkeys(footnotes))] if entries else []
 
 
-def removal(settings: Settings, measurement: Measurement) -> str:
-    what = length_text(measurement.drilled_m, settings.units) if measurement.drilled_m else measurement.method
-    return f"Removed entry {measurement.number}: {printable(what)} at {date_text(measurement.unix_s)}."
+def removal(settings: Settings, entry: Entry) -> str:
+    when = date_text(entry.record.time_s)
+    return f"Removed entry {entry.number}, of {when}: {_described(entry, settings.units)}."
+
+
+def _described(entry: Entry, units: str) -> str:
+    match record := entry.record:
+        case Hole():
+            parts = [
+                length_text(record.thickness_m, units) if record.thickness_m else "Open water",
+                record.white_ice_m and f"{length_text(record.white_ice_m, units)} of it white",
+                record.snow_m and f"under {length_text(record.snow_m, units)} of snow",
+                record.place and f"at {record.place}",
+            ]
+            text, note = ", ".join(part for part in parts if isinstance(part, str)), record.note
+        case Closure():
+            text, note = "Closed" if record.closed else "Reopened", record.note
+        case _:
+            text, note = str(record), None
+    return printable(f"{text} ({textwrap.shorten(note, 40, placeholder='…')})" if note else text)
 
 
 def effect(settings: Settings, now_s: float) -> list[str]:
@@ -57,41 +112,52 @@ def effect(settings: Settings, now_s: float) -> list[str]:
     ]
 
 
-def reported_holes(settings: Settings) -> list[Measurement]:
-    """Those of every season, for the present ice settings. Trials count only while there is nothing else."""
-    key = ice_key(settings.site())
-    holes = [each for each in calibrations.load(settings.data_dir) if each.estimate_m and each.ice_key == key]
-    return [hole for hole in holes if not hole.is_trial] or holes
+def comparisons(settings: Settings) -> list[report.Comparison]:
+    """Compare the holes of every season, for the present ice settings. Trials count only if that is all."""
+    site = settings.site()
+    holes = [x for x in calibrations.load(settings.data_dir) if x.estimate_m and x.ice_key == ice_key(site)]
+    holes = without_repeats([hole for hole in holes if not hole.is_trial] or holes)
+    return [report.compare(hole, settings.ice.preset, site.ice.youngs_modulus_pa) for hole in holes]
 
 
-def comparisons(settings: Settings, holes: Sequence[Measurement]) -> list[report.Comparison]:
-    modulus_pa = settings.site().ice.youngs_modulus_pa
-    return [report.compare(hole, settings.ice.preset, modulus_pa) for hole in holes]
+def validation(
+    heard: Sequence[report.Comparison], modelled: Sequence[report.ModelComparison], units: str
+) -> list[str]:
+    """Return the report: the cracks against the drill, and then the ice model against it."""
+    lines = ["No hole has a reading near its time, for these ice settings. --list shows every entry."]
+    if heard:
+        lines = ["Heard against drilled:", *_errors(heard, "Uncalibrated, icemon read", units)]
+        lines += (
+            ["These are trials on played or simulated sound, not a validation."] if heard[0].trial else []
+        )
+    if not modelled:
+        return [*lines, "", "No hole has an earlier hole or reading from which the ice model could run."]
+    return [*lines, "", "The ice model before each hole:", *_errors(modelled, "The model was", units)]
 
 
-def validation(settings: Settings, holes: Sequence[Measurement]) -> list[str]:
-    if not holes:
-        return ["No holes have been entered for these ice settings. --list shows every entry."]
-
+def _errors(
+    compared: Sequence[report.Comparison | report.ModelComparison], subject: str, units: str
+) -> list[str]:
     def length(metres: float) -> str:
-        return length_text(metres, settings.units)
+        return length_text(metres, units)
 
-    compared = comparisons(settings, holes)
-    rows = [["Time", "Drilled", "Estimate", "Its range", "Error", "Cracks"]]
-    for hole, row in zip(holes, compared, strict=True):
+    rows = [["Time", "Place", "Drilled", "Estimate", "Its range", "Error"]]
+    for row in compared:
+        when = date_text(datetime.fromisoformat(row.time).timestamp())
         interval = f"{length(row.estimate_low_m).split()[0]} to {length(row.estimate_high_m)}"
-        error = f"{100 * row.error_m / row.drilled_m:+.0f} %"
-        lengths = [length(row.drilled_m), length(row.estimate_m), interval]
-        rows.append([date_text(hole.unix_s), *lengths, error, str(row.cracks)])
+        error = ("+" if row.error_m >= 0 else "") + length(row.error_m)
+        error += f" ({100 * row.error_m / row.drilled_m:+.0f} %)" if row.drilled_m else ""
+        rows.append(
+            [when, printable(row.place or ""), length(row.drilled_m), length(row.estimate_m), interval, error]
+        )
     total = report.summarise(compared)
     lean = "thick" if total.mean_error_m > 0 else "thin"
     return [
         *_table(rows),
-        f"Uncalibrated, icemon read {length(abs(total.mean_error_m))} too {lean} on average "
+        f"{subject} {length(abs(total.mean_error_m))} too {lean} on average "
         f"(root mean square error {length(total.rms_error_m)}).",
         f"The range held {total.within_range} of {total.holes}. "
         f"The lower bound was above {total.lower_bound_too_high} of {total.holes}.",
-        *(["These are trials on played or simulated sound, not a validation."] if holes[0].is_trial else []),
     ]
 
 

@@ -20,6 +20,7 @@ PATH_DOUBT = 0.03  # the drilled area against the paths of the sound, however ma
 DAILY_DRIFT = 0.3
 DRIFT_OVER_A_LIFE = 1.5
 ROOM = 1.15  # the range always reaches this factor to either side of the fitted modulus
+MOST_RULED_OUT = 0.2  # of the uncalibrated range; on a lake, the lower bound can rise by 4.5 %
 _GRID_POINTS = 400
 
 
@@ -29,6 +30,9 @@ def calibrated(site: Site, measurements: Sequence[Measurement], unix_s: float) -
         return site
     modulus_pa, softest_pa, stiffest_pa = _fit(site, measurements, unix_s)
     modulus_pa = float(np.clip(modulus_pa, *YOUNGS_MODULUS_RANGE_PA))
+    # Holes can all lie on a thick patch, so however many there are, they rule out only the stiffest ice.
+    least_pa, most_pa = site.modulus_range_pa
+    stiffest_pa = max(stiffest_pa, most_pa * (least_pa / most_pa) ** MOST_RULED_OUT)
     holes = [each for each in measurements if each.is_hole]
     if len(holes) < len(measurements):
         # Other methods work at other frequencies and on other paths, so only holes may raise the lower bound.

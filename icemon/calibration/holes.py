@@ -4,16 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean, median
-from typing import NamedTuple
 
 from icemon.assessment.chance import spread
-from icemon.assessment.evidence import Evidence
+from icemon.assessment.memory import readings_by_crack
 from icemon.assessment.site import ASSUMED_AIR_TEMP_C, THICKNESS_POWER, Site, Thickness
-from icemon.assessment.thaw import Totals
 from icemon.calibration.watch import ice_key
 from icemon.physics.growth import BARE_COEFFICIENT, freezing_degree_days
 from icemon.physics.materials import YOUNGS_MODULUS_RANGE_PA
-from icemon.records import Event
+from icemon.records import Event, Hole
 from icemon.store.calibrations import DRILL, Measurement
 
 HARD_FROST_C = -20.0
@@ -22,10 +20,7 @@ HOLE_DOUBT = 0.05  # one spot against the ice around it
 RULER_DOUBT_M = 0.005
 
 
-class EnteredHole(NamedTuple):
-    unix_s: float
-    thickness_m: float
-    line: int | None = None  # in its file
+EnteredHole = Hole
 
 
 @dataclass(frozen=True)
@@ -61,36 +56,38 @@ class Estimate:
 
 
 def estimate_near(unix_s: float, cracks: Sequence[Event], site: Site) -> Estimate | None:
-    """The one nearest in time, by the station's own rules. It never depends on what the drill found."""
-    evidence, estimates = Evidence(), []
-    earlier = sum(crack.time_s <= unix_s for crack in cracks)
-    for count, crack in enumerate(cracks, start=1):
+    """Return the reading nearest in time, by the station's own rules. It never depends on the drill."""
+
+    def reread(crack: Event) -> Event:
         best_m, low_m, high_m = site.thickness(crack.frequency_hz, crack.air_temp_c)
-        # Ice that may merely have grown must not pass for two thicknesses.
-        air = Totals(frost_degree_days=freezing_degree_days(HARD_FROST_C, crack.time_s - cracks[0].time_s))
-        evidence.add(replace(crack, thickness_m=best_m, thickness_low_m=low_m, thickness_high_m=high_m), air)
-        if count >= earlier and (readings := evidence.current(crack.time_s)):
+        return replace(crack, thickness_m=best_m, thickness_low_m=low_m, thickness_high_m=high_m)
+
+    estimates, earlier = [], sum(crack.time_s <= unix_s for crack in cracks)
+    # A hard frost is assumed, so that ice that may merely have grown does not pass for two thicknesses.
+    for count, readings in enumerate(readings_by_crack([*map(reread, cracks)], HARD_FROST_C), start=1):
+        if count >= earlier and readings:
             thinnest = min(readings, key=lambda reading: reading.thickness)
-            estimates.append(Estimate(thinnest.cracks, thinnest.thickness, len(readings) > 1, site))
+            estimates.append(Estimate(thinnest.events, thinnest.thickness, len(readings) > 1, site))
             if estimates[-1].unix_s >= unix_s:
                 break
     return min(estimates, key=lambda estimate: abs(estimate.unix_s - unix_s), default=None)
 
 
-def measure(hole: EnteredHole, estimate: Estimate) -> Measurement:
+def measure(hole: Hole, estimate: Estimate) -> Measurement:
     air_temp_c = estimate.air_temp_c
     frost_c = ASSUMED_AIR_TEMP_C if air_temp_c is None else air_temp_c
-    degree_days = freezing_degree_days(frost_c, abs(hole.unix_s - estimate.unix_s))
+    degree_days = freezing_degree_days(frost_c, abs(hole.time_s - estimate.unix_s))
     growth = math.log(1 + BARE_COEFFICIENT**2 * degree_days / estimate.thickness.best_m**2) / 2
     # Ice that grew after the cracks would pass for softer ice, and make every later crack read too thick.
-    thickness_m = hole.thickness_m / math.exp(growth if hole.unix_s > estimate.unix_s else 0.0)
+    thickness_m = hole.thickness_m / math.exp(growth if hole.time_s > estimate.unix_s else 0.0)
     median_doubt = (
         1.25
         * spread([math.log(crack.frequency_hz) for crack in estimate.cracks])
         / math.sqrt(len(estimate.cracks))
     )
     return Measurement(
-        unix_s=hole.unix_s,
+        unix_s=hole.time_s,
+        place=hole.place,
         method=DRILL,
         ice_key=ice_key(estimate.site),
         modulus_pa=estimate.modulus_pa(thickness_m),

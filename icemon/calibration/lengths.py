@@ -61,18 +61,24 @@ def unit_in_heading(heading: str) -> float | None:
     return next((_UNITS_M[word] for word in words if word in _UNITS_M), None)
 
 
-def drilled_m(text: str, unit_m: float | None) -> float:
-    """The thickness in metres. A unit in `text` comes before `unit_m`, and none is ever assumed."""
+def drilled_m(text: str, unit_m: float | None, *, least_m: float = DRILLED_RANGE_M[0]) -> float:
+    """Return the thickness in metres. A unit in `text` comes before `unit_m`, and none is ever assumed."""
     length, shown = parse_length(text), printable(text.strip()[:_MAX_CHARACTERS])
     if length is None:
         raise IcemonError(f"'{shown}' is not a thickness. Write one number, such as 12.5 cm or 5 in")
-    unit_m = length.unit_m or unit_m
+    unit_m = length.unit_m or unit_m or (1.0 if length.number == 0 else None)
     if unit_m is None:
         raise IcemonError(f"'{shown}' has no unit. Write cm or in after it, or give --unit")
     metres = length.number * unit_m
-    if not DRILLED_RANGE_M[0] <= metres <= DRILLED_RANGE_M[1]:
-        raise IcemonError(f"'{shown}' is {100 * metres:g} cm, and a hole must be 1 cm to 5 m. Check the unit")
+    if not least_m <= metres <= DRILLED_RANGE_M[1]:
+        limits = f"{100 * least_m:g} cm to {DRILLED_RANGE_M[1]:g} m"
+        raise IcemonError(f"'{shown}' is {100 * metres:g} cm, and it must be {limits}. Check the unit")
     return metres
+
+
+def layer_m(text: str, unit_m: float | None) -> float:
+    """Like `drilled_m`, for what may be absent: the ice of a hole, its white ice or its snow."""
+    return 0.0 if plain(text) in ("open", "open water") else drilled_m(text, unit_m, least_m=0.0)
 
 
 def length_text(metres: float, units: str) -> str:

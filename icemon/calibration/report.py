@@ -1,4 +1,4 @@
-"""Estimate against drill. Every estimate is the uncalibrated one, so no hole is judged by its own fit."""
+"""The heard and the modelled ice against the drill. Both are uncalibrated, so no hole judges its own fit."""
 
 import csv
 import math
@@ -7,7 +7,9 @@ from dataclasses import asdict, dataclass, fields
 from statistics import fmean
 from typing import Any, TextIO
 
+from icemon.records import Hole, ModelledIce
 from icemon.serialise import iso_utc
+from icemon.spreadsheet import cell
 from icemon.store.calibrations import Measurement
 
 
@@ -28,6 +30,22 @@ class Comparison:
     assumed_modulus_pa: float
     fitted_modulus_pa: float | None
     trial: bool
+    place: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelComparison:
+    """One hole, and the ice model as it stood before it. These names are exported."""
+
+    time: str
+    place: str | None
+    drilled_m: float
+    drilled_white_m: float | None
+    estimate_m: float
+    estimate_low_m: float
+    estimate_high_m: float
+    estimate_white_m: float
+    error_m: float  # positive where the model was too thick
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,10 +71,25 @@ def compare(hole: Measurement, preset: str, assumed_modulus_pa: float) -> Compar
         assumed_modulus_pa=round(assumed_modulus_pa),
         fitted_modulus_pa=hole.modulus_pa and round(hole.modulus_pa, -6),
         trial=hole.is_trial,
+        place=hole.place,
     )
 
 
-def summarise(rows: Sequence[Comparison]) -> Summary:
+def compare_model(hole: Hole, modelled: ModelledIce) -> ModelComparison:
+    return ModelComparison(
+        time=iso_utc(hole.time_s),
+        place=hole.place,
+        drilled_m=round(hole.thickness_m, 5),
+        drilled_white_m=hole.white_ice_m and round(hole.white_ice_m, 5),
+        estimate_m=round(modelled.thickness_m, 5),
+        estimate_low_m=round(modelled.low_m, 5),
+        estimate_high_m=round(modelled.high_m, 5),
+        estimate_white_m=round(modelled.white_m, 5),
+        error_m=round(modelled.thickness_m - hole.thickness_m, 5),
+    )
+
+
+def summarise(rows: Sequence[Comparison | ModelComparison]) -> Summary:
     return Summary(
         holes=len(rows),
         mean_error_m=round(fmean(row.error_m for row in rows), 5),
@@ -66,11 +99,11 @@ def summarise(rows: Sequence[Comparison]) -> Summary:
     )
 
 
-def as_json(rows: Sequence[Comparison]) -> dict[str, Any]:
+def as_json(rows: Sequence[Comparison | ModelComparison]) -> dict[str, Any]:
     return {"holes": [asdict(row) for row in rows], "summary": asdict(summarise(rows)) if rows else None}
 
 
 def write_csv(rows: Sequence[Comparison], out: TextIO) -> None:
     writer = csv.DictWriter(out, [field.name for field in fields(Comparison)])
     writer.writeheader()
-    writer.writerows({**asdict(row), "trial": str(row.trial).lower()} for row in rows)
+    writer.writerows({name: cell(value) for name, value in asdict(row).items()} for row in rows)

@@ -46,7 +46,7 @@ def save_measured_modulus(
         shared_doubt=METHOD_DOUBT,
     )
     before = current_site(settings.data_dir, site, now_s)
-    if not calibrations.add(settings.data_dir, [measurement]):
+    if not calibrations.add_survey(settings.data_dir, measurement):
         return "This modulus is already saved, and counts once."
     after = current_site(settings.data_dir, site, now_s)
     saved = f"Saved. {after.calibration} `icemon calibrate --undo` takes it back."

@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from icemon.calibration.dates import DateOrder, looks_like_date, order_shown_by, parse_clock, parse_when
-from icemon.calibration.holes import EnteredHole
-from icemon.calibration.lengths import drilled_m, parse_length, plain, unit_in_heading
+from icemon.calibration.lengths import layer_m, parse_length, plain, unit_in_heading
 from icemon.errors import IcemonError
 from icemon.printable import printable, quoted
+from icemon.records import Hole
+from icemon.store.codec import MAX_NOTE_CHARACTERS, MAX_PLACE_CHARACTERS
 
 MAX_BYTES = 200_000
 MAX_HOLES = 500
@@ -27,9 +28,16 @@ _SNOW_ICE = re.compile(r"(snow|slush|snö|snø|schnee|lumi)[ -]?(ice|is|eis|jä�
 _LAYER = re.compile(
     rf"\b(clear|black|blue|white|layer|total)|(eis|ijs|jää|kärnis|stålis)\b|{_SNOW_ICE.pattern}"
 )
-_NOT_ICE = re.compile(
-    "snow|slush|water|snö|snø|schnee|lumi|lumen|neige|śnieg|снег|雪|freeboard|distance|temp|°|%"
+_WHITE = re.compile(rf"\b(white|vit|hvit|weiss|kohva|blanche|biały|бел)|{_SNOW_ICE.pattern}")
+_CLEAR = re.compile(r"\b(clear|black|blue|kärnis|stålis|teräs|schwarz|klar|noire|czarny)")
+_SNOW = re.compile("snow|snö|snø|schnee|lumi|lumen|neige|śnieg|снег|雪")
+_NO_DEPTH = re.compile("water|freeboard|distance|temp|°|%")
+_NOT_ICE = re.compile(f"slush|{_SNOW.pattern}|{_NO_DEPTH.pattern}")
+_NEW_SNOW = re.compile(r"fall|fresh|new|dens")
+_PLACE = re.compile(
+    r"\b(place|site|location|spot|station|where|plats|sted|paikka|ort|stelle|lieu|miejsce|место)\b"
 )
+_NOTE = re.compile(r"\b(notes?\b|comment|remar[kq]|anteckning|kommentar|merknad|huom|bemerkung|notiz|uwagi)")
 _TIME = re.compile(r"\b(time|tid|klo|kl|kello|aika|kellonaika|zeit|uhrzeit|heure|klockan|klokken)\b")
 _NO_VALUE = re.compile(r"|-+|\u2013|\?|n/?a|nan|null|none|#.*")
 
@@ -41,15 +49,29 @@ class Row(NamedTuple):
     def cell(self, column: int) -> str:
         return self.cells[column].strip() if column < len(self.cells) else ""
 
+    def value(self, column: int | None) -> str:
+        """Return the cell's text, or nothing if it is a mark such as n/a."""
+        text = "" if column is None else self.cell(column)
+        return "" if _NO_VALUE.fullmatch(plain(text)) else text
+
     @property
     def is_drilling(self) -> bool:
         dates = [cell for cell in self.cells if looks_like_date(cell)]
         return bool(dates) and any(parse_length(cell) for cell in self.cells if cell not in dates)
 
 
+class _Layers(NamedTuple):
+    """The column of each, if the sheet has one."""
+
+    total: int | None
+    clear: int | None
+    white: int | None
+    snow: int | None
+
+
 @dataclass
 class Sheet:
-    holes: list[EnteredHole] = field(default_factory=list)
+    holes: list[Hole] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # one for each row that was left out
 
 
@@ -83,7 +105,7 @@ def _text(path: Path) -> str:
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
-        # Digits and separators are the same in every code page, and no other text is kept.
+        # Digits and separators are the same in every code page. At worst a place is misspelt.
         return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
 
 
@@ -123,10 +145,17 @@ class _Table:
             raise IcemonError("it needs exactly one column of dates. Remove the others")
         self._date = dates[0]
         self._clock = self._find_clock()
-        self._thickness = self._find_thickness(thickness_heading)
+        named = self._columns[: self._named_columns]
+        others = [column for column in named if column not in (self._date, self._clock)]
+        self._place, self._note = (self._find_text(others, words) for words in (_PLACE, _NOTE))
+        others = [column for column in others if column not in (self._place, self._note)]
+        self._layers = self._find_layers(others, thickness_heading)
 
     def sheet(self, now_s: float, unit_m: float | None, order: DateOrder | None) -> Sheet:
-        heading_unit_m = unit_in_heading(self._heading(self._thickness))
+        ice_columns = [
+            x for x in (self._layers.total, self._layers.clear, self._layers.white) if x is not None
+        ]
+        heading_unit_m = unit_in_heading(self._heading(ice_columns[0]))
         if unit_m and heading_unit_m and unit_m != heading_unit_m:
             raise IcemonError("its heading gives another unit than --unit. Correct one of them")
         order = order or order_shown_by(row.cell(self._date) for row in self._rows)
@@ -134,16 +163,40 @@ class _Table:
         for row in self._rows:
             if not re.search(r"\d", row.cell(self._date)):
                 sheet.notes.append(f"Line {row.line} has no date, and is left out.")
-            elif _NO_VALUE.fullmatch(plain(row.cell(self._thickness))):
+            elif not any(row.value(column) for column in ice_columns):
                 sheet.notes.append(f"Line {row.line} has no thickness, and is left out.")
             else:
                 try:
-                    sheet.holes.append(self._hole(row, now_s, unit_m or heading_unit_m, order))
+                    unix_s = self._unix_s(row, now_s, order)
+                    sheet.holes.append(self._hole(row, unix_s, unit_m or heading_unit_m))
                 except IcemonError as error:
                     raise IcemonError(f"line {row.line}: {error}") from None
         return sheet
 
-    def _hole(self, row: Row, now_s: float, unit_m: float | None, order: DateOrder | None) -> EnteredHole:
+    def _hole(self, row: Row, unix_s: float, unit_m: float | None) -> Hole:
+        def length_m(column: int | None) -> float | None:
+            if column is None or not (text := row.value(column)):
+                return None
+            return layer_m(text, unit_in_heading(self._heading(column)) or unit_m)
+
+        total_m, clear_m, white_m = map(length_m, self._layers[:3])
+        if total_m is None:
+            total_m = (clear_m or 0.0) + (white_m or 0.0)
+        elif clear_m is not None:  # whatever is not clear ice is no stronger than white ice
+            white_m = max(white_m or 0.0, round(total_m - clear_m, 6))
+        if (white_m or 0) > total_m + 1e-6:
+            raise IcemonError("it has more white ice than ice in all. Check its columns")
+        try:
+            snow_m = length_m(self._layers.snow)
+        except IcemonError:  # such as "trace", which is no reason to lose the hole
+            snow_m = None
+        place, note = (
+            row.value(self._place)[:MAX_PLACE_CHARACTERS],
+            row.value(self._note)[:MAX_NOTE_CHARACTERS],
+        )
+        return Hole(unix_s, total_m, white_m and min(white_m, total_m), snow_m, place or None, note or None)
+
+    def _unix_s(self, row: Row, now_s: float, order: DateOrder | None) -> float:
         if any(cell.strip().isdigit() for cell in row.cells[self._named_columns :]):
             raise IcemonError("it has more cells than headings. Put a number with a decimal comma in quotes")
         if any(re.search(r"\n\d+[-./]\d+[-./]\d+", cell) for cell in row.cells):
@@ -153,7 +206,7 @@ class _Table:
             when = when._replace(clock=parse_clock(text))
             if when.clock is None:
                 raise IcemonError(f"'{printable(text[:40])}' is not a time. Write it like 14:30")
-        return EnteredHole(when.unix_s(now_s), drilled_m(row.cell(self._thickness), unit_m), row.line)
+        return when.unix_s(now_s)
 
     def _find_clock(self) -> int | None:
         """14.30 is a time only under a heading that says so."""
@@ -161,11 +214,35 @@ class _Table:
         named = [column for column in self._columns_of(parse_clock) if _TIME.search(self._heading(column))]
         return next(iter(named + with_colons), None)
 
-    def _find_thickness(self, wanted: str | None) -> int:
-        named = self._columns[: self._named_columns]
-        others = [column for column in named if column not in (self._date, self._clock)]
-        numbers = [column for column in self._columns_of(parse_length) if column in others]
-        found = self._of_ice(others, numbers) if wanted is None else self._called(wanted, others)
+    def _find_text(self, columns: list[int], words: re.Pattern[str]) -> int | None:
+        """Return the column with such a heading. Of several, such as a lake and a site, the most varied."""
+        headings = {column: self._heading(column) for column in columns}
+        found = [
+            column
+            for column, heading in headings.items()
+            if words.search(heading) and not (_THICKNESS.search(heading) or unit_in_heading(heading))
+        ]
+        return max(reversed(found), key=lambda x: len({row.cell(x) for row in self._drillings}), default=None)
+
+    def _find_layers(self, columns: list[int], wanted: str | None) -> _Layers:
+        numbers = [column for column in self._columns_of(parse_length) if column in columns]
+        named = {column: _layer_called(self._heading(column)) for column in columns}
+        clear, white, snow = ([x for x in numbers if named[x] == layer] for layer in _Layers._fields[1:])
+        layers = _Layers(None, *(found[0] if len(found) == 1 else None for found in (clear, white, snow)))
+        if wanted is not None:
+            total = self._only(self._called(wanted, columns), numbers, wanted)
+            if named[total]:  # the user takes one layer for all the ice
+                return _Layers(total, None, None, None if total == layers.snow else layers.snow)
+            return layers._replace(total=total)
+        found = self._of_ice(columns, numbers)
+        if len(clear) <= 1 and len(white) <= 1:
+            found = [column for column in found if not named[column]]
+            if clear and not found:
+                return layers
+        return layers._replace(total=self._only(found, numbers, None))
+
+    def _only(self, found: list[int], numbers: list[int], wanted: str | None) -> int:
+        """Return the one column that was found for the ice's thickness, or ask the user to choose."""
         if len(found) == 1:
             return found[0]
         if found:
@@ -178,7 +255,7 @@ class _Table:
         raise IcemonError(f"{cause}. Give --column and one of: {', '.join(choices)}")
 
     def _of_ice(self, columns: list[int], numbers: list[int]) -> list[int]:
-        """All that could be. A layer and the total differ by more than a calibration corrects."""
+        """Return every column that could be the ice's thickness, or one of its layers."""
         headings = {column: self._heading(column) for column in columns}
         columns = [x for x in columns if _SNOW_ICE.search(headings[x]) or not _NOT_ICE.search(headings[x])]
         numbers = [column for column in columns if column in numbers]
@@ -220,6 +297,16 @@ class _Table:
             if 2 * sum(bool(is_one(cell)) for cell in cells) > len(cells):
                 found.append(column)
         return found
+
+
+def _layer_called(heading: str) -> str | None:
+    """Return the name in `_Layers` for a heading that names one layer."""
+    if _NO_DEPTH.search(heading):
+        return None
+    is_clear, is_white = bool(_CLEAR.search(heading)), bool(_WHITE.search(heading))
+    if is_clear or is_white:
+        return None if is_clear and is_white else "white" if is_white else "clear"
+    return "snow" if _SNOW.search(heading) and not _NEW_SNOW.search(heading) else None
 
 
 def _heading_rows(above: list[Row]) -> list[Row]:

@@ -1,6 +1,7 @@
-"""Which stored measurements count now, and the Site and the holes that they give."""
+"""Which stored measurements calibrate the ice on a given date, and the Site that they give."""
 
 import logging
+import time
 from collections.abc import Sequence
 from dataclasses import astuple, replace
 from pathlib import Path
@@ -11,9 +12,9 @@ from icemon.clocks import clock_is_synchronised
 from icemon.errors import IcemonError
 from icemon.physics.growth import DAY_S
 from icemon.physics.plate import thickness_from_tone, tone_from_thickness
-from icemon.records import Event, Hole
+from icemon.records import Event
 from icemon.store import calibrations
-from icemon.store.calibrations import LIFE_S, Measurement
+from icemon.store.calibrations import IMPLAUSIBLE, LIFE_S, Measurement
 from icemon.store.history import History
 
 log = logging.getLogger(__name__)
@@ -22,6 +23,7 @@ CLOCK_SLACK_S = DAY_S
 OTHER_SETTINGS = "other ice settings"
 AHEAD = "dated ahead of the clock"
 EXPIRED = "expired"
+REPEAT = "a repeat, which counts once"
 KEPT = "Entries that are in doubt still count, since they make the ice read thinner."
 
 
@@ -31,10 +33,29 @@ def ice_key(site: Site) -> str:
     return " ".join(f"{value:.6g}" for value in values)
 
 
-def why_unused(measurement: Measurement, site: Site, unix_s: float, *, has_real_events: bool) -> str | None:
-    """A few words, or None if it calibrates this uncalibrated `site` now."""
+def why_unused(
+    measurements: Sequence[Measurement], site: Site, unix_s: float, *, has_real_events: bool
+) -> list[str | None]:
+    """Return a few words for each measurement, or None if it calibrates this uncalibrated `site` then."""
+    fitted = [each for each in measurements if each.modulus_pa is not None]
+    repeats = {id(each) for each in fitted} - {id(each) for each in without_repeats(fitted)}
+    return [
+        REPEAT if id(each) in repeats else _why_unused(each, site, unix_s, has_real_events=has_real_events)
+        for each in measurements
+    ]
+
+
+def without_repeats(measurements: Sequence[Measurement]) -> list[Measurement]:
+    distinct: list[Measurement] = []
+    for measurement in measurements:
+        if not any(measurement.repeats(other) for other in distinct):
+            distinct.append(measurement)
+    return distinct
+
+
+def _why_unused(measurement: Measurement, site: Site, unix_s: float, *, has_real_events: bool) -> str | None:
     if measurement.modulus_pa is None:
-        return "not fitted" if measurement.method == calibrations.UNFITTED else "report only"
+        return IMPLAUSIBLE if measurement.method == IMPLAUSIBLE else "report only"
     if measurement.is_trial and has_real_events:
         return "a trial"
     if unix_s - measurement.unix_s >= LIFE_S:
@@ -56,34 +77,47 @@ def current_site(data_dir: Path, site: Site, unix_s: float) -> Site:
 
 
 class CalibrationWatch:
-    """Follows new measurements, undone ones, and their ageing. The times of `holes` are Unix times."""
+    """Follows new measurements, undone ones, and their ageing."""
 
     def __init__(self, data_dir: Path, site: Site) -> None:
         self.site = self._uncalibrated = site
-        self.holes: list[Hole] = []
         self._data_dir = data_dir
         self._measurements: list[Measurement] = []
         self._has_real_events = self._is_failing = False
-        self._seen: object = [], []
+        self._seen: object = None
 
     def poll(self, unix_s: float, *, is_date_known: bool) -> bool:
-        """Whether `site` or `holes` has changed. While the store cannot be read, its entries age on."""
+        """Return whether `site` has changed. While the store cannot be read, its measurements age on."""
         self._read()
-        site, entries = self._uncalibrated, self._measurements
-        reasons = [why_unused(each, site, unix_s, has_real_events=self._has_real_events) for each in entries]
-        doubts = (OTHER_SETTINGS, AHEAD) if is_date_known else (OTHER_SETTINGS, AHEAD, EXPIRED)
-        ages = [
-            (why, why in doubts, (unix_s - x.unix_s) // DAY_S)
-            for x, why in zip(entries, reasons, strict=True)
-        ]
-        if (entries, ages) == self._seen:
+        ages = [(unix_s - each.unix_s) // DAY_S for each in self._measurements]
+        if (grounds := (self._measurements, ages, self._has_real_events, is_date_known)) == self._seen:
             return False
-        self._seen, before = (entries, ages), (self.site, self.holes)
-        in_use = [each for each, why in zip(entries, reasons, strict=True) if why is None]
-        in_doubt = [each for each, why in zip(entries, reasons, strict=True) if why in doubts]
-        self.site = _cautious_site(site, in_use, in_doubt, unix_s)
-        self.holes = [Hole(each.unix_s, each.drilled_m) for each in entries if each.drilled_m is not None]
-        return (self.site, self.holes) != before
+        self._seen, before = grounds, self.site
+        self.site = self._site(self._measurements, unix_s, is_date_known=is_date_known)
+        return self.site != before
+
+    def site_on(self, unix_s: float) -> Site:
+        """Return the Site for a recording of that date, from the measurements before and after it.
+
+        With none in that season it is today's Site, since a recorder's date is often wrong.
+        """
+        if self._seen is None:
+            self.poll(time.time(), is_date_known=clock_is_synchronised())
+        # A measurement from some days later says as much as one from as many days earlier.
+        near = [
+            replace(each, unix_s=unix_s - abs(each.unix_s - unix_s))
+            for each in self._measurements
+            if abs(each.unix_s - unix_s) < LIFE_S
+        ]
+        return self._site(near, unix_s, is_date_known=True) if near else self.site
+
+    def _site(self, measurements: Sequence[Measurement], unix_s: float, *, is_date_known: bool) -> Site:
+        site = self._uncalibrated
+        reasons = why_unused(measurements, site, unix_s, has_real_events=self._has_real_events)
+        doubts = (OTHER_SETTINGS, AHEAD) if is_date_known else (OTHER_SETTINGS, AHEAD, EXPIRED)
+        in_use = [each for each, why in zip(measurements, reasons, strict=True) if why is None]
+        in_doubt = [each for each, why in zip(measurements, reasons, strict=True) if why in doubts]
+        return _cautious_site(site, in_use, in_doubt, unix_s)
 
     def _read(self) -> None:
         try:

@@ -27,6 +27,7 @@ class What(StrEnum):
     ALERTS = "alerts"
     AIR = "air"
     HOLES = "holes"
+    CLOSURES = "closures"
     ALL = "all"
 
 

@@ -15,11 +15,12 @@ from icemon.errors import IcemonError
 TASKS = {
     "Try it": ("replay", "demo"),
     "Run a station": ("setup", "run", "doctor", "devices", "notify-test"),
-    "Check it against the ice": ("calibrate", "survey"),
+    "Check it against the ice": ("calibrate", "close", "reopen", "survey"),
     "Look back": ("export", "assess"),
     "Work things out": ("thickness", "ice", "simulate"),
 }
 COMMANDS = {name: task for task, names in TASKS.items() for name in names}
+_IN_ANOTHER_MODULE = {"reopen": ("close", "reopen")}
 
 
 def _show_version(wanted: bool) -> None:
@@ -48,7 +49,8 @@ def build_app(names: Iterable[str] = COMMANDS) -> typer.Typer:
         pretty_exceptions_enable=False,
     )
     for name in names:
-        command = importlib.import_module(f"icemon.cli.{name.replace('-', '_')}").command
+        module, attribute = _IN_ANOTHER_MODULE.get(name, (name.replace("-", "_"), "command"))
+        command = getattr(importlib.import_module(f"icemon.cli.{module}"), attribute)
         if isinstance(command, typer.Typer):
             for subcommand in command.registered_commands:
                 subcommand.cls = Command

@@ -1,4 +1,4 @@
-"""Turns what changes outside the sound into inputs for the Monitor: the air, a calibration, the date.
+"""Turns what changes outside the sound into inputs for the Monitor: the air, the log and the date.
 
 It has a thread of its own, so that the listener never waits for a disk.
 """
@@ -6,35 +6,46 @@ It has a thread of its own, so that the listener never waits for a disk.
 import logging
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from icemon.assessment.forecast import Forecast, foresee
 from icemon.assessment.monitor import Calibration
 from icemon.assessment.thaw import HOUR_S
+from icemon.calibration.fitting import fit_holes
+from icemon.calibration.holes import NEAR_S as CRACKS_NEAR_S
 from icemon.calibration.watch import CalibrationWatch
 from icemon.clocks import Clocks
 from icemon.config import Settings
 from icemon.daemon.dispatch import Dispatcher
+from icemon.daemon.observing import LogFollower
 from icemon.daemon.restart import StoredPast
-from icemon.records import Air, AirOrigin, Hole, Level
+from icemon.errors import IcemonError
+from icemon.records import Air, AirOrigin, Break, Date
+from icemon.store.calibrations import LIFE_S
 from icemon.store.changes import SAME_DATE_S
+from icemon.store.database import StoreError
 from icemon.store.journal import Journal
+from icemon.store.observations import Entry
 from icemon.store.rows import STATE_INTERVAL_S
 from icemon.thermometer import Thermometer
-from icemon.weather.merging import NEAR_S, Disagreement, merged
+from icemon.weather.merging import NEAR_S, Disagreement
 from icemon.weather.polling import WeatherPoller
 from icemon.weather.report import Report
 
 log = logging.getLogger(__name__)
 
 POLL_S = 2.0
+RETRY_S = 30.0  # after a rebuild has failed
 AIR_STEP_C = 0.3  # a sensor's flicker would cost a write and a message each time
 UNDATED = (
     "it is not synchronised, so cracks from before the last boot have no known age and give no thickness"
 )
 UNFILLED = "its past weeks cannot be filled in while the store is at fault, so a thaw may have gone unnoticed"
+STUCK = "it has given the very same reading for a day, so it is taken to be broken; check it and its wiring"
+ROWS_LOST = "The store has lost some records."
 
 
 class Conditions:
@@ -47,6 +58,8 @@ class Conditions:
         past: StoredPast,
         journal: Journal,
         *,
+        follower: LogFollower,
+        calibration: CalibrationWatch,
         thermometer: Thermometer | None,
         weather: WeatherPoller | None,
         read_clocks: Callable[[], Clocks],
@@ -59,13 +72,17 @@ class Conditions:
         self._thermometer = thermometer
         self._weather = weather
         self._read_clocks = read_clocks
-        self._calibration = CalibrationWatch(settings.data_dir, settings.site())
-        self._air = Air(-math.inf, None)
+        self._follower = follower
+        self._calibration = calibration
+        self._fitted: tuple[list[Entry], float] | None = None  # the log and the hour of the last fitting
+        self._air = {origin: Air(-math.inf, None, origin) for origin in AirOrigin}  # the last given of each
         self._disagreement = Disagreement()
         self._report: Report | None = None  # the last that was fresh
-        self._gap_end_s = dispatcher.now_s  # of the latest time without a temperature
+        self._gap_end_s = dispatcher.now_s  # of the latest time without the weather service
         self._filled_until_s = -math.inf
-        self._foreseen: tuple[Report | None, Level, float] | None = None
+        self._retry_boot_s = -math.inf
+        self._losses = journal.losses
+        self._foreseen: object = None
         clocks = read_clocks()
         self._began_unix_s = clocks.unix_s - clocks.boot_s
         self._is_dated = False
@@ -75,7 +92,8 @@ class Conditions:
     def problems(self) -> tuple[tuple[str, str], ...]:
         is_undated = self._awaits_date and self._past.has_undated_cracks
         found = {
-            "thermometer": self._thermometer and (self._thermometer.problem() or self._disagreement.problem),
+            "holes and closures": self._follower.problem,
+            "thermometer": self._thermometer_problem(),
             "weather": self._weather_problem(),
             "clock": UNDATED if is_undated and self._dispatcher.now_s < self._undated_until_s else None,
         }
@@ -88,13 +106,19 @@ class Conditions:
 
     def poll(self) -> None:
         clocks = self._read_clocks()
-        was_set = self._follow_date(clocks)
-        if self._calibration.poll(clocks.unix_s, is_date_known=clocks.is_synchronised) or was_set:
-            self._calibrate(clocks)
+        self._follow_date(clocks)
+        self._follower.follow()
+        self._calibrate(clocks)
         report = self._weather.report(clocks.unix_s) if self._weather else None
         self._follow_air(report.now if report else None)
         self._mend_the_past(clocks, report)
         self._look_ahead(clocks, report)
+
+    def _thermometer_problem(self) -> str | None:
+        if self._thermometer is None:
+            return None
+        stuck = STUCK if self._dispatcher.report.progress.is_thermometer_stuck else None
+        return self._thermometer.problem() or stuck or self._disagreement.problem
 
     def _weather_problem(self) -> str | None:
         if self._weather is None:
@@ -103,73 +127,96 @@ class Conditions:
             UNFILLED if self._past.lacks_weather else None
         )
 
-    def _follow_date(self, clocks: Clocks) -> bool:
-        """Whether the date has been set."""
+    def _follow_date(self, clocks: Clocks) -> None:
         began_unix_s = clocks.unix_s - clocks.boot_s
-        was_set = abs(began_unix_s - self._began_unix_s) > SAME_DATE_S
-        if was_set:
+        if abs(began_unix_s - self._began_unix_s) > SAME_DATE_S:
             self._began_unix_s, self._is_dated = began_unix_s, False
+            self._dispatcher.apply(Date(self._dispatcher.now_s, clocks.unix_s))
         if clocks.is_synchronised and not self._is_dated:
             self._journal.date_boot(began_unix_s)
             self._is_dated = True
-        return was_set
 
     def _calibrate(self, clocks: Clocks) -> None:
-        now_s, site = self._dispatcher.now_s, self._calibration.site
-        if site != self._dispatcher.report.site:
-            log.info("calibration: %s", site.calibration or "none")
-        holes = [
-            Hole(now_s - max(0.0, clocks.unix_s - each.time_s), each.thickness_m)
-            for each in self._calibration.holes
-        ]
-        self._dispatcher.apply(Calibration(now_s, site, holes))
+        # Cracks may come for hours after a hole, so a recent one is tried again every hour.
+        if (grounds := (self._follower.entries, clocks.boot_s // HOUR_S)) != self._fitted:
+            known = {entry.number for entry in self._fitted[0]} if self._fitted else set()
+            self._fitted = grounds
+            due = [
+                entry
+                for entry in grounds[0]
+                if entry.removed_unix_s is None
+                and entry.age_s(clocks) < (CRACKS_NEAR_S + 2 * HOUR_S if entry.number in known else LIFE_S)
+            ]
+            with suppress(StoreError):  # the journal reports a failing store
+                if due:
+                    fit_holes(self._settings, due)
+        if self._calibration.poll(clocks.unix_s, is_date_known=clocks.is_synchronised):
+            log.info("calibration: %s", self._calibration.site.calibration or "none")
+            self._dispatcher.apply(Calibration(self._dispatcher.now_s, self._calibration.site))
 
     def _follow_air(self, modelled: Air | None) -> None:
-        now_s, fixed_c = self._dispatcher.now_s, self._settings.air.temp_c
+        """Give the Monitor the station's own temperature and the service's weather, each as its own input."""
+        now_s = self._dispatcher.now_s
+        service = replace(modelled or Air(now_s, None), time_s=now_s, origin=AirOrigin.WEATHER)
         if self._thermometer is None:
-            air = Air(
-                now_s, fixed_c, AirOrigin.WEATHER if self._weather and fixed_c is None else AirOrigin.FIXED
-            )
+            own = Air(now_s, self._settings.air.temp_c, AirOrigin.FIXED)
         else:
-            air = Air(now_s, self._thermometer.reading_c())
-            self._disagreement.compare(now_s, air.air_temp_c, modelled.air_temp_c if modelled else None)
-        air = merged(air, modelled)
-        if self._is_news(air):
-            if self._air.air_temp_c is None or now_s - self._air.time_s > NEAR_S:
-                self._gap_end_s = now_s
-            self._air = air
+            own = Air(now_s, self._thermometer.reading_c())
+            self._disagreement.compare(now_s, own.air_temp_c, service.air_temp_c)
+        if (last := self._air[AirOrigin.WEATHER]).air_temp_c is None or now_s - last.time_s > NEAR_S:
+            self._gap_end_s = now_s
+        for air in filter(self._is_news, (service, own)):
+            self._air[air.origin] = air
             self._dispatcher.apply(air)
 
     def _is_news(self, air: Air) -> bool:
         """A sensor that has not spoken yet is no news: the last run's reading holds for its time."""
-        new_c, old_c = air.air_temp_c, self._air.air_temp_c
+        last = self._air[air.origin]
+        new_c, old_c = air.air_temp_c, last.air_temp_c
         if new_c is None or old_c is None:
             return new_c != old_c
-        is_due = air.time_s - self._air.time_s >= min(STATE_INTERVAL_S, 30 * self._settings.air.max_age_min)
-        is_otherwise_new = replace(air, time_s=self._air.time_s, air_temp_c=old_c) != self._air
+        is_due = air.time_s - last.time_s >= min(STATE_INTERVAL_S, 30 * self._settings.air.max_age_min)
+        is_otherwise_new = replace(air, time_s=last.time_s, air_temp_c=old_c) != last
         return is_due or is_otherwise_new or (new_c > 0) != (old_c > 0) or abs(new_c - old_c) >= AIR_STEP_C
 
     def _mend_the_past(self, clocks: Clocks, report: Report | None) -> None:
-        """Start again from the store once it can be dated, or when the service has hours that it lacks."""
+        """Rebuild once the store can be dated, when the log asks, or when the service has hours it lacks."""
         is_new = report is not None and report is not self._report
         self._report = report or self._report
         is_newly_dated = self._awaits_date and clocks.is_synchronised
-        if is_newly_dated:
-            log.info("the clock is synchronised, so earlier cracks count again, at their true age")
-        elif not (is_new and self._may_have_missed_hours()):
-            return
         hours = self._report.past_hours if self._report else []
-        self._dispatcher.rebuild(partial(self._past.inputs, hours, only_if_missed=not is_newly_dated))
-        self._awaits_date &= not is_newly_dated
+        if (is_newly_dated or self._follower.needs_rebuild) and clocks.boot_s >= self._retry_boot_s:
+            if not self._follower.rebuild_with(partial(self._rebuild, hours)):
+                self._retry_boot_s = clocks.boot_s + RETRY_S
+                return
+            if is_newly_dated:
+                log.info("the clock is synchronised, so earlier cracks count again, at their true age")
+            self._awaits_date = self._past.awaits_date
+        elif is_new and self._may_have_missed_hours():
+            self._dispatcher.rebuild(partial(self._past.inputs, hours, only_if_missed=True))
+        else:
+            return
         if hours and not self._past.lacks_weather:
             self._filled_until_s = self._dispatcher.now_s - (clocks.unix_s - hours[-1].time_s)
 
+    def _rebuild(self, hours: Sequence[Air]) -> bool:
+        if self._journal.losses != self._losses:  # the new Monitor will not know what those rows held
+            self._losses = self._journal.losses
+            self._dispatcher.apply(Break(self._dispatcher.now_s, ROWS_LOST))
+        try:
+            return self._dispatcher.rebuild(partial(self._past.inputs, hours, only_if_missed=False))
+        except (ArithmeticError, LookupError, TypeError, ValueError, IcemonError) as error:
+            log.warning("the past cannot be rebuilt, since the store holds nonsense: %r", error)
+            return False
+
     def _may_have_missed_hours(self) -> bool:
         """Reading the whole store is too much work for every report."""
-        return self._air.air_temp_c is None or self._filled_until_s + HOUR_S < self._gap_end_s
+        has_lost_the_service = self._air[AirOrigin.WEATHER].air_temp_c is None
+        return has_lost_the_service or self._filled_until_s + HOUR_S < self._gap_end_s
 
     def _look_ahead(self, clocks: Clocks, report: Report | None) -> None:
-        grounds = report, self._dispatcher.report.state.level, clocks.boot_s // STATE_INTERVAL_S
+        levels, step = self._dispatcher.report.state.activity_levels, clocks.boot_s // STATE_INTERVAL_S
+        grounds = report, levels, step, self._follower.entries, self._follower.needs_rebuild
         if report is None:
             self.forecast = None
         elif grounds != self._foreseen:

@@ -4,15 +4,31 @@ import threading
 from collections.abc import Callable, Iterator
 from copy import deepcopy
 from dataclasses import replace
+from operator import attrgetter
 from typing import NamedTuple
 
 from icemon.assessment.monitor import Calibration, Input, Monitor, Progress
 from icemon.assessment.site import Site
 from icemon.daemon.timeline import Timeline
-from icemon.records import Air, Alert, Dated, Event, Hearing, Record, Restart, Source, State, Tick, Tone
+from icemon.records import (
+    Air,
+    Alert,
+    Break,
+    Dated,
+    Event,
+    Hearing,
+    LogFault,
+    Record,
+    Restart,
+    SoundLost,
+    Source,
+    State,
+    Tick,
+    Tone,
+)
 from icemon.store.changes import AddRow, Change, Enqueue
 from icemon.store.journal import Journal
-from icemon.store.rows import Kept, QueuedMessage, is_worth_keeping
+from icemon.store.rows import Kept, QueuedMessage, StoredInput, is_worth_keeping
 
 QUIET_REPORT_S = 1.0  # a report for every block of sound would cost a tenth of a quiet station's CPU time
 
@@ -24,7 +40,10 @@ class Report(NamedTuple):
 
 
 class Dispatcher:
-    """No call waits for a disk or a network. Any thread may read `report` and `hearing`."""
+    """No call waits for a disk or a network. Any thread may read `report` and `hearing`.
+
+    With `remembers_sound` it keeps what was heard for a rebuild, since a recording has no past in the store.
+    """
 
     def __init__(
         self,
@@ -34,6 +53,7 @@ class Dispatcher:
         journal: Journal,
         *,
         has_broker: bool,
+        remembers_sound: bool,
         send: Callable[[Dated[Record]], None],
     ) -> None:
         self.report = Report(monitor.state, monitor.progress(), monitor.site)
@@ -48,7 +68,8 @@ class Dispatcher:
         self._kept_state: State | None = None
         self._shared_s = monitor.now_s
         self._restart = Restart(monitor.now_s)  # what the last alert said
-        self._calibration: list[Calibration] = []
+        self._standing: dict[type, Calibration | LogFault] = {}  # the latest of each
+        self._played: list[Input] | None = [] if remembers_sound else None
         self._during_rebuild: list[Input] | None = None
 
     @property
@@ -61,33 +82,37 @@ class Dispatcher:
             for given in inputs:
                 records = self._monitor.apply(given)
                 self._follow(given)
-                air = [replace(given, time_s=self.now_s)] if isinstance(given, Air) else []
+                kept = [replace(given, time_s=self.now_s)] if isinstance(given, StoredInput) else []
                 if records or not isinstance(given, Tick) or self.now_s - self._shared_s >= QUIET_REPORT_S:
-                    self._share([*air, *records])
+                    self._share([*kept, *records])
 
     def copy_of_monitor(self) -> Monitor:
         with self._lock:
             return deepcopy(self._monitor)
 
-    def rebuild(self, recall: Callable[[], list[Input] | None]) -> None:
-        """Start again from a past that has changed. `recall` may be slow, and gives None to call it off."""
+    def rebuild(self, recall: Callable[[], list[Input] | None]) -> bool:
+        """Replace the Monitor with one made from a past that has changed, and return whether that was done.
+
+        `recall` may be slow, and returns None to call it off.
+        """
         meanwhile: list[Input] = []
         with self._lock:
-            self._during_rebuild = meanwhile
+            self._during_rebuild, played = meanwhile, list(self._played or ())
             monitor = Monitor(
                 self._monitor.site, self._monitor.policy, is_live=self._source is Source.MICROPHONE
             )
         try:
             if (past := recall()) is None:
-                return
-            monitor.recall(past)
+                return False
+            monitor.recall(sorted([*played, *past], key=attrgetter("time_s")))
             stored = {_identity(given) for given in past if isinstance(given, Tone)}
             with self._lock:
                 monitor.recall(x for x in meanwhile if not (isinstance(x, Tone) and _identity(x) in stored))
-                monitor.recall([Tick(self.now_s), *self._calibration, self._restart])
+                monitor.recall([Tick(self.now_s), *self._standing.values(), self._restart])
                 records = monitor.apply(self.hearing) if self.hearing else []
                 self._monitor = monitor
                 self._share([monitor.state, *(each for each in records if isinstance(each, Alert))])
+            return True
         finally:
             self._during_rebuild = None
 
@@ -97,10 +122,12 @@ class Dispatcher:
             self.hearing = given
         elif isinstance(given, Restart):
             self._restart = given
-        elif isinstance(given, Calibration):
-            self._calibration = [given]
+        elif isinstance(given, Calibration | LogFault):
+            self._standing[type(given)] = given
         elif (meanwhile := self._during_rebuild) is not None:
             meanwhile.append(given)
+        if self._played is not None and isinstance(given, Tone | Air | Break | SoundLost):
+            self._played.append(given)
 
     def _share(self, records: list[Kept]) -> None:
         """The store is told first, then the report is renewed, and only then is an output woken."""
@@ -118,7 +145,7 @@ class Dispatcher:
         for row in rows:
             if isinstance(row.record, Alert):
                 self._restart = Restart(monitor.now_s, row.record.state.level, row.record.state.is_listening)
-            if not isinstance(row.record, Air):
+            if not isinstance(row.record, StoredInput):
                 self._send(Dated(row.record, row.unix_s, row.source, row.id))
 
     def _changes_for(self, row: Dated[Kept]) -> Iterator[Change]:

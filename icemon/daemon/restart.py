@@ -4,15 +4,32 @@ import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from operator import attrgetter
+from typing import NamedTuple
 
 from icemon.assessment.monitor import Input, Monitor
+from icemon.assessment.site import Site
+from icemon.assessment.thaw import HOUR_S
 from icemon.clocks import Clocks
 from icemon.config import Settings
 from icemon.daemon.timeline import Timeline
-from icemon.records import Air, Dated, Hearing, Restart, Source, Tick, TimeLost, Tone
+from icemon.records import (
+    Air,
+    AirOrigin,
+    Break,
+    Date,
+    Dated,
+    Hearing,
+    Position,
+    Restart,
+    Source,
+    Tick,
+    TimeLost,
+    Tone,
+)
 from icemon.store.changes import AddRow
 from icemon.store.database import DamagedStoreError, StoreError
 from icemon.store.journal import Journal
+from icemon.store.observations import Entry
 from icemon.store.recall import Past, recall
 from icemon.store.rows import STATE_INTERVAL_S
 from icemon.weather.merging import missed_hours
@@ -20,6 +37,13 @@ from icemon.weather.merging import missed_hours
 log = logging.getLogger(__name__)
 
 NOT_RUNNING = "The station was not running."
+UNCLEAN_STOP = "The store may lack the end of the last run."
+
+
+class Resumed(NamedTuple):
+    monitor: Monitor
+    first_inputs: list[Input]  # with which this run begins
+    entries: Sequence[Entry] | None  # the log that the Monitor has; None if the store could not be read
 
 
 class StoredPast:
@@ -36,30 +60,33 @@ class StoredPast:
         self.has_undated_cracks = False  # as of the last reading of the store
         self.awaits_date = False
         self.lacks_weather = False  # the last hours that were offered could not be filled in
+        self._losses = journal.losses  # those from before the Monitor was made
         self._settings = settings
         self._source = source
         self._journal = journal
         self._timeline = timeline
         self._read_clocks = read_clocks
 
-    def resume(self) -> tuple[Monitor, Restart]:
-        """A Monitor that knows whatever the store can give, and the input with which it is to go on."""
+    def resume(self, site: Site) -> Resumed:
+        """Return a Monitor that knows whatever the store can give."""
         now_s = self._timeline.now().time_s
         try:
-            past = self._recall() or Past([], Restart(now_s))
-            return self._monitor_after(past, now_s), past.restart
+            return self._resumed(self._recall(), site, now_s)
         except Exception:  # one garbled row must not stop every start from now on
             log.exception("starting without earlier evidence, since the store holds nonsense")
-            return self._monitor_after(Past([], Restart(now_s)), now_s), Restart(now_s)
+            return self._resumed(None, site, now_s)._replace(entries=())
 
     def inputs(self, hours: Sequence[Air], *, only_if_missed: bool) -> list[Input] | None:
-        """All that a running station has stored, with those of the weather's past `hours` that it missed.
+        """Return all that a running station has stored, and the weather's past `hours` that it missed.
 
-        None if the store may have missed something else.
+        The result is None while the store lacks the latest news. With `only_if_missed` it is also None if no
+        hour was missed, or if the store has lost rows that the running Monitor still knows.
         """
         self._journal.wait_until_written()
-        past = self._recall()
-        if past is None or not self._journal.is_whole:
+        is_current = self._journal.is_keeping_up and not (
+            only_if_missed and self._journal.losses > self._losses
+        )
+        if not is_current or (past := self._recall()) is None:
             self.lacks_weather = bool(hours)
             return None
         self.lacks_weather, now = False, self._timeline.now()
@@ -67,21 +94,25 @@ class StoredPast:
         # Air of unknown age is put as late as it can be, where it would hide the thaw that came after it.
         misplaced = {air for air in past.undated_air if hours and air.time_s >= hours[0].time_s}
         known = [each for each in past.inputs if not (isinstance(each, Air) and each in misplaced)]
-        missed = missed_hours(hours, (each for each in known if isinstance(each, Air)))
+        missed = missed_hours(
+            hours, (x for x in known if isinstance(x, Air) and x.origin is AirOrigin.WEATHER)
+        )
         if only_if_missed and not missed:
             return None
         if missed and not self.awaits_date:  # until then, nobody knows which hours were measured
-            log.info("weather: filled in %d past hours that had no temperature", len(missed))
+            log.info("weather: filled in %d past hours that the station had missed", len(missed))
             rows = [Dated(hour, now.unix_s_at(hour.time_s), self._source) for hour in missed]
             self._journal.add([AddRow(row, self._timeline.clock_s_at(row.record.time_s)) for row in rows])
-        return sorted([*missed, *known], key=attrgetter("time_s"))
+        self._losses = self._journal.losses
+        return self._dated(sorted([*missed, *known], key=attrgetter("time_s")))
 
     def _recall(self) -> Past | None:
         clocks = self._read_clocks()
         try:
-            past = recall(
-                self._settings.data_dir, self._source, clocks, self._timeline.time_s_at(clocks.boot_s)
-            )
+            now_s = self._timeline.time_s_at(clocks.boot_s)
+            # Two steps must fit in the time for which a reading holds, and in the weather service's hour.
+            air_step_s = min(self._settings.policy().max_air_age_s, HOUR_S) / 2
+            past = recall(self._settings.data_dir, self._source, clocks, now_s, air_step_s=air_step_s)
         except DamagedStoreError:
             self._journal.suspect_damage()
             return None
@@ -96,16 +127,38 @@ class StoredPast:
         )
         return past
 
-    def _monitor_after(self, past: Past, now_s: float) -> Monitor:
-        monitor = Monitor(
-            self._settings.site(), self._settings.policy(), is_live=self._source is Source.MICROPHONE
-        )
-        monitor.recall(past.inputs)
+    def _dated(self, inputs: Sequence[Input]) -> list[Input]:
+        now = self._timeline.now()
+        start_s = inputs[0].time_s if inputs else now.time_s
+        return [Date(start_s, now.unix_s_at(start_s)), *inputs]
+
+    def _resumed(self, stored: Past | None, site: Site, now_s: float) -> Resumed:
+        past, is_live = stored or Past([], Restart(now_s)), self._source is Source.MICROPHONE
+        monitor = Monitor(site, self._settings.policy(), is_live=is_live)
+        monitor.recall(self._dated(past.inputs))
         if past.last_state and now_s - past.last_state[0] > STATE_INTERVAL_S:
             # Or the history would show the last run's last state holding until now.
             time_s, unix_s = (each + STATE_INTERVAL_S for each in past.last_state)
             monitor.recall([Hearing(time_s, NOT_RUNNING)])
             self._journal.add([AddRow(Dated(monitor.state, unix_s, self._source), None)])
-        # A store that is failing may have missed the cracks that overturned the ones it has.
-        monitor.recall([Tick(now_s) if self._journal.is_whole else TimeLost(now_s - 1)])
-        return monitor
+        monitor.recall([Tick(now_s)])
+        first_inputs: list[Input] = [past.restart, *self._new_position(past, now_s)]
+        if is_live and self._may_lack_the_last_run(stored):
+            first_inputs.append(Break(now_s, UNCLEAN_STOP))
+        return Resumed(monitor, first_inputs, stored.entries if stored else None)
+
+    def _may_lack_the_last_run(self, stored: Past | None) -> bool:
+        journal = self._journal
+        if stored is None or journal.losses or not journal.is_keeping_up:
+            return True
+        has_run = stored.last_state is not None or any(isinstance(each, Tone) for each in stored.inputs)
+        return has_run and not journal.follows_clean_stop
+
+    def _new_position(self, past: Past, now_s: float) -> list[Position]:
+        """Return the position in the settings, unless it is the last one stored."""
+        weather = self._settings.weather
+        if weather.latitude is None or weather.longitude is None:
+            return []
+        here = Position(now_s, weather.latitude, weather.longitude)
+        known = [replace(each, time_s=now_s) for each in past.inputs if isinstance(each, Position)]
+        return [] if known[-1:] == [here] else [here]

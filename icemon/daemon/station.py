@@ -5,11 +5,13 @@ from collections.abc import Callable
 from functools import partial
 
 from icemon.audio.live.source import AudioSource
+from icemon.calibration.watch import CalibrationWatch
 from icemon.clocks import Clocks, read_clocks
 from icemon.config import Settings
 from icemon.daemon.conditions import Conditions
 from icemon.daemon.dispatch import Dispatcher
 from icemon.daemon.listener import Listener
+from icemon.daemon.observing import LogFollower
 from icemon.daemon.restart import StoredPast
 from icemon.daemon.timeline import Timeline
 from icemon.daemon.worker import Worker
@@ -56,7 +58,7 @@ class Station:
         if weather is None and settings.weather.is_on and self._is_live:  # today's weather is no recording's
             weather = OpenMeteo(settings.weather)
         self.weather = WeatherPoller(weather, lambda: read_clocks().boot_s) if weather else None
-        self.journal = Journal(settings.data_dir, read_clocks().boot_id)
+        self.journal = Journal(settings.data_dir, read_clocks().boot_id, records_stops=self._is_live)
         try:
             self._assemble(source, read_clocks)
         except BaseException:
@@ -90,16 +92,35 @@ class Station:
     def _assemble(self, source: AudioSource, read_clocks: Callable[[], Clocks]) -> None:
         settings, timeline, thermometer = self._settings, self._timeline, open_thermometer(self._settings)
         past = StoredPast(settings, self._past_source, self.journal, timeline, read_clocks)
-        monitor, restart = past.resume()
+        calibration, clocks = CalibrationWatch(settings.data_dir, settings.site()), read_clocks()
+        calibration.poll(clocks.unix_s, is_date_known=clocks.is_synchronised)
+        resumed = past.resume(calibration.site)
         self.dispatcher = Dispatcher(
-            monitor, source.kind, timeline, self.journal, has_broker=bool(settings.mqtt.host), send=self._send
+            resumed.monitor,
+            source.kind,
+            timeline,
+            self.journal,
+            has_broker=bool(settings.mqtt.host),
+            remembers_sound=self._past_source is Source.RECORDING,
+            send=self._send,
         )
+        follower = LogFollower(
+            settings.data_dir,
+            self.dispatcher,
+            timeline,
+            read_clocks,
+            recalled=resumed.entries,
+            on_damage=self.journal.suspect_damage,
+        )
+        self.observations = follower.observations
         self.listener = Listener(source, self.dispatcher, timeline)
         self.conditions = Conditions(
             settings,
             self.dispatcher,
             past,
             self.journal,
+            follower=follower,
+            calibration=calibration,
             thermometer=thermometer,
             weather=self.weather,
             read_clocks=read_clocks,
@@ -119,10 +140,10 @@ class Station:
             Worker("surroundings", partial(self.conditions.run, self.stopping)),  # a released label
             *(Worker(output.name, output.run) for output in self.outputs),
         ]
-        self.dispatcher.apply(restart)
+        self.dispatcher.apply(*resumed.first_inputs)
         self.conditions.poll()
         if not self._is_live:  # only a microphone has to prove that it works
-            self.dispatcher.apply(Hearing(restart.time_s, None))
+            self.dispatcher.apply(Hearing(self.dispatcher.now_s, None))
 
     def _make_outputs(self) -> list[Output]:
         settings = self._settings

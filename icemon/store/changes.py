@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from icemon.records import Source
-from icemon.store.rows import QueuedMessage, Row, insert
+from icemon.store.rows import TABLES, QueuedMessage, Row, insert
 
 SAME_DATE_S = 2.0
 
@@ -54,12 +54,26 @@ class DateBoot:
             "WHERE number = :boot AND (began_unix_s IS NULL OR abs(began_unix_s - :began) > :same)",
             values,
         ).rowcount
-        for table in ("events", "states", "alerts", "air") if is_news else ():
+        for table in TABLES.values() if is_news else ():
             database.execute(
                 f"UPDATE {table} SET unix_s = :began + boot_s "
                 "WHERE boot = :boot AND source = 'microphone' AND abs(:began + boot_s - unix_s) > :same",
                 values,
             )
+        # A command may have made an entry under a wrong date, whatever the daemon has known of this boot.
+        database.execute(
+            "UPDATE observations SET entered_unix_s = :began + entered_boot_s, "
+            "unix_s = unix_s + CASE WHEN is_dated THEN 0 ELSE :began + entered_boot_s - entered_unix_s END "
+            "WHERE boot_id = (SELECT boot_id FROM boots WHERE number = :boot) "
+            "AND abs(:began + entered_boot_s - entered_unix_s) > :same",
+            values,
+        )
+
+
+def boot_number(database: sqlite3.Connection, boot_id: str) -> int:
+    """Return the store's number for a boot, adding the boot if it is new."""
+    database.execute("INSERT OR IGNORE INTO boots (boot_id) VALUES (?)", (boot_id,))
+    return int(database.execute("SELECT number FROM boots WHERE boot_id = ?", (boot_id,)).fetchone()[0])
 
 
 Change: TypeAlias = AddRow | Enqueue | Dequeue | DateBoot

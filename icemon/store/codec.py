@@ -3,6 +3,7 @@
 Every name here is a promise to other people's programs.
 """
 
+import sqlite3
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import fields
@@ -23,6 +24,7 @@ YEARS = range(1900, 2200)
 
 Observation: TypeAlias = Hole | Closure
 Input: TypeAlias = Tone | Air | Observation | Break
+Fields: TypeAlias = Mapping[str, Any] | sqlite3.Row
 
 
 class BadRecordError(IcemonError):
@@ -50,6 +52,7 @@ class _EventFields(BaseModel):
     offset_s: float = _number(-1e12, 1e12, default=0.0)
     chance_per_hour: float = _number(0, 1e9, default=0.0)
     chorus: bool = Field(False, strict=True, description="true or false")
+    unverified: bool = Field(False, strict=True, description="true or false")
 
 
 class _AirFields(BaseModel):
@@ -92,6 +95,7 @@ _MODELS: dict[type, type[BaseModel]] = {
     Break: _BreakFields,
 }
 FIELDS = {kind: tuple(model.model_fields) for kind, model in _MODELS.items()}
+_FLAGS = {"chorus": "is_chorus", "unverified": "is_unverified"}
 
 
 def fields_of(record: Any) -> dict[str, Any]:
@@ -99,18 +103,19 @@ def fields_of(record: Any) -> dict[str, Any]:
     if isinstance(record, Tone):
         record = record.detection
     if isinstance(record, Detection):
-        return {name: getattr(record, "is_chorus" if name == "chorus" else name) for name in FIELDS[Tone]}
+        return {name: getattr(record, _FLAGS.get(name, name)) for name in FIELDS[Tone]}
     return {each.name: getattr(record, each.name) for each in fields(record) if each.name != "time_s"}
 
 
-def detection_arguments(values: Mapping[str, Any]) -> dict[str, Any]:
+def detection_arguments(values: Fields) -> dict[str, Any]:
     """Return a tone's fields under the names that `Detection` has for them."""
-    arguments = {name: values[name] for name in FIELDS[Tone]}
-    arguments["is_chorus"] = bool(arguments.pop("chorus"))
-    return arguments
+    return {
+        _FLAGS.get(name, name): bool(values[name]) if name in _FLAGS else values[name]
+        for name in FIELDS[Tone]
+    }
 
 
-def input_from(kind: type, values: Mapping[str, Any], time_s: float) -> Any:
+def input_from(kind: type, values: Fields, time_s: float) -> Any:
     """Return the input with these fields, which are trusted. It is the inverse of `fields_of`."""
     if kind is Tone:
         return Tone(time_s, Detection(**detection_arguments(values)))

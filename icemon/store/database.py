@@ -12,11 +12,13 @@ from icemon.printable import printable
 from icemon.store import schema
 
 FILE_NAME = "icemon.sqlite3"
+UNSALVAGED_NAME = "damaged.sqlite3"  # a damaged store, until its rows have been copied to the new one
 BUSY_S = 10.0
 PAGE_BYTES = 1024  # a commit rewrites whole pages, so small ones spare the SD card
 MAX_LOG_BYTES = 4_000_000
 
 _DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+_LOCK_CODES = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED)
 
 
 class StoreError(IcemonError):
@@ -39,17 +41,32 @@ def database_path(data_dir: Path) -> Path:
 def writing(data_dir: Path) -> Iterator[sqlite3.Connection]:
     """One short transaction, safe beside a running daemon. It creates the store if need be.
 
-    It commits on the way out, unless there was an exception. Any failure is a StoreError.
+    On the way out it commits and flushes to the disk, unless there was an exception. Any failure is a
+    StoreError.
     """
-    with explained(data_dir), closing(open_to_write(data_dir)) as database, transaction(database):
-        yield database
+    with explained(data_dir):
+        _require_salvaged(data_dir)
+        with closing(open_to_write(data_dir)) as database:
+            database.execute("PRAGMA synchronous = FULL")
+            with transaction(database):
+                yield database
 
 
 @contextmanager
 def reading(data_dir: Path) -> Iterator[sqlite3.Connection]:
     """A view that changes nothing. It is empty where there is no store. Any failure is a StoreError."""
     with explained(data_dir), closing(_open_to_read(database_path(data_dir))) as database:
+        _require_salvaged(data_dir)
         yield database
+
+
+def _require_salvaged(data_dir: Path) -> None:
+    """A new store that still lacks the old one's rows must not pass for the whole history."""
+    if (data_dir / UNSALVAGED_NAME).exists():
+        raise StoreError(
+            f"{printable(database_path(data_dir))} was damaged, and is not repaired yet; "
+            "`icemon run` repairs it once the disk has room"
+        )
 
 
 @contextmanager
@@ -66,7 +83,12 @@ def explained(data_dir: Path) -> Iterator[None]:
     try:
         yield
     except (sqlite3.Error, OSError) as error:
-        if getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGE_CODES:
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if code in _LOCK_CODES:
+            raise StoreError(
+                f"another program has {path} locked; close it, if it is a database browser, or try again"
+            ) from error
+        if code in _DAMAGE_CODES:
             raise DamagedStoreError(
                 f"{path} is damaged ({error}); `icemon run` sets it aside and saves what it can"
             ) from error
@@ -179,17 +201,16 @@ def _migrate(database: sqlite3.Connection, path: Path) -> None:
     steps = schema.MIGRATIONS
     with transaction(database):
         for step in steps[_version(database, path) :]:
-            for statement in _statements(step):
-                database.execute(statement)
+            run_script(database, step)
         database.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
         database.execute(f"PRAGMA user_version = {len(steps)}")
 
 
-def _statements(script: str) -> Iterator[str]:
-    """`executescript` would end the transaction."""
+def run_script(database: sqlite3.Connection, script: str) -> None:
+    """Execute each statement inside the present transaction, which `executescript` would end."""
     statement = ""
     for part in script.split(";"):
         statement += part + ";"
         if sqlite3.complete_statement(statement):
-            yield statement
+            database.execute(statement)
             statement = ""

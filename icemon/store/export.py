@@ -8,11 +8,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from operator import attrgetter
 from typing import TextIO, TypeAlias
 
-from icemon.records import Air, Alert, Dated, Event, Hole, State
+from icemon.records import Air, Alert, Break, Closure, Dated, Event, Hole, State
 from icemon.serialise import iso_utc
 from icemon.spreadsheet import cell
+from icemon.store import codec
 from icemon.store.history import History
-from icemon.store.rows import TABLES, Kept, columns_of
+from icemon.store.rows import MODEL_FIELDS, Kept, columns_of
 
 _STATE = (
     *("level", "reason", "thickness_m", "thickness_low_m", "thickness_high_m"),
@@ -23,27 +24,39 @@ _EVENT = (
     *("tone_duration_s", "snr_db", "score", "offset_s", "air_temp_c"),
 )
 _DEBT = "thaw_debt_degree_days"
-_STORED = {table: kind for kind, table in TABLES.items()}
-KINDS = {**_STORED, "holes": Hole}
-_FIELDS = {
-    Event: (*_EVENT, "chance_per_hour"),
-    State: (*_STATE, _DEBT),
-    Alert: ("id", "kind", "previous_level", *_STATE, _DEBT),
-    Air: ("air_temp_c", "origin", "wind_m_s", "rain_mm_h", "snow_cm_h"),
-    Hole: ("thickness_m",),
+_MODEL = ("basis", *MODEL_FIELDS)
+KINDS: dict[str, type] = {
+    "events": Event,
+    "states": State,
+    "alerts": Alert,
+    "air": Air,
+    "holes": Hole,
+    "closures": Closure,
+    "breaks": Break,
 }
-_LATER_COLUMNS = ("chance_per_hour", _DEBT, *_FIELDS[Air][1:])  # last, so that no released column moves
+_FIELDS = codec.FIELDS | {
+    Event: (*_EVENT, "chance_per_hour", "chorus", "unverified"),
+    State: (*_STATE, _DEBT, *_MODEL),
+    Alert: ("id", "kind", "previous_level", *_STATE, _DEBT, *_MODEL),
+}
+# The columns that each release added go after the earlier ones, so that no released column moves.
+_ADDED_COLUMNS = (
+    ("chance_per_hour", _DEBT, *_FIELDS[Air][1:]),
+    ("chorus", "unverified", *_MODEL, *_FIELDS[Hole][1:], *_FIELDS[Closure], *_FIELDS[Break]),
+)
 _DIGITS = 6
 
-Row: TypeAlias = Dated[Kept | Hole]
+Row: TypeAlias = Dated[Kept | codec.Observation]
 
 
 def rows_in_order(history: History, kinds: Sequence[str], since: float, until: float) -> Iterator[Row]:
-    streams: list[Iterable[Row]] = [
-        history.holes(since, until) if kind == "holes" else history.stream(_STORED[kind], since, until)
-        for kind in sorted(kinds, key=lambda kind: kind != "air")  # a crack is heard in the air of its moment
-    ]
-    return heapq.merge(*streams, key=attrgetter("unix_s"))
+    def rows_of(kind: type) -> Iterable[Row]:
+        if kind is Hole:
+            return history.holes(since, until)
+        return history.closures(since, until) if kind is Closure else history.stream(kind, since, until)
+
+    air_first = sorted(kinds, key=lambda kind: kind != "air")  # a crack is heard in the air of its moment
+    return heapq.merge(*(rows_of(KINDS[kind]) for kind in air_first), key=attrgetter("unix_s"))
 
 
 def write_json_lines(rows: Iterable[Row], out: TextIO) -> int:
@@ -56,7 +69,7 @@ def write_json_lines(rows: Iterable[Row], out: TextIO) -> int:
 
 def write_csv(rows: Iterable[Row], kinds: Sequence[str], out: TextIO) -> int:
     names = dict.fromkeys(name for kind in kinds for name in _FIELDS[KINDS[kind]])
-    columns = ["type", "time", "source", *sorted(names, key=_LATER_COLUMNS.__contains__)]
+    columns = ["type", "time", "source", *sorted(names, key=_release_of)]
     table, count = csv.writer(out), 0
     table.writerow(columns)
     for row in rows:
@@ -66,9 +79,13 @@ def write_csv(rows: Iterable[Row], kinds: Sequence[str], out: TextIO) -> int:
     return count
 
 
+def _release_of(column: str) -> int:
+    return next((number for number, added in enumerate(_ADDED_COLUMNS, start=1) if column in added), 0)
+
+
 def _public_fields(row: Row) -> dict[str, object]:
     record = row.record
-    values = {"thickness_m": record.thickness_m} if isinstance(record, Hole) else columns_of(record, row.id)
+    values = codec.fields_of(record) if isinstance(record, Hole | Closure) else columns_of(record, row.id)
     own = {name: _tidy(values[name]) for name in _FIELDS[type(record)]}
     return {"type": type(record).__name__.lower(), "time": iso_utc(row.unix_s), "source": row.source, **own}
 

@@ -6,15 +6,27 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple, TypeVar
 
-from icemon.records import Dated, Hole, Level, Source, State
-from icemon.store import calibrations
+from icemon.records import Closure, Dated, Hole, Level, Source, State
+from icemon.store import observations
 from icemon.store.clips import clip_file, is_clip, is_event_id
 from icemon.store.database import DamagedStoreError, reading
-from icemon.store.rows import TABLES, Kind, read_row
+from icemon.store.rows import STATE_INTERVAL_S, TABLES, Kind, read_row
 
 REAL_ICE = "(source = 'microphone' OR (source = 'recording' AND boot IS NULL))"
 _WORST_FIRST = "CASE level " + " ".join(f"WHEN '{level}' THEN {level.rank}" for level in Level) + " END"
+
+Observed = TypeVar("Observed", Hole, Closure)
+
+
+class AirSlice(NamedTuple):
+    """The air from a slice's first reading to its end."""
+
+    since_s: float
+    until_s: float
+    mean_c: float  # of the thermometer, where there is one
+    warmest_c: float  # of the thermometer and the weather service
 
 
 class History:
@@ -46,10 +58,44 @@ class History:
         return [read_row(kind, values) for values in found]
 
     def holes(self, since: float = -math.inf, until: float = math.inf) -> list[Dated[Hole]]:
+        """Return the holes of the log. Each `id` is the number of its entry."""
+        return self._observed(Hole, since, until)
+
+    def closures(self, since: float = -math.inf, until: float = math.inf) -> list[Dated[Closure]]:
+        """Return the closings and reopenings of the log."""
+        return self._observed(Closure, since, until)
+
+    def air(self, since: float, until: float, slices: int) -> list[AirSlice]:
+        """Divide the span into equal slices, and return the air in each that has a temperature."""
+        width_s = (until - since) / slices
+        query = f"""
+            SELECT CAST((unix_s - :since) / :width AS INTEGER) AS slice, min(unix_s), max(air_temp_c),
+                coalesce(avg(air_temp_c) FILTER (WHERE origin = 'thermometer'), avg(air_temp_c))
+            FROM air WHERE unix_s >= :since AND unix_s < :until AND air_temp_c IS NOT NULL AND {self._wanted}
+            GROUP BY slice ORDER BY slice"""
+        with self._reading() as database:
+            rows = database.execute(query, {"since": since, "until": until, "width": width_s})
+            return [
+                AirSlice(first_s, since + (index + 1) * width_s, mean_c, warmest_c)
+                for index, first_s, warmest_c, mean_c in rows
+            ]
+
+    def gaps(self, since: float, until: float) -> list[tuple[float, float]]:
+        """Return the times in which a live station was not running, which show as missing states."""
+        query = """
+            SELECT unix_s FROM states WHERE source = 'microphone' AND boot IS NOT NULL AND unix_s < :until
+            AND unix_s >= coalesce((
+                SELECT unix_s FROM states WHERE source = 'microphone' AND boot IS NOT NULL AND unix_s < :since
+                ORDER BY unix_s DESC LIMIT 1), :since)
+            ORDER BY unix_s"""
+        with self._reading() as database:
+            dates_s = [row[0] for row in database.execute(query, {"since": since, "until": until})]
+            later = "SELECT 1 FROM states WHERE source = 'microphone' AND unix_s >= ? LIMIT 1"
+            dates_s += [until] if database.execute(later, (until,)).fetchone() else []
         return [
-            Dated(Hole(each.unix_s, each.drilled_m), each.unix_s, Source.MICROPHONE, str(each.number))
-            for each in calibrations.load(self._data_dir)
-            if each.drilled_m is not None and since <= each.unix_s < until
+            (max(before_s + STATE_INTERVAL_S, since), after_s)
+            for before_s, after_s in pairwise(dates_s)
+            if after_s - before_s > 2 * STATE_INTERVAL_S
         ]
 
     def clip_path(self, event_id: str) -> Path | None:
@@ -62,6 +108,15 @@ class History:
         with self._reading() as database:
             for values in database.execute(f"{self._span(kind)} ORDER BY unix_s, number", (since, until)):
                 yield read_row(kind, values)
+
+    def _observed(self, kind: type[Observed], since: float, until: float) -> list[Dated[Observed]]:
+        with self._reading() as database:
+            where = "removed_unix_s IS NULL AND unix_s >= ? AND unix_s < ?"
+            return [
+                Dated(entry.record, entry.record.time_s, Source.MICROPHONE, str(entry.number))
+                for entry in observations.select(database, where, since, until)
+                if isinstance(entry.record, kind)
+            ]
 
     def _newest(self, kind: type, since: float, until: float, limit: int | None) -> list[sqlite3.Row]:
         with self._reading() as database:

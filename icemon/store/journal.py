@@ -4,6 +4,7 @@ import logging
 import threading
 from collections import deque
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from icemon.errors import IcemonError
@@ -22,11 +23,16 @@ UNHURRIED_S = 30.0
 
 
 class Journal:
-    """Making one claims the data folder. One in use or of a later format is refused; a bad disk is not."""
+    """Making one claims the data folder. One in use or of a later format is refused; a bad disk is not.
+
+    With `records_stops`, it notes on closing whether everything was stored, and `follows_clean_stop` gives
+    the last run's answer.
+    """
 
     name = "store"
 
-    def __init__(self, data_dir: Path, boot_id: str) -> None:
+    def __init__(self, data_dir: Path, boot_id: str, *, records_stops: bool = False) -> None:
+        self._records_stops = self._must_take_clean_stop = records_stops
         self._writer = Writer(data_dir, boot_id)
         self._changed = threading.Condition()
         self._waiting: deque[Change] = deque()
@@ -41,11 +47,17 @@ class Journal:
                 self._writer.close()
                 raise
             self._report(str(error))
+        self.follows_clean_stop = self._take_clean_stop()
 
     @property
-    def is_whole(self) -> bool:
-        """Whether the store can be trusted to hold the latest news."""
-        return self._problem is None and not self._is_slow and self._writer.set_aside_as is None
+    def is_keeping_up(self) -> bool:
+        """Whether the latest changes have reached the store."""
+        return self._problem is None and not self._is_slow
+
+    @property
+    def losses(self) -> int:
+        """A count that rises whenever rows of this run may have been lost for good."""
+        return self._dropped + self._writer.replacements
 
     def add(self, changes: Sequence[Change], *, hurry: bool = True) -> None:
         """Unhurried changes wait to share a later transaction."""
@@ -97,6 +109,7 @@ class Journal:
             if self._waiting or self._problem or self._must_check:
                 self._write_waiting()
             if is_last:
+                self._record_stop()
                 return self.release()
 
     def close(self) -> None:
@@ -109,6 +122,19 @@ class Journal:
         """Give up the data folder. `run` does so as it ends."""
         self._writer.close()
 
+    def _take_clean_stop(self) -> bool:
+        """On a read-only disk the old record cannot be deleted, so this is tried again at every write."""
+        with suppress(StoreError):
+            if self._must_take_clean_stop:
+                was_clean, self._must_take_clean_stop = self._writer.take_clean_stop(), False
+                return was_clean
+        return False
+
+    def _record_stop(self) -> None:
+        if self._records_stops and self.is_keeping_up and not self._waiting and not self.losses:
+            with suppress(StoreError):
+                self._writer.record_clean_stop()
+
     def _has_urgent_work(self) -> bool:
         return self._is_closing or self._must_check or self._written < self._added
 
@@ -117,6 +143,7 @@ class Journal:
             batch, added, must_check = list(self._waiting), self._added, self._must_check
             self._waiting.clear()
             self._must_check = False
+        self._take_clean_stop()
         try:
             if must_check:
                 self._writer.check()

@@ -4,27 +4,49 @@ import json
 import sqlite3
 from typing import Any, NamedTuple, Self, TypeAlias, TypeVar, cast
 
-from icemon.records import Air, AirOrigin, Alert, AlertKind, Dated, Event, Level, Record, Source, State
+from icemon.records import (
+    Air,
+    Alert,
+    AlertKind,
+    Basis,
+    Break,
+    Dated,
+    Event,
+    Level,
+    Position,
+    Record,
+    Source,
+    State,
+)
 from icemon.serialise import message_fields
+from icemon.store import codec
 
 STATE_INTERVAL_S = 300.0
 
-Kept: TypeAlias = Event | State | Alert | Air
+StoredInput: TypeAlias = Air | Break | Position
+Kept: TypeAlias = Event | State | Alert | StoredInput
 Row: TypeAlias = Dated[Kept]
 Kind = TypeVar("Kind", bound=Kept)
 
-TABLES: dict[type, str] = {Event: "events", State: "states", Alert: "alerts", Air: "air"}
+TABLES: dict[type, str] = {
+    Event: "events",
+    State: "states",
+    Alert: "alerts",
+    Air: "air",
+    Break: "breaks",
+    Position: "positions",
+}
 
 # Each of these fields is a column of the same name. An event's thickness is by the settings of its day.
-_EVENT = (
-    *("offset_s", "frequency_hz", "frequency_sd_hz", "tone_duration_s", "snr_db", "score"),
-    *("chance_per_hour", "thickness_m", "air_temp_c"),
+_EVENT = ("thickness_m", "air_temp_c")
+MODEL_FIELDS = (
+    *("effective_low_m", "modelled_m", "modelled_low_m", "modelled_high_m"),
+    *("modelled_white_m", "modelled_snow_m"),
 )
 _STATE = (
     *("reason", "thickness_m", "thickness_low_m", "thickness_high_m", "activity", "required_m"),
-    *("events_used", "air_temp_c", "thaw_debt_degree_days"),
+    *("events_used", "air_temp_c", "thaw_debt_degree_days", *MODEL_FIELDS),
 )
-_AIR = ("air_temp_c", "wind_m_s", "rain_mm_h", "snow_cm_h")
 
 
 class QueuedMessage(NamedTuple):
@@ -54,13 +76,16 @@ def columns_of(record: Kept, id_: str) -> dict[str, Any]:
         return {name: getattr(of, name) for name in names}
 
     if isinstance(record, Event):
-        return {"id": id_, **named(record, *_EVENT)}
-    if isinstance(record, Air):
-        return named(record, "origin", *_AIR)
+        return {"id": id_, **codec.fields_of(record), **named(record, *_EVENT)}
+    if not isinstance(record, State | Alert):
+        return codec.fields_of(record)
     state = record.state if isinstance(record, Alert) else record
-    shared = named(state, "level", "evidence_age_s", *_STATE)
+    shared = named(state, "level", "basis", "evidence_age_s", *_STATE)
     if isinstance(record, Alert):
         return {"id": id_, **named(record, "kind", "previous_level"), **shared}
+    if heard := state.last_heard:
+        shared["heard_age_s"] = state.time_s - heard.time_s
+        shared |= {"heard_hz": heard.frequency_hz, "heard_air_temp_c": heard.air_temp_c}
     return {**shared, "activity_levels": json.dumps(dict(state.activity_levels))}
 
 
@@ -89,13 +114,15 @@ def read_record(kind: type[Kind], values: sqlite3.Row, time_s: float) -> Kind:
         return {name: values[name] for name in names}
 
     if kind is Event:
-        return cast(Kind, Event(time_s=time_s, **named(*_EVENT)))
-    if kind is Air:
-        return cast(Kind, Air(time_s, origin=AirOrigin(values["origin"]), **named(*_AIR)))
+        return cast(Kind, Event(time_s=time_s, **codec.detection_arguments(values), **named(*_EVENT)))
+    if kind not in (State, Alert):
+        return cast(Kind, codec.input_from(kind, values, time_s))
     age_s, levels = values["evidence_age_s"], json.loads(values["activity_levels"]) if kind is State else {}
     state = State(
         time_s=time_s,
         level=Level(values["level"]),
+        # Before format 3 no basis was stored, and every thickness was heard.
+        basis=None if values["thickness_m"] is None else Basis(values["basis"] or Basis.HEARD),
         evidence_time_s=None if age_s is None else time_s - age_s,
         activity_levels={activity: Level(level) for activity, level in levels.items()},
         **named(*_STATE),

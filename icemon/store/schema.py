@@ -106,5 +106,68 @@ ALTER TABLE air ADD COLUMN rain_mm_h REAL;
 ALTER TABLE air ADD COLUMN snow_cm_h REAL;
 """
 
-MIGRATIONS = [_VERSION_1, _VERSION_2]
+# Before format 3, each row of `calibrations` was a hole or a survey. Now it is the fit of one in the log.
+MOVE_CALIBRATIONS_TO_THE_LOG = """
+INSERT OR IGNORE INTO observations (number, batch, type, unix_s, is_dated, entered_unix_s, report_only,
+    thickness_m, note)
+SELECT number, batch, CASE WHEN drilled_m IS NULL THEN 'modulus' ELSE 'hole' END, unix_s, 1, unix_s,
+    method = 'drill' AND modulus_pa IS NULL, drilled_m, CASE WHEN drilled_m IS NULL THEN method END
+FROM calibrations WHERE observation IS NULL;
+DELETE FROM calibrations WHERE observation IS NULL AND method = 'hole';
+UPDATE calibrations SET observation = number WHERE observation IS NULL;
+"""
+
+_MODEL_COLUMNS = "\n".join(
+    f"ALTER TABLE {table} ADD COLUMN {column};"
+    for table in ("states", "alerts")
+    for column in (
+        "basis TEXT",
+        "effective_low_m REAL",
+        "modelled_m REAL",
+        "modelled_low_m REAL",
+        "modelled_high_m REAL",
+        "modelled_white_m REAL",
+        "modelled_snow_m REAL",
+    )
+)
+
+_VERSION_3 = f"""
+ALTER TABLE events ADD COLUMN chorus INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE events ADD COLUMN unverified INTEGER NOT NULL DEFAULT 0;
+{_MODEL_COLUMNS}
+ALTER TABLE states ADD COLUMN heard_age_s REAL;
+ALTER TABLE states ADD COLUMN heard_hz REAL;
+ALTER TABLE states ADD COLUMN heard_air_temp_c REAL;
+CREATE TABLE breaks (
+    number INTEGER PRIMARY KEY,{_WHEN},
+    cause TEXT NOT NULL
+);
+CREATE TABLE positions (
+    number INTEGER PRIMARY KEY,{_WHEN},
+    latitude_deg REAL NOT NULL,
+    longitude_deg REAL NOT NULL
+);
+CREATE TABLE observations (
+    number INTEGER PRIMARY KEY AUTOINCREMENT,
+    batch INTEGER NOT NULL,
+    id TEXT,
+    type TEXT NOT NULL,
+    unix_s REAL NOT NULL,
+    is_dated INTEGER NOT NULL,
+    entered_unix_s REAL NOT NULL,
+    boot_id TEXT,
+    entered_boot_s REAL,
+    removed_unix_s REAL,
+    report_only INTEGER NOT NULL,
+    thickness_m REAL,
+    white_ice_m REAL,
+    snow_m REAL,
+    place TEXT,
+    note TEXT,
+    closed INTEGER
+);
+ALTER TABLE calibrations ADD COLUMN observation INTEGER REFERENCES observations;
+{MOVE_CALIBRATIONS_TO_THE_LOG}"""
+
+MIGRATIONS = [_VERSION_1, _VERSION_2, _VERSION_3]
 """The SQL at index N takes a store from version N to N + 1. An empty file is version 0."""

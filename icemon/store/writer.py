@@ -10,11 +10,21 @@ from pathlib import Path
 from icemon.errors import IcemonError
 from icemon.printable import printable
 from icemon.records import Alert
-from icemon.store.changes import AddRow, Change
-from icemon.store.database import DamagedStoreError, database_path, explained, open_to_write, transaction
+from icemon.store.changes import AddRow, Change, boot_number
+from icemon.store.database import (
+    UNSALVAGED_NAME,
+    DamagedStoreError,
+    database_path,
+    explained,
+    open_to_write,
+    transaction,
+)
 from icemon.store.salvage import salvage, set_aside
 
 log = logging.getLogger(__name__)
+
+# An empty file, since one can be deleted even when the disk is full or the store is locked.
+CLEAN_STOP_NAME = "stopped-cleanly"
 
 
 class FolderInUseError(IcemonError):
@@ -48,6 +58,11 @@ class _FolderLock:
             pass  # some network file systems cannot lock a folder, and SQLite still guards its own file
         self._descriptor = descriptor
 
+    def flush_folder(self) -> None:
+        """Make the folder's list of files outlast a power cut."""
+        if self._descriptor is not None:
+            os.fsync(self._descriptor)
+
     def release(self) -> None:
         if self._descriptor is not None:
             os.close(self._descriptor)
@@ -59,6 +74,7 @@ class Writer:
 
     def __init__(self, data_dir: Path, boot_id: str) -> None:
         self.set_aside_as: Path | None = None
+        self.replacements = 0  # how often the file was damaged or deleted, which may lose rows
         self._data_dir = data_dir
         self._boot_id = boot_id
         self._lock = _FolderLock(data_dir)
@@ -83,13 +99,29 @@ class Writer:
         if not is_sound:
             self._replace_store()
 
-    def _replace_store(self) -> None:
-        self._disconnect()
+    def take_clean_stop(self) -> bool:
+        """Return whether the last run recorded a clean stop, and delete the record. Raises StoreError."""
         with explained(self._data_dir):
             self._lock.take()
-            self.set_aside_as = aside = set_aside(self._data_dir)
-            log.error("the store is damaged, and has been set aside as %s", printable(aside))
-            log.warning("%d of its rows are in the new store", salvage(aside, self._connection()))
+            try:
+                (self._data_dir / CLEAN_STOP_NAME).unlink()
+            except FileNotFoundError:
+                return False
+            self._lock.flush_folder()
+        return True
+
+    def record_clean_stop(self) -> None:
+        """Flush the store to the disk, and then record that it holds all of this run."""
+        self._write([])
+        with explained(self._data_dir):
+            (self._data_dir / CLEAN_STOP_NAME).touch()
+
+    def _replace_store(self) -> None:
+        self._disconnect()
+        self.take_clean_stop()
+        with explained(self._data_dir):
+            set_aside(self._data_dir)
+            self._connection()
 
     def close(self) -> None:
         self._disconnect()
@@ -106,10 +138,10 @@ class Writer:
     def _commit(self, database: sqlite3.Connection, changes: Sequence[Change]) -> int:
         # Every commit outlasts kill -9. Only an alert is worth the wear of outlasting a power cut at once.
         has_alert = any(isinstance(each, AddRow) and isinstance(each.row.record, Alert) for each in changes)
-        database.execute(f"PRAGMA synchronous = {'FULL' if has_alert else 'NORMAL'}")
+        database.execute(f"PRAGMA synchronous = {'FULL' if has_alert or not changes else 'NORMAL'}")
         unfit = 0
         with transaction(database):
-            boot = self._boot_number(database)
+            boot = boot_number(database, self._boot_id)
             for change in changes:
                 try:
                     change.apply(database, boot)
@@ -121,19 +153,21 @@ class Writer:
                 database.execute(f"PRAGMA user_version = {version}")
         return unfit
 
-    def _boot_number(self, database: sqlite3.Connection) -> int:
-        database.execute("INSERT OR IGNORE INTO boots (boot_id) VALUES (?)", (self._boot_id,))
-        found = database.execute("SELECT number FROM boots WHERE boot_id = ?", (self._boot_id,)).fetchone()
-        return int(found["number"])
-
     def _connection(self) -> sqlite3.Connection:
         path = database_path(self._data_dir)
         if not (self._opened_file and path.exists() and os.path.samestat(self._opened_file, path.stat())):
+            self.replacements += self._opened_file is not None
+            self._opened_file = None
             self._disconnect()  # or a deleted file would go on swallowing records
         if self._database is None:
             self._lock.take()
             self._database = open_to_write(self._data_dir)
             self._opened_file = path.stat()
+        if (self._data_dir / UNSALVAGED_NAME).exists():
+            self.set_aside_as, saved = salvage(self._data_dir, self._database)
+            self.replacements += 1
+            aside = printable(self.set_aside_as)
+            log.error("the store was damaged, and is set aside as %s. %d rows were saved", aside, saved)
         return self._database
 
     def _disconnect(self) -> None:

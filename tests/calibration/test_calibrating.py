@@ -2,9 +2,9 @@
 
 import csv
 import json
+import re
 import shlex
 import time
-from contextlib import suppress
 from datetime import UTC, datetime
 
 import pytest
@@ -19,6 +19,7 @@ from icemon.records import Event, Source
 from icemon.store import calibrations
 from icemon.store.database import database_path
 from icemon.store.filling import Filler
+from icemon.store.history import History
 from tests.support.event_streams import AIR_TEMP_C, DAY, HOUR, Streams, in_order, new_monitor, tone_hz
 
 
@@ -43,6 +44,9 @@ class Station:
 
     def site(self, later_s=0.0, **flags):
         return current_site(self.folder, load_settings(None, flags).site(), time.time() + later_s)
+
+    def holes(self):
+        return [row.record for row in History(self.folder).holes()]
 
     def watch(self):
         watch = CalibrationWatch(self.folder, load_settings().site())
@@ -89,7 +93,25 @@ def test_the_same_hole_counts_once_however_it_is_entered(station):
     (station.folder / "holes.csv").write_text(f"{station.date(HOUR)},8.25 in\n" * 2)
     assert "counts once" in station.calibrate("21cm")
     assert "counts once" in station.calibrate(str(station.folder / "holes.csv"))
-    assert station.site() == once
+    stored = station.holes()
+    assert "Already entered: 2 of 2" in station.calibrate(str(station.folder / "holes.csv"))
+    assert station.holes() == stored
+    assert "by 1 drilled hole" in once.calibration
+    assert "by 1 drilled hole" in station.site().calibration
+
+
+def test_equal_holes_at_two_places_are_two_holes(station):
+    station.calibrate("21cm --place pier")
+    assert "by 2 drilled holes" in station.calibrate("21cm --place 'far bay'")
+
+
+def test_a_hole_keeps_its_layers_its_place_and_its_note(station):
+    assert "much of it is white" in station.calibrate(
+        "9in --white 4 --snow 10cm --place Pier --note 'wet top'"
+    )
+    [hole] = station.holes()
+    assert (hole.thickness_m, hole.white_ice_m, hole.snow_m) == pytest.approx((0.2286, 0.1016, 0.1))
+    assert (hole.place, hole.note, station.site().calibration) == ("Pier", "wet top", None)
 
 
 @pytest.mark.parametrize(
@@ -101,10 +123,22 @@ def test_the_same_hole_counts_once_however_it_is_entered(station):
         ("31cm", 'set ice.preset = "sea"'),
         ("20cm --ice sea", 'set ice.preset = "lake"'),
         ("12.6cm", "near_shore.*trust it"),
+    ],
+)
+def test_an_implausible_hole_is_stored_fits_nothing_and_gets_the_likely_cause(station, words, cause):
+    assert re.search(cause, station.calibrate(words))
+    assert len(station.holes()) == 1
+    assert [each.modulus_pa for each in calibrations.load(station.folder)] == [None]
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
         ("20", "has no unit"),
+        ("20cm --white 21", "more white ice than ice"),
+        ("holes.csv --place pier", "--place goes with one thickness"),
         ("nan", "not a thickness"),
         ("20cm --at 2099-01-01", "in the future"),
-        ("20cm --at 2020-01-01", "no thickness within 12 hours"),
         ("20cm --at soon", "not a date"),
         ("missing.csv", "cannot be read"),
         ("", "give one of"),
@@ -113,40 +147,50 @@ def test_the_same_hole_counts_once_however_it_is_entered(station):
         ("--undo", "nothing to undo"),
     ],
 )
-def test_a_refusal_names_the_likely_cause_and_fits_nothing(station, words, cause):
+def test_a_refusal_names_the_cause_and_stores_nothing(station, words, cause):
     with pytest.raises(IcemonError, match=cause):
         station.calibrate(words)
-    thinner_than_heard = words in ("8cm", "12.6cm", "20cm --ice sea")
-    assert [each.modulus_pa for each in calibrations.load(station.folder)] == [None] * thinner_than_heard
+    assert station.holes() == []
 
 
-@pytest.mark.parametrize("ago_s", [0, 3 * DAY], ids=["refused by the fit", "with no cracks"])
-def test_a_thin_hole_is_kept_for_the_monitor_until_it_is_undone(station, ago_s):
-    with suppress(IcemonError):
-        station.calibrate(f"7cm --at {station.date(ago_s)}")
-    watch = station.watch()
-    assert [hole.thickness_m for hole in watch.holes] == [pytest.approx(0.07)]
+@pytest.mark.parametrize("flags", ["", "--report-only"])
+@pytest.mark.parametrize("ago_s", [0, 3 * DAY], ids=["beside cracks", "with no cracks"])
+@pytest.mark.parametrize("cm", [0, 7, 12, 21])
+def test_every_hole_is_kept_until_it_is_undone(station, cm, ago_s, flags):
+    station.calibrate(f"{cm}cm --at {station.date(ago_s)} {flags}")
+    assert [hole.thickness_m for hole in station.holes()] == [pytest.approx(cm / 100)]
     station.calibrate("--undo")
-    assert station.watch().holes == []
+    assert station.holes() == []
 
 
-def test_a_file_is_fitted_whole_or_not_at_all_and_is_undone_whole(station):
+def test_a_hole_is_fitted_once_cracks_near_its_time_are_stored(station):
+    assert "no reading" in station.calibrate(f"16cm --at {station.date(9 * DAY)}")
+    station.hear(0.15, ago_s=9 * DAY)
+    assert "by 1 drilled hole" in station.calibrate("--list")
+
+
+def test_a_file_is_stored_whole_and_undone_whole(station):
     station.hear(0.15, ago_s=9 * DAY)
     station.calibrate("20cm")
     first, sheet = station.site(), station.folder / "holes.csv"
-    rows = f"date,cm\n{station.date(30 * DAY)},5\n{station.date(9 * DAY)},16\n{station.date(0)},"
-    sheet.write_text(rows + "8")
-    with pytest.raises(IcemonError, match="Line 4"):
-        station.calibrate(str(sheet))
-    assert station.site() == first
-    station.calibrate("--undo")  # the thin holes, which were kept
-    sheet.write_text(rows + "22")
-    assert "Line 2" in station.calibrate(str(sheet))  # the station was not yet listening
+    rows = zip(map(station.date, (30 * DAY, 9 * DAY, HOUR, 0)), (5, 16, 8, 22), strict=True)
+    sheet.write_text("date,cm\n" + "".join(f"{date},{cm}\n" for date, cm in rows))
+    assert "Entry 4 calibrates nothing" in station.calibrate(str(sheet))
     assert "by 3 drilled holes" in station.calibrate("--list")
+    assert len(station.holes()) == 5
     station.calibrate("--undo")
-    assert station.site() == first
+    assert (station.site(), len(station.holes())) == (first, 1)
     station.calibrate("--remove 1")
     assert station.site().calibration is None
+
+
+@pytest.mark.parametrize("drilled_later_s", [-5 * DAY, 5 * DAY])
+def test_a_past_season_is_calibrated_by_its_own_holes(station, drilled_later_s):
+    station.hear(0.20, ago_s=365 * DAY)
+    station.calibrate(f"18cm --at {station.date(365 * DAY)}")
+    station.calibrate("21cm")
+    then = station.watch().site_on(station.now_s - 365 * DAY - drilled_later_s)
+    assert then.thickness(tone_hz(0.20), AIR_TEMP_C).best_m == pytest.approx(0.18, rel=0.02)
 
 
 def test_a_hole_is_not_fitted_to_the_thinner_of_two_thicknesses(station):
@@ -167,8 +211,6 @@ def test_a_calibration_is_not_applied_to_other_ice(station, flags):
 def test_a_trial_ends_with_the_first_real_crack(tmp_path, monkeypatch):
     monkeypatch.setenv("ICEMON_DATA_DIR", str(tmp_path))
     station = Station(tmp_path)
-    with pytest.raises(IcemonError, match="no cracks in"):
-        station.calibrate("21cm")
     station.hear(0.20, source=Source.SIMULATION)
     assert "This is a trial" in station.calibrate("21cm")
     assert station.site().calibration

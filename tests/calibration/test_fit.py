@@ -64,6 +64,12 @@ def test_a_thin_hole_lowers_the_bound_in_full_and_a_thick_one_barely_raises_it()
     assert thick.low_m < 1.06 * before.low_m
 
 
+@pytest.mark.parametrize("count", [1, 12, 200])
+def test_no_number_of_thick_holes_raises_the_lower_bound_by_more_than_a_few_percent(count):
+    holes = [hole(4.5, days_ago=number % 4) for number in range(count)]
+    assert reading(LAKE, *holes).low_m < 1.05 * reading(LAKE).low_m
+
+
 @given(st.lists(st.builds(hole, st.floats(1, 20), st.integers(-1, 89)), min_size=1, max_size=8))
 def test_the_fit_lies_among_the_holes_and_inside_its_range(holes):
     site = calibrated(SEA, holes, 0.0)

@@ -45,25 +45,31 @@ def read(tmp_path):
 )
 def test_one_hole_as_spreadsheets_save_it(read, content):
     [hole] = read(content).holes
-    assert hole[:2] == pytest.approx((DRILLED_S, 0.127), abs=1e-6)
+    assert (hole.time_s, hole.thickness_m) == pytest.approx((DRILLED_S, 0.127), abs=1e-6)
 
 
 def test_a_date_alone_is_noon_but_never_later_than_now(read):
     holes = read("2026-02-28,9 cm\n2026-03-01,9 cm").holes
-    assert [hole.unix_s for hole in holes] == [unix_s("2026-02-28T12:00"), NOW_S]
+    assert [hole.time_s for hole in holes] == [unix_s("2026-02-28T12:00"), NOW_S]
 
 
 def test_the_order_of_day_and_month_comes_from_the_file_or_the_flag(read):
     february_s = unix_s("2026-02-01T12:00")
-    assert read("01/02/2026,9cm\n13/02/2026,9cm").holes[0].unix_s == february_s
-    assert read("02/01/2026,9cm\n02/13/2026,9cm").holes[0].unix_s == february_s
-    assert read("02/01/2026,9cm", order=DateOrder.MONTH_FIRST).holes[0].unix_s == february_s
+    assert read("01/02/2026,9cm\n13/02/2026,9cm").holes[0].time_s == february_s
+    assert read("02/01/2026,9cm\n02/13/2026,9cm").holes[0].time_s == february_s
+    assert read("02/01/2026,9cm", order=DateOrder.MONTH_FIRST).holes[0].time_s == february_s
 
 
 def test_rows_that_are_no_drillings_are_left_out_aloud(read):
     sheet = read("date,cm\n2026-01-01,n/a\n2026-01-02,9\n2026-01-03,\nTotal,9\n")
-    assert [hole.line for hole in sheet.holes] == [3]
+    assert [hole.thickness_m for hole in sheet.holes] == [0.09]
     assert [note.split()[1] for note in sheet.notes] == ["2", "4", "5"]
+
+
+def test_open_water_and_a_hole_from_long_ago_are_read(read):
+    holes = read("date,cm\n1958-11-21,15\n2025-10-26,0\n2025-10-27,open water\n2025-11-09,6").holes
+    assert [hole.thickness_m for hole in holes] == [0.15, 0, 0, 0.06]
+    assert holes[0].time_s == unix_s("1958-11-21T12:00")
 
 
 def test_flags_give_the_column_and_the_unit(read):
@@ -85,7 +91,8 @@ def test_flags_give_the_column_and_the_unit(read):
         ("date,cm\n2026-02-03,-9\n2026-02-04,9", "not a thickness"),
         ("date,m\n2026-02-03,12", "Check the unit"),
         ("date,snow cm\n2026-02-03,12", "--column"),
-        ("date,black ice thickness cm,total thickness cm\n2026-02-03,9,14", "--column"),
+        ("date,white ice cm\n2026-02-03,9", "--column"),
+        ("date,white ice cm,total thickness cm\n2026-02-03,15,14", "more white ice than ice"),
         ('date,cm,note\n2026-02-03,12,"bay\n2026-02-04,5,inlet\n', "quotation mark"),
         ("entered,drilled,cm\n2026-02-05,2026-02-03,12", "one column of dates"),
         (b"PK\x03\x04", "Save it as CSV"),
@@ -130,4 +137,4 @@ def test_any_damage_gives_sound_holes_or_a_message(tmp_path_factory, pieces):
     except IcemonError:
         return
     assert holes[0].thickness_m == 0.09
-    assert all(0.01 <= hole.thickness_m <= 5 for hole in holes)
+    assert all(0 <= hole.thickness_m <= 5 for hole in holes)

@@ -4,13 +4,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from icemon.records import Air, AirOrigin, Dated, Event, Level, Source, State
+from icemon.records import Air, AirOrigin, Basis, Break, Dated, Event, Level, Position, Source, State
 from icemon.store.clips import clip_file
 from icemon.store.database import writing
 from icemon.store.filling import Filler
 from icemon.store.history import History
 from icemon.store.notes import Notes
-from icemon.store.rows import insert
+from icemon.store.rows import MODEL_FIELDS, insert
 from tests.support.snapshots import a_state, an_alert
 from tests.support.stores import a_stored_event, a_stored_state, fill
 
@@ -32,10 +32,14 @@ def test_a_span_holds_its_start_and_a_limit_keeps_the_newest(data_dir):
 @pytest.mark.parametrize(
     "record",
     [
-        a_stored_event(90, chance_per_hour=4.5).record,
-        a_state(thaw_debt_degree_days=2.5),
+        a_stored_event(90, chance_per_hour=4.5, is_chorus=True, is_unverified=True).record,
+        a_state(
+            thaw_debt_degree_days=2.5, basis=Basis.DRILLED, **dict(zip(MODEL_FIELDS, range(6), strict=True))
+        ),
         an_alert(a_state(activity_levels={})),
         Air(90, -3.0, AirOrigin.WEATHER, wind_m_s=7.0, rain_mm_h=0.5, snow_cm_h=1.0),
+        Break(90, "a power cut"),
+        Position(90, 62.9, 27.7),
     ],
     ids=lambda record: type(record).__name__,
 )

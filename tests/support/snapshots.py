@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from icemon.records import Alert, AlertKind, Dated, Detection, Level, Source, Tone
+from icemon.records import Alert, AlertKind, Basis, Dated, Detection, Level, Source, Tone
 from icemon.snapshot import Counts, Moment, Snapshot
 from tests.support.event_streams import new_monitor
 
@@ -23,7 +23,7 @@ def an_unknown_state(**changes):
 
 
 def a_state(level=Level.ADEQUATE, **changes):
-    estimate = {"thickness_m": 0.15, "thickness_low_m": 0.13, "thickness_high_m": 0.17}
+    estimate = {"thickness_m": 0.15, "thickness_low_m": 0.13, "thickness_high_m": 0.17, "basis": Basis.HEARD}
     evidence = {"level": level, "time_s": 90.0, "events_used": 12, "evidence_time_s": 90.0}
     levels = dict.fromkeys(an_unknown_state().activity_levels, Level.UNSAFE) | {"on_foot": level}
     return an_unknown_state(**estimate | evidence | {"activity_levels": levels} | changes)
