@@ -1,23 +1,35 @@
 """`icemon notify-test`: send a test message to every destination."""
 
+from typing import Annotated
+
+import typer
+
 from icemon.cli.options import ConfigOption
 from icemon.errors import IcemonError
 
 
-def command(config: ConfigOption = None) -> None:
+def command(
+    config: ConfigOption = None,
+    members: Annotated[
+        bool, typer.Option("--members", help="Send it to notify.members_urls instead.")
+    ] = False,
+) -> None:
     """Send a test notification to each URL in notify.urls, and say how each went."""
     from icemon.config import load_settings
     from icemon.outputs.notify.destination import Attempt, destinations
     from icemon.outputs.notify.notice import trial_notice
 
     settings = load_settings(config)
-    if not settings.notify.urls:
+    urls = settings.notify.members_urls if members else settings.notify.urls
+    if not urls and not members and settings.notify.members_urls:
+        raise IcemonError("only notify.members_urls is set. To send every member a test, add --members")
+    if not urls:
         raise IcemonError(
-            "there is nowhere to send to. Set notify.urls to a list of Apprise URLs, "
-            'such as ["ntfys://my-topic"], and name the settings file with --config'
+            f"there is nowhere to send to. Set notify.{'members_' if members else ''}urls to a list of "
+            'Apprise URLs, such as ["ntfys://my-topic"], and name the settings file with --config'
         )
     notice = trial_notice(settings)
-    attempts = [(each.label, Attempt(each, notice)) for each in destinations(settings.notify.urls)]
+    attempts = [(each.label, Attempt(each, notice)) for each in destinations(urls, for_members=members)]
     failures = 0
     for label, attempt in attempts:
         attempt.wait()

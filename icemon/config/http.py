@@ -20,6 +20,7 @@ from icemon.config.fields import (
 )
 
 ANY_ORIGIN = "*"
+SHORTEST_PASSWORD = 8  # that setup takes, and that doctor does not warn of
 _DEFAULT_PORTS = {"http": 80, "https": 443}
 
 

@@ -3,9 +3,9 @@
 import json
 import re
 from datetime import time
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import BeforeValidator, Field, SecretStr
+from pydantic import BeforeValidator, Field, SecretStr, model_validator
 from pydantic_settings import NoDecode
 
 from icemon.config.fields import Section
@@ -55,6 +55,15 @@ class NotifySettings(Section):
     bulletin_at: Annotated[time, BeforeValidator(_as_time_of_day)] | None = Field(
         None, description='a time of day in quotes, such as "07:00"'
     )
+
+    @model_validator(mode="after")
+    def _each_url_has_one_audience(self) -> Self:
+        if any(url in self.urls for url in self.members_urls):
+            raise ValueError(
+                "notify.urls and notify.members_urls hold the same URL. Keep it in the second, "
+                "unless its readers are to hear of the station's faults too"
+            )
+        return self
 
     @property
     def is_on(self) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from icemon.config import Settings, SettingsError, load_settings
+from icemon.config.http import SHORTEST_PASSWORD
 from icemon.config.loading import settings_file
 from icemon.doctor.connections import check_broker, check_notifications, check_thermometer, check_weather
 from icemon.doctor.finding import Finding, fail, ok, warn
@@ -38,8 +39,9 @@ def check_station(config_file: Path | None) -> Iterator[Finding]:
 def _check_settings(settings: Settings, file: Path | None) -> Iterator[Finding]:
     purpose = f"{settings.safety.activity} on {settings.ice.preset} ice"
     yield ok("settings", f"{file or 'no file'}: station '{settings.station}', for {purpose}")
-    has_secrets = any(
-        (settings.audio.url, settings.mqtt.password, settings.notify.urls, settings.weather.api_key)
-    )
+    passwords = settings.http.password, settings.mqtt.password, settings.weather.api_key
+    has_secrets = any((*passwords, settings.audio.url, settings.notify.is_on))
     if file and has_secrets and file.stat().st_mode & stat.S_IROTH:
         yield warn("settings", f"every user can read any password in {file}; run `chmod o-r` on it")
+    if settings.http.password and len(settings.http.password.get_secret_value()) < SHORTEST_PASSWORD:
+        yield warn("settings", f"http.password is easy to guess; use {SHORTEST_PASSWORD} characters or more")

@@ -32,12 +32,18 @@ def check_broker(settings: MqttSettings) -> Finding:
 
 
 def check_notifications(settings: Settings) -> Finding:
-    if not settings.notify.urls:
+    notify = settings.notify
+    if not notify.is_on:
+        if notify.bulletin_at is not None:
+            return warn("notify", "the bulletin goes nowhere; set notify.members_urls or notify.urls")
         return ok("notify", "none is set")
     try:
-        labels = ", ".join(each.label for each in destinations(settings.notify.urls))
+        found = destinations(notify.urls) + destinations(notify.members_urls, for_members=True)
     except IcemonError as error:
         return fail("notify", str(error))
+    labels = ", ".join(each.label for each in found)
+    if notify.bulletin_at is not None:
+        labels += f", with a bulletin at {notify.bulletin_at:%H:%M} {time.strftime('%Z')}"
     return ok("notify", f"{labels}; nothing was sent, so try `icemon notify-test`")
 
 

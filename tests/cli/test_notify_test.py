@@ -1,6 +1,10 @@
 import os
 import subprocess
 
+import pytest
+
+from icemon.cli.notify_test import command
+from icemon.errors import IcemonError
 from tests.support.daemon import ICEMON
 from tests.support.webhook import SECRET, Webhook
 
@@ -30,3 +34,13 @@ def test_with_no_destination_it_says_what_to_set():
     done = notify_test()
     assert done.returncode == 1
     assert "Set notify.urls" in done.stderr
+
+
+def test_members_are_sent_a_test_only_on_request(monkeypatch):
+    with Webhook() as members:
+        monkeypatch.setenv("ICEMON_NOTIFY__MEMBERS_URLS", members.apprise_url)
+        with pytest.raises(IcemonError, match="add --members"):
+            command()
+        assert members.tried == []
+        command(members=True)
+    assert members.titles == ["TEST of icemon"]

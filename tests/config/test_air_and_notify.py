@@ -1,3 +1,5 @@
+from datetime import time
+
 import pytest
 
 from icemon.config import SettingsError, load_settings
@@ -56,3 +58,20 @@ def test_what_would_be_ignored_or_misread_is_refused(load, file, fix):
 def test_the_flag_stands_in_for_the_thermometer(load):
     air = load(TOPIC + 'air.mqtt_field = "t"', {"air.temp_c": -3}).air
     assert (air.temp_c, air.mqtt_topic) == (-3, None)
+
+
+@pytest.mark.parametrize("written", ['"07:00"', '"7.00"', "07:00:00", '" 7 AM"', '"7:00 a.m."'])
+def test_the_bulletins_time_is_read_as_people_write_it(load, written):
+    assert load(f"notify.bulletin_at = {written}").notify.bulletin_at == time(7)
+
+
+@pytest.mark.parametrize("written", ['"25:00"', '"7:60"', '"13 pm"', "7", "7.30", '"morning"'])
+def test_a_time_that_could_be_misread_is_refused(load, written):
+    with pytest.raises(SettingsError, match='such as "07:00"'):
+        load(f"notify.bulletin_at = {written}")
+
+
+def test_a_url_belongs_to_the_owner_or_to_the_members(load):
+    with pytest.raises(SettingsError, match="the same URL") as refusal:
+        load('[notify]\nurls = ["ntfys://s3cret"]\nmembers_urls = ["ntfys://s3cret"]')
+    assert "s3cret" not in str(refusal.value)

@@ -9,7 +9,7 @@ import pytest
 from icemon.assessment.forecast import Forecast, ThawWarning
 from icemon.config import Settings
 from icemon.outputs.notify import NotifyOutput, output, schedule
-from icemon.outputs.notify.schedule import News, Schedule
+from icemon.outputs.notify.schedule import News, Schedule, Standing
 from icemon.records import Level
 from icemon.snapshot import Counts
 from icemon.store.notes import Notes
@@ -25,11 +25,15 @@ def thaw_on(day):
     return ThawWarning(thaw_unix_s=lost_s - DAY, lost_unix_s=lost_s, unsafe_unix_s=lost_s)
 
 
+def news_of(thaw, level=Level.ADEQUATE):
+    return News(a_state(level), NOW.unix_s, Standing(level, is_listening=True), thaw)
+
+
 def thaws_sent(*days):
     """The hourly forecasts that are passed on, of those that put a thaw on these days."""
     plan, sent = Schedule(), []
     for hour, day in enumerate([None, *days]):
-        plan.observe(News(a_state(), NOW.unix_s, day and thaw_on(day)), hour * HOUR)
+        plan.observe(news_of(day and thaw_on(day)), hour * HOUR)
         if news := plan.begin(hour * HOUR + 60):
             plan.succeed(news, hour * HOUR + 60)
             sent.append(day)
@@ -49,10 +53,10 @@ def test_a_thaw_is_told_once_however_the_forecast_wavers(days, sent):
 
 
 def test_a_warning_that_failed_is_tried_again_and_gives_way_to_a_real_turn():
-    plan, warning = Schedule(), News(a_state(), NOW.unix_s, thaw_on(1))
+    plan, warning = Schedule(), news_of(thaw_on(1))
     plan.observe(warning, 0)
     assert plan.begin(60) == plan.begin(600) == warning
-    plan.observe(News(a_state(Level.UNSAFE), NOW.unix_s), 601)
+    plan.observe(news_of(None, Level.UNSAFE), 601)
     assert plan.begin(601).state.level is Level.UNSAFE
 
 
@@ -89,9 +93,9 @@ def test_the_warning_is_delivered_and_not_repeated_after_a_restart(tmp_path, mon
             seen = [replace(warned, state=a_state(Level.UNSAFE))]
             webhook.wait_for_post(3)
     assert webhook.titles == [
-        "Ice ADEQUATE: 15.0 cm",
-        "THAW EXPECTED. Ice ADEQUATE for now: 15.0 cm",
-        "Ice UNSAFE: 15.0 cm",
+        "Ice ADEQUATE",
+        "THAW EXPECTED. Ice ADEQUATE for now",
+        "Ice UNSAFE",
     ]
     assert post["type"] == "warning"
     assert "A thaw from Saturday is expected to make the ice unsafe by Sunday." in post["message"]

@@ -9,7 +9,9 @@ import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import TYPE_CHECKING
+from urllib.parse import parse_qs
 
 from pydantic import SecretStr
 
@@ -24,7 +26,9 @@ if TYPE_CHECKING:
 # These quote URLs in their own logs, tokens and all.
 _TALKATIVE_LIBRARIES = ("apprise", "urllib3", "requests_oauthlib", "oauthlib")
 # Apprise hands these plain text as it is, and they render it as Markdown all the same.
-_MARKDOWN_CHATS = ("Discord", "Mattermost", "Zulip")
+_MARKDOWN_CHATS = ("Discord", "Guilded", "Mattermost", "Zulip")
+_CHATS_WITH_MENTIONS = (*_MARKDOWN_CHATS, "Matrix", "Rocket.Chat", "Slack")
+_NTFY_URL = re.compile(r"(ntfys?://(?:[^/?]*@)?)([^/?:\[]+)(:\d+)?(/[^?]+)(?:\?(.*))?", re.IGNORECASE)
 _MARKUP = re.compile(r"[\\`*_~|<>\[\]#@]|^[-+]")
 _HTTP_STATUS = re.compile(r"\b(?:error|status|code)\W{1,2}([45]\d\d)\b", re.IGNORECASE)
 _EXPLANATIONS = {
@@ -42,29 +46,35 @@ class DeliveryError(IcemonError):
 
 
 class Destination:
-    def __init__(self, url: SecretStr, number: int) -> None:
+    """Sends to one URL, which is known by its number in notify.urls or notify.members_urls."""
+
+    def __init__(self, url: SecretStr, number: int, *, for_members: bool = False) -> None:
         import apprise
 
         _silence_libraries()
         # With no pool and no deadline of its own, Apprise does all its work in the calling thread.
         asset = apprise.AppriseAsset(app_id="icemon", app_desc="icemon", async_mode=False, service_timeout=0)
-        service = apprise.Apprise.instantiate(url.get_secret_value(), asset=asset)
+        service = apprise.Apprise.instantiate(_with_own_ntfy_server(url.get_secret_value()), asset=asset)
         if service is None:
             raise IcemonError(
-                f"notify.urls: Apprise cannot use URL number {number}. Check it against its service's page "
-                "at https://appriseit.com, which also says if the service needs another package"
+                f"notify.{'members_' if for_members else ''}urls: Apprise cannot use URL number {number}. "
+                "Check it against its service's page at https://appriseit.com, which also says if the "
+                "service needs another package"
             )
         # Apprise would retry a message that has been overtaken, or call a failure a success.
         service.retry, service.optional = 0, False
         self._apprise = apprise.Apprise(service, asset=asset)
         self._renders_markdown = str(service.service_name) in _MARKDOWN_CHATS
-        self.label = f"URL {number} ({service.service_name})"
+        self._has_mentions = str(service.service_name) in _CHATS_WITH_MENTIONS
+        self.label = ("members' " if for_members else "") + f"URL {number} ({service.service_name})"
         # Enough to tell a few URLs apart, and too little to single out a password.
         self.fingerprint = hashlib.sha256(url.get_secret_value().encode()).hexdigest()[:6]
 
     def send(self, notice: Notice) -> None:
         """Try once, and wait for the answer."""
         body = _in_code_spans(notice.body) if self._renders_markdown else notice.body
+        if self._has_mentions:  # Apprise and some chats find them even in a code span
+            body = body.replace("@", "@\N{ZERO WIDTH SPACE}")
         complaints: list[str] = []
         errors: list[BaseException] = []
 
@@ -114,8 +124,26 @@ class Attempt:
             self.problem = None
 
 
-def destinations(urls: Iterable[SecretStr]) -> list[Destination]:
-    return [Destination(url, number) for number, url in enumerate(urls, start=1)]
+def destinations(urls: Iterable[SecretStr], *, for_members: bool = False) -> list[Destination]:
+    return [Destination(url, number, for_members=for_members) for number, url in enumerate(urls, start=1)]
+
+
+def _with_own_ntfy_server(url: str) -> str:
+    """Keep an ntfy URL's messages on the server that it names.
+
+    Apprise takes a host that it finds odd, such as ntfy.sjö.se, for a topic on the public server.
+    No topic has a dot or a port.
+    """
+    if (found := _NTFY_URL.fullmatch(url)) is None:
+        return url
+    start, host, port, path, query = found.groups(default="")
+    if not ("." in host or port) or host.lower() == "ntfy.sh":
+        return url
+    with suppress(UnicodeError):  # Apprise then refuses it
+        host = host.encode("idna").decode()
+    if "mode" not in parse_qs(query.lower()):
+        query = f"{query}&mode=private".removeprefix("&")
+    return f"{start}{host}{port}{path}?{query}"
 
 
 def _silence_libraries() -> None:

@@ -1,11 +1,20 @@
-"""News as plain text. Titles hold only our own words, since Apprise escapes bodies alone."""
+"""What each reader hears about, and in which words.
 
+Titles hold only our own words, since Apprise escapes bodies alone. The gist comes first, since a lock screen
+or an SMS shows only the start.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Literal, NamedTuple
 
+from icemon.assessment.forecast import WARNING_S, Outlook, ThawWarning, day_name
 from icemon.config import Settings
-from icemon.outputs.notify.schedule import News, Standing
+from icemon.outputs.notify.schedule import Fault, News, Standing, Told, bulletin_day
 from icemon.records import Level, Source, State
+from icemon.snapshot import Snapshot
+from icemon.verdict import ADVICE, headline
 
 Severity = Literal["info", "warning", "failure"]
 
@@ -26,28 +35,115 @@ class Notice(NamedTuple):
     severity: Severity
 
 
-def notice_of(news: News, settings: Settings, source: Source, *, before: Standing, is_past: bool) -> Notice:
-    """The gist comes first, since a lock screen or an SMS shows only the start."""
-    state = news.state
-    title = f"Ice {'was ' if is_past else ''}{state.level.value.upper()}"
-    if news.coming_thaw:
-        title = f"THAW EXPECTED. {title} for now"
-    if state.thickness_m is not None:
-        title += f": {_length(state.thickness_m, settings.units)} {settings.units}"
-    if not state.is_listening:
-        title += ", microphone not heard"
-    elif not before.is_listening:
-        title += ", microphone heard again"
-    lines = [settings.station, state.reason, _figures(state, settings.units)]
-    if news.coming_thaw:
-        lines.insert(1, news.coming_thaw.sentence(news.unix_s))
-    if is_past:
-        lines.append("The state has changed since.")
-    if source is not Source.MICROPHONE:
-        title = f"{source.value.upper()} - {title}"
-        lines.insert(1, f"This is from a {source.value}, not from the ice as it is now.")
-    lines += [f"As of {_local_time(news.unix_s)}.", CAUTION]
-    return Notice(title, "\n".join(lines), "warning" if news.coming_thaw else _SEVERITIES[state.level])
+@dataclass(frozen=True)
+class Audience:
+    """The owner, or the members, who are not told of the station's faults."""
+
+    settings: Settings
+    is_owner: bool
+
+    def news_of_state(self, state: State, unix_s: float) -> News:
+        others = frozenset(x for x in self._other_activities() if _level(state, x) is Level.ADEQUATE)
+        closure = state.closure.note or "" if state.closure else None
+        return News(
+            state, unix_s, Standing(state.level, state.is_listening or not self.is_owner, closure, others)
+        )
+
+    def news_of(self, snapshot: Snapshot) -> News:
+        unix_s, set_time = snapshot.now.unix_s, self.settings.notify.bulletin_at
+        news = self.news_of_state(snapshot.state, unix_s)._replace(forecast=snapshot.forecast)
+        problems = [*snapshot.input_problems, *((name, health.problem) for name, health in snapshot.outputs)]
+        return news._replace(
+            coming_thaw=snapshot.coming_thaw or self._thaw_for_others(news),
+            faults=tuple(Fault(part, problem) for part, problem in problems if problem and self.is_owner),
+            bulletin_day=None if set_time is None else bulletin_day(set_time, unix_s),
+        )
+
+    def notice(self, news: News, source: Source, *, before: Told, is_past: bool) -> Notice:
+        """Put news into words for a reader who knows `before`. With `is_past`, it no longer holds."""
+        state, standing = news.state, news.standing
+        gone = before.standing.others_adequate - standing.others_adequate
+        lost = [activity for activity in self._other_activities() if activity in gone]
+        is_worse_for_others = lost and not state.closure and state.level.rank >= before.standing.level.rank
+        labels = {
+            "WORSE FOR SOME ACTIVITIES": is_worse_for_others,
+            "THAW EXPECTED": news.coming_thaw,
+            "STATION FAULT": before.lacks_fault(news),
+            "Bulletin": before.lacks_bulletin(news),
+        }
+        gist = self._gist(news, before.standing, is_past=is_past)
+        title = ". ".join([*(label for label, applies in labels.items() if applies), gist])
+        lines = [self.settings.station]
+        if source is not Source.MICROPHONE:
+            title = f"{source.value.upper()} - {title}"
+            lines.append(f"This is from a {source.value}, not from the ice as it is now.")
+        if is_worse_for_others:
+            lines.append(f"No longer adequate for: {', '.join(map(_activity_words, lost))}.")
+        lines += [state.reason, "The state has changed since." if is_past else ADVICE[state.level]]
+        lines += self._details(news)
+        lines += [f"Fault in the {fault.part}: {fault.problem}" for fault in news.faults]
+        lines += [f"As of {_local_time(news.unix_s)}.", CAUTION]
+        is_warning = is_worse_for_others or news.coming_thaw or before.lacks_fault(news)
+        severity = _SEVERITIES[state.level]
+        return Notice(title, "\n".join(lines), "warning" if is_warning and severity == "info" else severity)
+
+    def _other_activities(self) -> list[str]:
+        """Whoever reads the level of each activity must also hear when it falls."""
+        if self.is_owner and self.settings.notify.bulletin_at is None:
+            return []
+        return [each for each in self.settings.shown_activities() if each != self.settings.safety.activity]
+
+    def _thaw_for_others(self, news: News) -> ThawWarning | None:
+        losses = (_outlook(news, activity).loss for activity in news.standing.others_adequate)
+        soon = [loss for loss in losses if loss and loss.lost_unix_s <= news.unix_s + WARNING_S]
+        return min(soon, key=lambda loss: loss.lost_unix_s, default=None)
+
+    def _gist(self, news: News, before: Standing, *, is_past: bool) -> str:
+        level, colon, figures = headline(news.state, self._length).partition(":")
+        is_for_now = news.coming_thaw and news.state.level is Level.ADEQUATE
+        gist = f"Ice {'was ' if is_past else ''}{level}{' for now' if is_for_now else ''}{colon}{figures}"
+        if before.closure is not None and news.standing.closure is None:
+            gist += ", closure lifted"
+        if not news.standing.is_listening:
+            gist += ", microphone not heard"
+        elif not before.is_listening:
+            gist += ", microphone heard again"
+        return gist
+
+    def _details(self, news: News) -> Iterator[str]:
+        """Yield the ice, each activity's level and week, and the weather. A closure needs none of them."""
+        state, forecast = news.state, news.forecast
+        if state.closure:
+            return
+        if measured := self._with_range(state.thickness_m, state.thickness_low_m, state.thickness_high_m):
+            yield f"Latest reading: {measured}."
+        elif modelled := self._with_range(state.modelled_m, state.modelled_low_m, state.modelled_high_m):
+            yield f"No recent reading. The model's estimate is {modelled}."
+        if others := self._other_activities():
+            yield from (self._activity_line(news, activity) for activity in (state.activity, *others))
+        elif news.coming_thaw:
+            yield f"{_activity_words(state.activity).capitalize()}: {news.coming_thaw.sentence(news.unix_s)}"
+        if forecast and not news.coming_thaw and (thaw := forecast.thaw_sentence(news.unix_s)):
+            yield thaw
+
+    def _activity_line(self, news: News, activity: str) -> str:
+        level, outlook = _level(news.state, activity), _outlook(news, activity)
+        figures = headline(replace(news.state, activity=activity, level=level), self._length)
+        line = f"{_activity_words(activity).capitalize()} - {figures}."
+        # The forecast can be a moment older than the state.
+        if outlook.loss and outlook.loss.level.rank < level.rank:
+            return f"{line} {outlook.loss.sentence(news.unix_s)}"
+        if outlook.bears_unix_s and level is not Level.ADEQUATE:
+            return f"{line} It may be thick enough {_by(day_name(outlook.bears_unix_s, news.unix_s))}."
+        return line
+
+    def _with_range(self, best_m: float | None, low_m: float | None, high_m: float | None) -> str | None:
+        if best_m is None or low_m is None or high_m is None:
+            return None
+        return f"{self._length(best_m)} ({self._length(low_m)} to {self._length(high_m)})"
+
+    def _length(self, length_m: float) -> str:
+        return f"{length_m * _PER_METRE[self.settings.units]:.1f} {self.settings.units}"
 
 
 def trial_notice(settings: Settings) -> Notice:
@@ -55,16 +151,20 @@ def trial_notice(settings: Settings) -> Notice:
     return Notice("TEST of icemon", body, "info")
 
 
-def _figures(state: State, units: str) -> str:
-    needed = f"Needed: {_length(state.required_m, units)} {units}."
-    if state.thickness_low_m is None or state.thickness_high_m is None:
-        return needed
-    low, high = _length(state.thickness_low_m, units), _length(state.thickness_high_m, units)
-    return f"Range: {low} to {high} {units}. {needed}"
+def _level(state: State, activity: str) -> Level:
+    return state.activity_levels.get(activity, Level.UNKNOWN)
 
 
-def _length(length_m: float, units: str) -> str:
-    return f"{length_m * _PER_METRE[units]:.1f}"
+def _outlook(news: News, activity: str) -> Outlook:
+    return news.forecast.outlooks.get(activity, Outlook()) if news.forecast else Outlook()
+
+
+def _activity_words(activity: str) -> str:
+    return activity.replace("_", " ")
+
+
+def _by(day: str) -> str:
+    return "later today" if day == "today" else f"by {day}"
 
 
 def _local_time(unix_s: float) -> str:

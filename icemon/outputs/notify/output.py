@@ -4,12 +4,14 @@ import logging
 import time
 from collections.abc import Callable
 
+from pydantic import BaseModel, ValidationError
+
 from icemon.config import Settings
 from icemon.outputs.notify.destination import Attempt, Destination, destinations
-from icemon.outputs.notify.notice import notice_of
+from icemon.outputs.notify.notice import Audience
 from icemon.outputs.notify.schedule import NOTHING_TOLD, News, Schedule, Standing, Told
 from icemon.outputs.output import Inbox
-from icemon.records import Alert, Level, Source
+from icemon.records import Alert, Dated, Level, Source, State
 from icemon.snapshot import OutputHealth, Snapshot
 from icemon.store.notes import Notes
 
@@ -21,16 +23,19 @@ FINISH_S = 2.0  # within the time that the station gives its outputs to stop
 
 
 class NotifyOutput:
-    """Making one checks the URLs. `snapshot` is not called before `run`."""
+    """Notifies the owner and the members. Making one checks the URLs, and does not call `snapshot`."""
 
     name = "notify"
 
     def __init__(self, settings: Settings, snapshot: Callable[[], Snapshot], notes: Notes) -> None:
         self.inbox = Inbox()
-        self._settings = settings
         self._snapshot = snapshot
         self._notes = notes
-        self._destinations = destinations(settings.notify.urls)
+        owner, members = Audience(settings, is_owner=True), Audience(settings, is_owner=False)
+        self._destinations = [
+            *((each, owner) for each in destinations(settings.notify.urls)),
+            *((each, members) for each in destinations(settings.notify.members_urls, for_members=True)),
+        ]
         self._recipients: list[_Recipient] = []
 
     def health(self) -> OutputHealth:
@@ -44,9 +49,7 @@ class NotifyOutput:
     def run(self) -> None:
         if not self._recipients:
             source = self._snapshot().source
-            self._recipients = [
-                _Recipient(one, self._settings, source, self._notes) for one in self._destinations
-            ]
+            self._recipients = [_Recipient(*each, source, self._notes) for each in self._destinations]
         while not self.inbox.closed:
             self._take_turn(BUSY_S if self._is_busy() else IDLE_S)
         self._take_turn(0)
@@ -59,28 +62,32 @@ class NotifyOutput:
         return any(recipient.is_busy for recipient in self._recipients)
 
     def _take_turn(self, wait_s: float) -> None:
-        """Alerts show turns too brief for a snapshot."""
-        heard = self._alerts(wait_s)
+        """Show each schedule the present, after any alerts, since they tell of turns too brief to see."""
+        alerted = self._alerted_states(wait_s)
         snapshot = self._snapshot()
-        while later := self._alerts(0):  # a snapshot can wait for the disk, and be overtaken meanwhile
-            heard += later
+        while later := self._alerted_states(
+            0
+        ):  # a snapshot can wait for the disk, and be overtaken meanwhile
+            alerted += later
             snapshot = self._snapshot()
         # Until the input has either worked or failed, the state says nothing about the microphone.
-        if snapshot.counts.audio_s > 0 or not snapshot.state.is_listening:
-            heard.append(News(snapshot.state, snapshot.now.unix_s, snapshot.coming_thaw))
-        for news in heard:
-            for recipient in self._recipients:
-                recipient.schedule.observe(news, time.monotonic())
+        is_settled = snapshot.counts.audio_s > 0 or not snapshot.state.is_listening or snapshot.state.closure
+        for recipient in self._recipients:
+            audience, schedule = recipient.audience, recipient.schedule
+            for each in alerted:
+                schedule.observe(audience.news_of_state(each.record, each.unix_s), time.monotonic())
+            if is_settled:
+                schedule.observe(audience.news_of(snapshot), time.monotonic())
         self._tend()
 
-    def _alerts(self, wait_s: float) -> list[News]:
-        alerts = []
+    def _alerted_states(self, wait_s: float) -> list[Dated[State]]:
+        states = []
         message = self.inbox.get(wait_s)
         while message is not None:
             if isinstance(message.record, Alert):
-                alerts.append(News(message.record.state, message.unix_s))
+                states.append(Dated(message.record.state, message.unix_s, message.source))
             message = self.inbox.get(0)
-        return alerts
+        return states
 
     def _tend(self) -> None:
         for recipient in self._recipients:
@@ -93,14 +100,14 @@ class _Recipient:
     One thread drives it. Any thread may read `problem` and `is_owed`.
     """
 
-    def __init__(self, destination: Destination, settings: Settings, source: Source, notes: Notes) -> None:
+    def __init__(self, destination: Destination, audience: Audience, source: Source, notes: Notes) -> None:
         self._destination = destination
-        self._settings = settings
+        self.audience = audience
         self._source = source
         self._notes = notes
         # A warning from a recording must not pass for one about the real ice.
         self._key = f"notify/{source.value}/{destination.fingerprint}"
-        self._saved = _told_from(notes.get(self._key))
+        self._saved = _Note.read(notes.get(self._key))
         self._under_way: tuple[News, Attempt] | None = None
         self.schedule = Schedule(self._saved)
         self.problem: str | None = None
@@ -117,23 +124,23 @@ class _Recipient:
             self._under_way = None
         if self._under_way is None:
             self._begin(now_s)
+        self._save()
         self.is_owed = self.schedule.due(now_s) is not None
 
     def _begin(self, now_s: float) -> None:
-        before, present = self.schedule.told.standing, self.schedule.present
+        before, present = self.schedule.told, self.schedule.present
         news = self.schedule.begin(now_s)
         if news is None:
             return
         self._save()  # first, or a power cut could leave good news delivered and never taken back
         is_past = present is not None and present.standing != news.standing
-        notice = notice_of(news, self._settings, self._source, before=before, is_past=is_past)
+        notice = self.audience.notice(news, self._source, before=before, is_past=is_past)
         self._under_way = news, Attempt(self._destination, notice)
 
     def _finish(self, news: News, attempt: Attempt, now_s: float) -> None:
         problem = attempt.problem and f"{self._destination.label}: {attempt.problem}"
         if problem is None:
             self.schedule.succeed(news, now_s)
-            self._save()
             log.info("notified %s: %s", self._destination.label, news.state.level.value)
         elif problem != self.problem:
             log.warning("cannot notify %s. Trying again.", problem)
@@ -142,21 +149,40 @@ class _Recipient:
     def _save(self) -> None:
         told = self.schedule.told
         if told != self._saved:
-            level, is_listening = told.standing
-            note = {"level": level.value, "listening": is_listening, "certain": told.is_certain}
-            self._notes.set(self._key, note | {"thaws": told.thaws_unix_s})
+            self._notes.set(self._key, _Note.of(told).model_dump(mode="json"))
             self._saved = told
 
 
-def _told_from(note: object) -> Told:
-    match note:
-        case {"level": level, "listening": bool(listening), "certain": bool(certain)} if level in list(Level):
-            return Told(Standing(Level(level), listening), certain, _thaws_from(note))
-    return NOTHING_TOLD
+class _Note(BaseModel):
+    """What a destination was told, as the store keeps it. Older notes have only the first fields."""
 
+    level: Level
+    listening: bool
+    certain: bool
+    thaws: tuple[float, ...] = ()
+    closure: str | None = None
+    others_adequate: frozenset[str] = frozenset()
+    faulty_parts: frozenset[str] = frozenset()
+    bulletin_days: tuple[str, ...] = ()
 
-def _thaws_from(note: object) -> tuple[float, ...]:
-    match note:
-        case {"thaws": list(times_s)}:
-            return tuple(each for each in times_s if isinstance(each, int | float))
-    return ()
+    @classmethod
+    def of(cls, told: Told) -> "_Note":
+        return cls(
+            level=told.standing.level,
+            listening=told.standing.is_listening,
+            certain=told.is_certain,
+            thaws=told.thaws_unix_s,
+            closure=told.standing.closure,
+            others_adequate=told.standing.others_adequate,
+            faulty_parts=told.faulty_parts,
+            bulletin_days=told.bulletin_days,
+        )
+
+    @classmethod
+    def read(cls, stored: object) -> Told:
+        try:
+            note = cls.model_validate(stored)
+        except ValidationError:
+            return NOTHING_TOLD
+        standing = Standing(note.level, note.listening, note.closure, note.others_adequate)
+        return Told(standing, note.certain, note.thaws, note.faulty_parts, note.bulletin_days)

@@ -15,7 +15,7 @@ from pydantic import SecretStr
 from icemon.config import Settings
 from icemon.errors import IcemonError
 from icemon.outputs.notify.destination import DeliveryError, Destination
-from icemon.outputs.notify.notice import trial_notice
+from icemon.outputs.notify.notice import Notice, trial_notice
 from tests.support.programs import free_port
 from tests.support.webhook import HOSTILE_STATION, SECRET
 
@@ -106,3 +106,29 @@ def test_a_bad_url_is_refused_by_its_number(url, log):
     with pytest.raises(IcemonError, match="URL number 3") as refusal:
         Destination(SecretStr(url), 3)
     assert SECRET not in str(refusal.value) + log.getvalue()
+
+
+@pytest.mark.parametrize("form", ["text", "markdown"])
+def test_a_note_of_several_lines_calls_nobody_and_makes_no_markup_in_a_chat(webhook, form):
+    note = "@channel, see <@123>\n# [this](http://x) `now`\n> *please*"
+    url = SecretStr(f"mmost://{webhook.address}/{SECRET}?format={form}")
+    Destination(url, 1).send(Notice("Ice UNSAFE: closed", note, "failure"))
+    [post] = webhook.taken
+    assert not re.search(r"@\w", post["text"])
+    assert "please" in text_in(MarkdownIt().render(post["text"].partition("\n")[2]))
+
+
+@pytest.mark.parametrize(
+    ("url", "server"),
+    [
+        ("ntfys://ntfy.sjö.se/ice", "ntfy.xn--sj-gka.se"),
+        ("ntfys://ntfy.sjö.se:8443/ice?mode=private&priority=high", "ntfy.xn--sj-gka.se"),
+        ("ntfys://tk_token@ntfy.sjö.se/ice", "ntfy.xn--sj-gka.se"),
+        ("ntfy://nas.local:8080/ice", "nas.local"),
+        ("ntfys://ntfy.sh/ice", "ntfy.sh"),
+        ("ntfys://ice", None),
+    ],
+)
+def test_an_ntfy_url_that_names_a_server_never_goes_to_the_public_one(url, server):
+    [service] = Destination(SecretStr(url), 1)._apprise
+    assert (service.host or None, service.topics) == (server, ["ice"])

@@ -1,5 +1,6 @@
 """The output on its own thread, with the real Apprise and store."""
 
+import hashlib
 import threading
 from contextlib import contextmanager
 from dataclasses import replace
@@ -8,7 +9,7 @@ import pytest
 
 from icemon.config import Settings
 from icemon.outputs.notify import NotifyOutput, destination, output, schedule
-from icemon.records import AlertKind, Level, Source
+from icemon.records import AlertKind, Closure, Level, Source
 from icemon.snapshot import Counts
 from icemon.store.notes import Notes
 from tests.support.snapshots import a_message, a_snapshot, a_state, an_alert, an_unknown_state
@@ -27,8 +28,9 @@ class Station:
         self.snapshot = heard(Level.UNKNOWN)
 
     @contextmanager
-    def notifying(self, *webhooks):
-        settings = Settings(notify={"urls": [webhook.apprise_url for webhook in webhooks]})
+    def notifying(self, *webhooks, members=(), **more):
+        urls = {"urls": [x.apprise_url for x in webhooks], "members_urls": [x.apprise_url for x in members]}
+        settings = Settings(notify=urls | more)
         notify = NotifyOutput(settings, lambda: self.snapshot, Notes(self.data_dir))
         thread = threading.Thread(target=notify.run)
         thread.start()
@@ -84,7 +86,7 @@ def test_failing_destinations_neither_delay_nor_repeat_a_working_one(station, we
             hanging.answering.set()
             wait_for(lambda: notify.health().waiting == 0, "both to recover")
             assert notify.health().problem is None
-    assert hanging.titles == refusing.titles == webhook.titles == ["Ice UNSAFE: 15.0 cm"]
+    assert hanging.titles == refusing.titles == webhook.titles == ["Ice UNSAFE"]
 
 
 def test_a_service_that_never_answers_is_given_up_on_and_tried_again(station, webhook, monkeypatch):
@@ -106,7 +108,7 @@ def test_a_restart_repeats_nothing_and_loses_nothing(station, webhook):
         down.status = 200
         with station.notifying(down, webhook):
             down.wait_for_post()
-    assert webhook.titles == down.titles == ["Ice UNSAFE: 15.0 cm"]
+    assert webhook.titles == down.titles == ["Ice UNSAFE"]
 
 
 def test_a_station_that_has_heard_nothing_yet_says_nothing(station, webhook):
@@ -121,7 +123,7 @@ def test_a_recording_does_not_use_up_a_real_warning(station, webhook):
         station.snapshot = heard(Level.UNSAFE, source=source)
         with station.notifying(webhook):
             pass
-    assert webhook.titles == ["RECORDING - Ice UNSAFE: 15.0 cm", "Ice UNSAFE: 15.0 cm"]
+    assert webhook.titles == ["RECORDING - Ice UNSAFE", "Ice UNSAFE"]
 
 
 def test_warnings_flow_without_a_disk(station, webhook):
@@ -131,3 +133,41 @@ def test_warnings_flow_without_a_disk(station, webhook):
     with station.notifying(webhook):
         pass
     assert len(webhook.taken) == 1
+
+
+def test_members_get_each_closure_at_once_and_once_and_none_of_the_faults(station, webhook, monkeypatch):
+    def closed(note):
+        state = a_state(Level.UNSAFE, closure=Closure(0, True, note), reason=f"Closed: {note}")
+        return a_snapshot(state=state)  # before any sound has been heard
+
+    monkeypatch.setattr(schedule, "LASTING_FAULT_S", 0)
+    with Webhook() as members:
+        with station.notifying(webhook, members=[members]):
+            station.snapshot = heard(Level.UNKNOWN, input_problems=(("weather", "no answer"),))
+            assert "no answer" in webhook.wait_for_post(1)["message"]
+            station.snapshot = heard(Level.UNKNOWN, is_listening=False)
+            webhook.wait_for_post(2)
+            for number, note in enumerate(["A crack", "Open water"], start=1):
+                station.snapshot = closed(note)
+                assert note in members.wait_for_post(number)["message"]
+        with station.notifying(members=[members]):
+            pass
+    assert members.titles == ["Ice UNSAFE: closed"] * 2
+
+
+def test_a_restart_does_not_repeat_the_bulletin(station, webhook):
+    today = station.snapshot
+    tomorrow = replace(today, now=replace(today.now, unix_s=today.now.unix_s + 86_400))
+    for station.snapshot, count in ((today, 1), (today, 1), (tomorrow, 2)):
+        with station.notifying(members=[webhook], bulletin_at="7:30"):
+            pass
+        assert webhook.titles == ["Bulletin. Ice UNKNOWN"] * count
+
+
+def test_what_an_older_version_told_is_not_repeated(station, webhook):
+    key = f"notify/microphone/{hashlib.sha256(webhook.apprise_url.encode()).hexdigest()[:6]}"
+    Notes(station.data_dir).set(key, {"level": "unsafe", "listening": True, "certain": True, "thaws": []})
+    station.snapshot = heard(Level.UNSAFE)
+    with station.notifying(webhook):
+        pass
+    assert webhook.tried == []

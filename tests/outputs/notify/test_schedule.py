@@ -1,19 +1,36 @@
 """What a destination is told and when, on a clock of the test's own."""
 
+from datetime import UTC, datetime, time
 from itertools import pairwise
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from icemon.outputs.notify.schedule import LAST_RETRY_S, QUIET_S, SETTLE_S, News, Schedule, Standing, Told
+from icemon.outputs.notify.schedule import (
+    LAST_RETRY_S,
+    LASTING_FAULT_S,
+    MENDED_S,
+    QUIET_S,
+    SETTLE_S,
+    Fault,
+    News,
+    Schedule,
+    Standing,
+    Told,
+    bulletin_day,
+)
 from icemon.records import Level
 from tests.support.snapshots import a_state
+from tests.support.zones import local_zone
 
 ADEQUATE, MARGINAL = Standing(Level.ADEQUATE, True), Standing(Level.MARGINAL, True)
 UNKNOWN, UNSAFE = Standing(Level.UNKNOWN, True), Standing(Level.UNSAFE, True)
 DEAF, DEAF_IN_A_THAW = Standing(Level.UNKNOWN, False), Standing(Level.UNSAFE, False)
-STANDINGS = [ADEQUATE, MARGINAL, UNKNOWN, DEAF, UNSAFE, DEAF_IN_A_THAW]
-STATES = {each: a_state(each.level, is_listening=each.is_listening) for each in STANDINGS}
+CLOSED, CLOSED_ANEW = Standing(Level.UNSAFE, True, "A crack"), Standing(Level.UNSAFE, True, "")
+ALL_ADEQUATE = Standing(Level.ADEQUATE, True, others_adequate=frozenset({"snowmobile"}))
+STANDINGS = [ALL_ADEQUATE, ADEQUATE, MARGINAL, UNKNOWN, DEAF, UNSAFE, DEAF_IN_A_THAW, CLOSED]
+STATE = a_state()
 
 
 class Reader:
@@ -25,10 +42,10 @@ class Reader:
         self.tried_s = []
         self.got = []
 
-    def live(self, standing, duration_s=1, *, arrives=True, is_confirmed=True, step_s=1):
+    def live(self, standing, duration_s=1, *, arrives=True, is_confirmed=True, step_s=1, **extras):
         """Let a standing hold, and return what arrives meanwhile."""
         before = len(self.got)
-        news = News(STATES[standing], unix_s=0)
+        news = News(STATE, 0, standing, **extras)
         for _ in range(int(duration_s // step_s)):
             self.schedule.observe(news, self.now_s)
             if (tried := self.schedule.begin(self.now_s)) is not None:
@@ -43,8 +60,8 @@ class Reader:
 
 def test_every_turn_for_the_worse_is_told_at_once():
     reader = Reader(UNKNOWN)
-    assert reader.live(ADEQUATE, 60) == [ADEQUATE]
-    for standing in STANDINGS[1:]:
+    assert reader.live(ALL_ADEQUATE, 60) == [ALL_ADEQUATE]
+    for standing in [*STANDINGS[1:], CLOSED_ANEW, CLOSED]:
         assert reader.live(standing) == [standing]
 
 
@@ -109,7 +126,61 @@ def test_whatever_happens_no_message_is_better_than_the_present_unless_it_warns(
 @given(st.lists(st.tuples(st.sampled_from(STANDINGS), st.integers(1, 45)), max_size=20))
 def test_a_quarter_of_an_hour_holds_few_messages(history):
     reader = Reader(UNKNOWN)
-    reader.live(ADEQUATE, SETTLE_S + 1)
+    reader.live(ALL_ADEQUATE, SETTLE_S + 1)
     for standing, duration_s in history:
         reader.live(standing, duration_s)
     assert sum(at_s < SETTLE_S + QUIET_S for at_s in reader.tried_s) <= len(STANDINGS)
+
+
+def test_a_fault_is_told_once_it_has_lasted_and_again_only_after_it_was_mended():
+    reader, broken = Reader(ADEQUATE), {"faults": (Fault("thermometer", "no reading"),), "step_s": 60}
+    assert reader.live(ADEQUATE, LASTING_FAULT_S - 60, **broken) + reader.live(ADEQUATE) == []
+    assert reader.live(ADEQUATE, 2 * MENDED_S, **broken) == [ADEQUATE]
+    assert reader.live(ADEQUATE, 3600, step_s=60) + reader.live(ADEQUATE, 3600, **broken) == []
+    reader.live(ADEQUATE, MENDED_S + 120, step_s=60)
+    assert reader.live(ADEQUATE, 3600, **broken) == [ADEQUATE]
+
+
+def test_a_bulletin_does_not_wait_out_a_quiet_spell_and_its_good_news_is_taken_back():
+    reader = Reader(UNSAFE)
+    assert reader.live(MARGINAL, SETTLE_S + 1) + reader.live(ADEQUATE, SETTLE_S + 1) == [MARGINAL]
+    assert reader.live(ADEQUATE, 5, bulletin_day="2027-01-15") == [ADEQUATE]
+    assert reader.live(MARGINAL, bulletin_day="2027-01-15") == [MARGINAL]
+
+
+def bulletins_at(set_time, *spans, is_down=lambda _: False):
+    """The local times of the bulletins, while the station's clock runs through each (start, hours)."""
+    reader, sent = Reader(ADEQUATE), []
+    with local_zone("Europe/Stockholm"):
+        for start, hours in spans:
+            reader.schedule = Schedule(reader.schedule.told)  # a restart
+            start_s = int(datetime.fromisoformat(start).timestamp())
+            for unix_s in range(start_s, start_s + 3600 * hours, 60):
+                day, wall = bulletin_day(set_time, unix_s), datetime.fromtimestamp(unix_s, UTC).astimezone()
+                if reader.live(ADEQUATE, 60, step_s=60, arrives=not is_down(wall), bulletin_day=day):
+                    sent.append(f"{wall:%d %H:%M}")
+    return sent
+
+
+@pytest.mark.parametrize(
+    ("set_time", "spans", "sent"),
+    [
+        (time(7), [("2027-03-27", 48)], ["27 07:00", "28 07:00"]),
+        (time(2, 30), [("2027-03-27", 48)], ["27 02:30", "28 03:00"]),  # summer time skips it
+        (time(2, 30), [("2026-10-25", 24)], ["25 02:30"]),  # and its end repeats it
+        (time(0), [("2027-01-15 22:00", 4)], ["16 00:00"]),
+        (time(23), [("2027-01-15 22:00", 2), ("2027-01-16 00:30", 2)], ["15 23:00"]),
+        (time(7), [("2027-01-15", 8), ("2027-01-15 08:00", 8)], ["15 07:00"]),
+        (time(7), [("2027-01-15 09:00", 1), ("2027-01-16 18:00", 1)], ["15 09:01"]),  # after power cuts
+        (time(7), [("2027-01-15", 32), ("2027-01-15", 56)], ["15 07:00", "16 07:00", "17 07:00"]),
+        (time(7), [("2031-01-01", 8), ("2027-01-15", 8)], ["01 07:00", "15 07:00"]),
+    ],
+)
+def test_the_bulletin_comes_once_a_day_across_restarts_and_changes_of_the_clock(set_time, spans, sent):
+    assert bulletins_at(set_time, *spans) == sent
+
+
+def test_a_bulletin_is_tried_again_until_the_morning_is_over():
+    sent = bulletins_at(time(7), ("2027-01-15", 48), is_down=lambda at: at.hour < (8 if at.day == 15 else 14))
+    assert "15 08:00" <= sent[0] <= "15 08:05"
+    assert len(sent) == 1
