@@ -34,7 +34,10 @@ def command(
     station: Annotated[str | None, _flag(_ICE, "NAME", "The name on the page and in alerts.")] = None,
     ice: Annotated[str | None, _flag(_ICE, "lake|white|sea", "Clear or white lake ice, or sea ice.")] = None,
     units: Annotated[str | None, _flag(_ICE, "cm|in", "The unit of thickness.")] = None,
-    activity: Annotated[str | None, _flag(_ICE, "NAME", "Such as on_foot or snowmobile.")] = None,
+    activity: Annotated[str | None, _flag(_ICE, "NAME", "Such as on_foot, skating or snowmobile.")] = None,
+    evidence_age: Annotated[
+        str | None, _flag(_ICE, "HOURS", "How long good news lasts: 168 for weekly holes.")
+    ] = None,
     ds18b20: Annotated[str | None, _flag(_AIR, "ID", "A DS18B20's id, or true for the only one.")] = None,
     air_topic: Annotated[str | None, _flag(_AIR, "TOPIC", "A thermometer's MQTT topic.")] = None,
     air_field: Annotated[str | None, _flag(_AIR, "NAME", "The JSON field in its messages.")] = None,
@@ -42,6 +45,7 @@ def command(
     place: Annotated[
         str | None, _flag(_AIR, "PLACE", "Coordinates or a map's link, for the weather.")
     ] = None,
+    elevation: Annotated[str | None, _flag(_AIR, "METRES", "The lake's height above the sea.")] = None,
     weather_url: Annotated[str | None, _flag(_AIR, "URL", "A self-hosted or paid Open-Meteo.")] = None,
     weather_key: Annotated[str | None, _flag(_AIR, "SECRET", "Its API key.")] = None,
     ntfy: Annotated[
@@ -50,6 +54,12 @@ def command(
     ntfy_server: Annotated[str | None, _flag(_ALERTS, "URL", "Default: https://ntfy.sh")] = None,
     notify: Annotated[
         list[str] | None, _flag(_ALERTS, "SECRET", "An Apprise URL, in place of today's. Repeat it for more.")
+    ] = None,
+    members: Annotated[
+        list[str] | None, _flag(_ALERTS, "SECRET", "The same for members, who are not told of faults.")
+    ] = None,
+    bulletin: Annotated[
+        str | None, _flag(_ALERTS, "TIME", "When to send a daily bulletin, such as 07:00.")
     ] = None,
     mqtt_host: Annotated[str | None, _flag(_NETWORK, "HOST", "The broker.")] = None,
     mqtt_port: Annotated[str | None, _flag(_NETWORK, "N", "Default: 1883, or 8883 with TLS.")] = None,
@@ -61,6 +71,7 @@ def command(
     share_page: Annotated[
         str | None, _flag(_NETWORK, "yes|no", "Whether your network may open the page.")
     ] = None,
+    password: Annotated[str | None, _flag(_NETWORK, "SECRET", "The warden's password for the page.")] = None,
     installed_under: Annotated[Path | None, typer.Option(hidden=True)] = None,
 ) -> None:
     """Choose the microphone, the weather and the alerts, try each, and start the station.
@@ -70,7 +81,7 @@ def command(
     Give a SECRET as file:PATH, since other users and sudo's log can see a command line.
     """
     from icemon.config.loading import settings_file
-    from icemon.setup import questions
+    from icemon.setup import notifications, questions
     from icemon.setup.draft import Draft
     from icemon.setup.interview import interview
     from icemon.setup.launch import Installation, launch
@@ -88,13 +99,18 @@ def command(
         "station": station,
         "units": units,
         "safety.activity": activity,
+        "safety.max_evidence_age_h": evidence_age,
         "air.ds18b20": ds18b20,
         "air.mqtt_topic": air_topic,
         "air.mqtt_field": air_field,
         "air.mqtt_unit": air_unit,
+        "weather.elevation_m": elevation,
         "weather.url": weather_url,
         "weather.api_key": _secret(weather_key),
-        "notify.urls": " ".join(_secret(url) or "" for url in notify) if notify else None,
+        "notify.urls": _urls(notify),
+        "notify.members_urls": _urls(members),
+        "notify.bulletin_at": bulletin,
+        "http.password": _secret(password),
         "mqtt.host": mqtt_host,
         "mqtt.port": mqtt_port,
         "mqtt.tls": _switch("--mqtt-tls", mqtt_tls),
@@ -109,13 +125,13 @@ def command(
     if ice is not None:
         answers |= questions.ice_answers(ice)
     if place is not None:
-        answers |= questions.place_answers(place)
+        answers = questions.place_answers(draft, place) | answers
     if (is_shared := _switch("--share-page", share_page)) is not None:
         answers |= questions.page_answers(draft, is_shared)
     draft.accept(answers)
     if ntfy:
-        draft.accept({"notify.urls": [*draft.settings.notify.urls, topic.apprise_url]})
-        questions.show_topic(topic, terminal)
+        draft.accept({"notify.urls": [*draft.settings.notify.urls, topic.apprise_url()]})
+        notifications.show_owners_topic(topic, terminal)
 
     try:
         is_wanted = interview(draft, terminal, topic, tries=not no_trials)
@@ -135,6 +151,10 @@ def _switch(flag: str, word: str | None) -> bool | None:
     if word.lower() not in ("yes", "no", "true", "false"):
         raise IcemonError(f"{flag} takes yes or no")
     return word.lower() in ("yes", "true")
+
+
+def _urls(given: list[str] | None) -> str | None:
+    return " ".join(_secret(url) or "" for url in given) if given else None
 
 
 def _secret(given: str | None) -> str | None:

@@ -6,6 +6,7 @@ import tempfile
 import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
+from datetime import time
 from functools import reduce
 from pathlib import Path
 from typing import Any, TypeVar
@@ -63,11 +64,13 @@ class Draft:
                 raise SettingsError(f"{key} is not UTF-8 text. Set your terminal and LANG to UTF-8")
         answers = _with_consequences(answers)
         settings = self._checked(self._answers | answers)
-        # These two would otherwise be refused only as the daemon starts.
+        # These would otherwise be refused only as the daemon starts.
         if answers.get("audio.device"):
             refuse_numbered(settings.audio.device)
         if answers.get("notify.urls"):
             destinations(settings.notify.urls)
+        if answers.get("notify.members_urls"):
+            destinations(settings.notify.members_urls, for_members=True)
         self.settings = settings
         self._answers |= {
             key: None if value is None else _in_plain(setting(self.settings, key))
@@ -148,9 +151,11 @@ def _with_consequences(answers: Answers) -> dict[str, object]:
 
 
 def _in_plain(value: object) -> object:
-    """As the file holds it."""
+    """Return a setting as the file holds it."""
     if isinstance(value, list):
         return [_in_plain(each) for each in value]
+    if isinstance(value, time):
+        return f"{value:%H:%M}"
     if isinstance(value, SecretStr):
         return value.get_secret_value()
     return str(value.absolute()) if isinstance(value, Path) else value

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pydantic import SecretStr
 
 from icemon.errors import IcemonError
-from icemon.setup import questions, trials
+from icemon.setup import notifications, questions, trials
 from icemon.setup.draft import Draft, setting
 from icemon.setup.ntfy import Topic
 from icemon.setup.terminal import Terminal, sentence
@@ -24,6 +24,7 @@ class Question(NamedTuple):
 
 def interview(draft: Draft, terminal: Terminal, topic: Topic, *, tries: bool) -> bool:
     """Fill the draft, and return whether to save it. `topic` is the one to suggest."""
+    members_topic = Topic(topic.server)
     steps = {
         "The microphone": [Question(("audio.",), questions.ask_microphone, trials.try_microphone)],
         "The ice": [
@@ -31,16 +32,26 @@ def interview(draft: Draft, terminal: Terminal, topic: Topic, *, tries: bool) ->
             Question(("ice.preset", "ice.white"), questions.ask_ice),
             Question(("units",), questions.ask_units),
             Question(("safety.activity",), questions.ask_activity),
+            Question(("safety.max_evidence_age_h",), questions.ask_evidence_age),
         ],
         "The temperature": [
             Question(("air.ds18b20", "air.mqtt_topic"), questions.ask_thermometer, trials.try_thermometer),
             Question(("weather.latitude",), questions.ask_place, trials.try_place),
         ],
-        "Alerts": [Question(("notify.urls",), partial(questions.ask_alerts, topic), trials.try_alerts)],
+        "Alerts": [
+            Question(("notify.urls",), partial(notifications.ask_owner, topic), notifications.try_owner),
+            Question(
+                ("notify.members_urls",),
+                partial(notifications.ask_members, members_topic),
+                partial(notifications.try_members, members_topic),
+            ),
+            Question(("notify.bulletin_at",), notifications.ask_bulletin),
+        ],
         "Your network": [
             Question(("mqtt.host",), questions.ask_broker, trials.try_broker),
             Question(("mqtt.home_assistant",), questions.ask_home_assistant, trials.try_home_assistant),
             Question(("http.host",), questions.ask_page),
+            Question(("http.password",), questions.ask_password),
         ],
     }
     if terminal.asks:
@@ -79,6 +90,6 @@ def _show_changes(draft: Draft, terminal: Terminal) -> None:
     changes = draft.changes()
     terminal.heading(f"{'Changes' if changes else 'No changes'} to {draft.path}")
     for key, value in changes.items():
-        is_secret = key == "notify.urls" or isinstance(setting(draft.settings, key), SecretStr)
+        is_secret = key.endswith("urls") or isinstance(setting(draft.settings, key), SecretStr)
         shown = "(secret)" if is_secret else json.dumps(value, ensure_ascii=False)
         terminal.say(f"{key} is removed" if value is None else f"{key} = {shown}")

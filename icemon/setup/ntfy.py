@@ -1,7 +1,9 @@
-"""A topic on an ntfy server. Whoever knows its name can read it and write to it."""
+"""A topic on an ntfy server. Unless it is protected, whoever knows its name can read it and write to it."""
 
 import secrets
+from contextlib import suppress
 from dataclasses import dataclass, field
+from urllib.parse import urlencode
 
 from icemon.errors import IcemonError
 
@@ -10,7 +12,7 @@ _UNMISTAKABLE = "abcdefghjkmnpqrstuvwxyz23456789"
 
 
 def _random_name() -> str:
-    """79 bits, in groups that can be typed on a phone."""
+    """Return a name of 79 random bits, in groups that can be typed on a phone."""
     return "-".join(["icemon", *("".join(secrets.choice(_UNMISTAKABLE) for _ in range(4)) for _ in range(4))])
 
 
@@ -21,12 +23,20 @@ class Topic:
 
     def __post_init__(self) -> None:
         scheme, _, host = self.server.rstrip("/").partition("://")
-        if scheme not in ("http", "https") or not host or any(mark in host for mark in "/@?# "):
-            raise IcemonError(f"--ntfy-server must be an address alone, such as {PUBLIC_SERVER}")
+        is_plain = scheme in ("http", "https") and not any(mark in host for mark in "/@?# ")
+        with suppress(UnicodeError):  # from an empty or overlong part of the name
+            if is_plain and self._host:
+                return
+        raise IcemonError(f"--ntfy-server must be an address alone, such as {PUBLIC_SERVER}")
 
     @property
-    def apprise_url(self) -> str:
-        return f"{'ntfys' if self._is_secure else 'ntfy'}://{self._host}/{self.name}"
+    def is_self_hosted(self) -> bool:
+        return self.server.rstrip("/").lower() != PUBLIC_SERVER
+
+    def apprise_url(self, token: str | None = None) -> str:
+        """Return the URL that writes to the topic. Without `mode`, Apprise may take the host for a topic."""
+        query = urlencode({"mode": "private"} | ({"token": token} if token else {}))
+        return f"{'ntfys' if self._is_secure else 'ntfy'}://{self._host}/{self.name}?{query}"
 
     @property
     def app_link(self) -> str:
@@ -35,7 +45,8 @@ class Topic:
 
     @property
     def _host(self) -> str:
-        return self.server.rstrip("/").partition("://")[2]
+        host, colon, port = self.server.rstrip("/").partition("://")[2].partition(":")
+        return host.encode("idna").decode() + colon + port
 
     @property
     def _is_secure(self) -> bool:

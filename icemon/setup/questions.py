@@ -1,10 +1,9 @@
 """The questions. Each starts from today's answer, and puts the new one in the draft."""
 
+from icemon.config.http import SHORTEST_PASSWORD
 from icemon.doctor.microphone import station_inputs
 from icemon.errors import IcemonError
-from icemon.outputs.notify.destination import destinations
 from icemon.setup.draft import Draft, setting
-from icemon.setup.ntfy import PUBLIC_SERVER, Topic
 from icemon.setup.place import Place, read_place
 from icemon.setup.terminal import Terminal, sentence
 from icemon.thermometer import ds18b20
@@ -80,6 +79,17 @@ def ask_activity(draft: Draft, terminal: Terminal) -> None:
     draft.accept({"safety.activity": terminal.choose("The activity", choices, safety.activity)})
 
 
+def ask_evidence_age(draft: Draft, terminal: Terminal) -> None:
+    today_h = draft.settings.safety.max_evidence_age_h
+    terminal.explain(
+        "Snow can silence a lake for weeks. A round of holes then keeps the ice adequate, for as long as you "
+        "choose here. A thaw or thin ice still lowers the level at once."
+    )
+    choices = {24.0: "A day: for a lake that sings every night", 168.0: "A week: I drill three holes a week"}
+    choices.setdefault(today_h, f"{today_h:g} hours, as today")
+    draft.accept({"safety.max_evidence_age_h": terminal.choose("Good news lasts", choices, today_h)})
+
+
 def ask_thermometer(draft: Draft, terminal: Terminal) -> None:
     air, found = draft.settings.air, ds18b20.sensor_ids()
     choices: dict[object, str] = {sensor: f"The DS18B20 {sensor}" for sensor in found}
@@ -111,7 +121,7 @@ def ask_place(draft: Draft, terminal: Terminal) -> None:
 
     def take(text: str) -> None:
         if text:
-            draft.accept(place_answers(text))
+            draft.accept(place_answers(draft, text))
         else:
             draft.accept({"weather.latitude": weather.latitude, "weather.longitude": weather.longitude})
 
@@ -124,52 +134,12 @@ def ask_place(draft: Draft, terminal: Terminal) -> None:
         terminal.bad("With no thermometer and no place, the ice is never called adequate.")
 
 
-def place_answers(text: str) -> dict[str, object]:
-    place = (None, None) if text.lower() == NONE else read_place(text)
-    return dict(zip(("weather.latitude", "weather.longitude"), place, strict=True))
-
-
-def ask_alerts(topic: Topic, draft: Draft, terminal: Terminal) -> None:
-    today = draft.today.notify.urls
-    choices = {
-        "ntfy": "To a phone with the ntfy app, which needs no account",
-        "other": "To e-mail, Telegram, Signal or another service",
-        "none": "Nowhere",
-    }
-    if today:
-        terminal.say(f"They go to {', '.join(each.label for each in destinations(today))}.")
-        choices = {"keep": "As today", "test": "As today, and send a test"} | choices
-        choices |= {"ntfy": "Also to a phone with the ntfy app", "other": "Also to another service"}
-
-    def take_url(url: str) -> None:
-        draft.accept({"notify.urls": [*today, url]})
-
-    match terminal.choose("Send alerts", choices):
-        case "ntfy":
-            take_url(topic.apprise_url)
-            show_topic(topic, terminal)
-            terminal.until_enter(lambda: [("bold", "  Press Enter once you have subscribed.")])
-        case "other":
-            terminal.say(
-                "Such as mailtos://me:password@example.com. https://appriseit.com has each service's form."
-            )
-            terminal.enter("Its Apprise URL", take_url, is_secret=True)
-        case "test":
-            draft.accept({"notify.urls": today})
-        case "keep":
-            draft.forget("notify.")
-        case "none":
-            draft.accept({"notify.urls": None})
-
-
-def show_topic(topic: Topic, terminal: Terminal) -> None:
-    terminal.qr_code(topic.app_link)
-    on_server = "" if topic.server == PUBLIC_SERVER else f", on {topic.server}"
-    terminal.say(
-        f"Install ntfy. On Android, scan the code. Or press + in the app, and type this topic{on_server}:"
-    )
-    terminal.to_copy(topic.name)
-    terminal.say("Whoever knows the topic can read your alerts, and send you false ones.")
+def place_answers(draft: Draft, text: str) -> dict[str, object]:
+    place, weather = (None, None) if text.lower() == NONE else read_place(text), draft.today.weather
+    answers: dict[str, object] = dict(zip(("weather.latitude", "weather.longitude"), place, strict=True))
+    if weather.is_on and place != (weather.latitude, weather.longitude):
+        answers["weather.elevation_m"] = None  # it was the old lake's
+    return answers
 
 
 def ask_broker(draft: Draft, terminal: Terminal) -> None:
@@ -190,9 +160,24 @@ def ask_home_assistant(draft: Draft, terminal: Terminal) -> None:
 
 
 def ask_page(draft: Draft, terminal: Terminal) -> None:
-    terminal.explain("The page has no login. Whoever can open it can play the clips, which may catch voices.")
     is_shared = terminal.confirm("Show the page to your home network?", page_is_shared(draft))
     draft.accept(page_answers(draft, is_shared))
+
+
+def ask_password(draft: Draft, terminal: Terminal) -> None:
+    terminal.explain(
+        "With a password, a warden can enter holes and close the ice on the page, and only the warden can "
+        "play the clips, which may catch voices. Without one, nobody can write and everybody can listen. "
+        "The page is plain HTTP, so use a password that guards nothing else."
+    )
+    choices = {"keep": "No password", "new": "Set a password"}
+    if draft.today.http.password:
+        choices = {"keep": "As today", "new": "Set a new password", "none": "No password"}
+    match terminal.choose("The page's password", choices):
+        case "new":
+            _enter_new_password(draft, terminal)
+        case "none":
+            draft.accept({"http.password": None})
 
 
 def page_is_shared(draft: Draft) -> bool:
@@ -203,6 +188,19 @@ def page_answers(draft: Draft, is_shared: bool) -> dict[str, object]:
     if is_shared == page_is_shared(draft):
         return {"http.host": draft.settings.http.host}
     return {"http.host": ANY_ADDRESS if is_shared else None}
+
+
+def _enter_new_password(draft: Draft, terminal: Terminal) -> None:
+    while True:
+        password = terminal.password("The new password", has_one=False)
+        try:
+            if len(password.strip()) < SHORTEST_PASSWORD:
+                raise IcemonError(f"it needs at least {SHORTEST_PASSWORD} characters")
+            if terminal.password("Once more", has_one=False) != password:
+                raise IcemonError("the two differ")
+            return draft.accept({"http.password": password})
+        except IcemonError as error:
+            terminal.bad(sentence(str(error)))
 
 
 def _inputs(draft: Draft, terminal: Terminal) -> dict[object, str]:

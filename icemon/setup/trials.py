@@ -15,8 +15,6 @@ from icemon.doctor.microphone import station_inputs
 from icemon.doctor.service import find_service
 from icemon.doctor.sound import CAMERA_SETTINGS, MIXER, judge_level
 from icemon.errors import IcemonError
-from icemon.outputs.notify.destination import Attempt, destinations
-from icemon.outputs.notify.notice import trial_notice
 from icemon.setup.draft import Draft
 from icemon.setup.meter import Meter, Reading
 from icemon.setup.place import Place
@@ -78,25 +76,16 @@ def try_place(draft: Draft, terminal: Terminal) -> None:
     if weather.latitude is None or weather.longitude is None:
         return
     with terminal.waiting("Asking for the weather"):
-        temp_c = OpenMeteo(weather).report(past_days=1).now.air_temp_c
-    if temp_c is None:
+        report = OpenMeteo(weather).report(past_days=1)
+    if (temp_c := report.now.air_temp_c) is None:
         raise IcemonError("the weather service has no temperature for this place now")
     terminal.good(f"It is {_temperature(temp_c, draft)} at {Place(weather.latitude, weather.longitude)}.")
+    if report.elevation_m is not None:
+        terminal.say(
+            f"That is for {report.elevation_m:z.0f} m above the sea. A height far above the lake's can hide "
+            "a thaw; --elevation sets it."
+        )
     terminal.say(CREDIT.text)
-
-
-def try_alerts(draft: Draft, terminal: Terminal) -> None:
-    notice = trial_notice(draft.settings)
-    with terminal.waiting("Sending a test"):
-        attempts = {each.label: Attempt(each, notice) for each in destinations(draft.settings.notify.urls)}
-        for attempt in attempts.values():
-            attempt.wait()
-    if failures := [f"{label}: {attempt.problem}" for label, attempt in attempts.items() if attempt.problem]:
-        raise IcemonError(". ".join(failures))
-    if attempts:
-        terminal.good(f"Sent a test to {', '.join(attempts)}.")
-        if terminal.asks and not terminal.confirm(f"Has “{notice.title}” arrived?", True):
-            raise IcemonError("check the topic's spelling or the recipient, and that the app may notify you")
 
 
 def try_broker(draft: Draft, terminal: Terminal) -> None:

@@ -1,5 +1,6 @@
 """`icemon setup` without an installed service, in a real terminal and from a script."""
 
+import logging
 import os
 import subprocess
 import sys
@@ -11,6 +12,8 @@ from typer.testing import CliRunner
 from icemon.cli.main import build_app
 from icemon.config import load_settings
 from icemon.errors import IcemonError
+from icemon.setup.draft import Draft
+from icemon.setup.questions import place_answers
 from tests.support.camera import Camera
 from tests.support.daemon import ICEMON
 from tests.support.programs import free_port
@@ -37,9 +40,11 @@ def webhook():
 
 
 def setup(*flags):
-    return (
-        CliRunner().invoke(build_app(("setup",)), ["setup", *map(str, flags)], catch_exceptions=False).stdout
-    )
+    words = ["setup", *map(str, flags)]
+    try:
+        return CliRunner().invoke(build_app(("setup",)), words, catch_exceptions=False).stdout
+    finally:
+        logging.getLogger("icemon").setLevel(logging.NOTSET)  # setup silences it, and later tests read it
 
 
 def modules_of_qr_code(lines):
@@ -66,11 +71,12 @@ def test_mistakes_are_mended_on_the_spot_and_a_second_run_starts_from_the_answer
         terminal.choose("The ice", "White")
         terminal.choose("Show it in", "Inches")
         terminal.choose("The activity", "Snowmobile: needs 7 in")
+        terminal.choose("Good news lasts", "A week")
         terminal.answer("Your thermometer")
         terminal.answer("The place", "https://maps.app.goo.gl/AbCdEf")
         terminal.see("holds no coordinates")
         terminal.answer("The place", "46,25 -93,65")
-        terminal.see(r"It is -8.0 °C \(18 °F\) at 46.2500 N, 93.6500 W")
+        terminal.see(r"It is -8.0 °C \(18 °F\) at 46.2500 N, 93.6500 W. That is for 82 m above the sea")
 
         terminal.choose("Send alerts", "ntfy")
         topic = terminal.see(r"(icemon-\S+) .* once you have subscribed")[1]
@@ -83,6 +89,8 @@ def test_mistakes_are_mended_on_the_spot_and_a_second_run_starts_from_the_answer
         terminal.choose("Send alerts", "another service")
         terminal.answer("Apprise URL", webhook.apprise_url)
         terminal.answer("arrived?")
+        terminal.answer("Tell members")
+        terminal.answer("bulletin")
 
         for question, text in {"MQTT broker": "y", "host name": "127.0.0.1", "TLS": ""}.items():
             terminal.answer(question, text)
@@ -96,6 +104,12 @@ def test_mistakes_are_mended_on_the_spot_and_a_second_run_starts_from_the_answer
         terminal.answer("Show it in Home Assistant?", "y")
         terminal.see("passes Home Assistant's topics on")
         terminal.answer("Show the page")
+        terminal.choose("The page's password", "Set a password")
+        terminal.answer("The new password", "short")
+        terminal.see("at least 8 characters")
+        for again in ("a slip", SECRET):
+            terminal.answer("The new password", SECRET)
+            terminal.answer("Once more", again)
         microphone.hiss()  # for the doctor, however long the questions have taken
         terminal.answer("Save?")
         assert terminal.exit_status() == 0
@@ -110,6 +124,7 @@ def test_mistakes_are_mended_on_the_spot_and_a_second_run_starts_from_the_answer
     assert (settings.audio.device, settings.safety.activity) == ("mic.monitor", "snowmobile")
     assert (settings.weather.longitude, settings.mqtt.home_assistant) == (-93.65, True)
     assert [url.get_secret_value() for url in settings.notify.urls] == [webhook.apprise_url]
+    assert (settings.safety.max_evidence_age_h, settings.http.password.get_secret_value()) == (168, SECRET)
     assert saved.startswith("# Mine.\n")
 
     with Terminal(ICEMON, "setup", "--no-trials", environment=environment) as terminal:
@@ -120,11 +135,13 @@ def test_mistakes_are_mended_on_the_spot_and_a_second_run_starts_from_the_answer
                 "The ice",
                 "Show it in",
                 "The activity",
+                "Good news",
                 "Your thermometer",
                 "The place",
             ),
-            *("Send alerts", "MQTT broker", "host name", "TLS", "port", "user name", "password"),
-            *("Show it in Home Assistant?", "Show the page"),
+            *("Send alerts", "Tell members", "bulletin"),
+            *("MQTT broker", "host name", "TLS", "port", "user name", "password"),
+            *("Show it in Home Assistant?", "Show the page", "The page's password"),
         ):
             terminal.answer(question)
         terminal.see("No changes to")
@@ -144,7 +161,7 @@ def test_a_camera_and_either_thermometer_can_be_chosen_and_are_tried(path, broke
     )
     broker.start()
     shed = broker.subscribe()
-    flags = "setup", "--station=Bay", "--ice=lake", "--units=cm", "--activity=on_foot"
+    flags = "setup", "--station=Bay", "--ice=lake", "--units=cm", "--activity=skating", "--evidence-age=24"
 
     with Camera(tmp_path) as camera, Terminal(sys.executable, "-c", with_that_bus, *flags) as terminal:
         camera.switch_on()
@@ -170,12 +187,45 @@ def test_a_camera_and_either_thermometer_can_be_chosen_and_are_tried(path, broke
         wait_for(lambda: shed.publish("shed", '{"t": 23}') or "reads -5.0 °C" in terminal.text, "a reading")
         terminal.answer("The place")
         terminal.choose("Send alerts", "Nowhere")
+        terminal.answer("Tell members")
         terminal.answer("Show it in Home Assistant?")
         terminal.answer("Show the page")
+        terminal.answer("The page's password")
         terminal.see('Changes to .*air.mqtt_topic = "shed"')
         terminal.answer("Save?", "n")
         assert terminal.exit_status() == 1
     assert "shed" not in path.read_text()
+
+
+def test_members_get_a_topic_that_is_shown_to_refuse_them_and_a_bulletin(path, webhook):
+    flags = "--station=Bay", "--ice=lake", "--units=cm", "--activity=skating", "--evidence-age=168"
+    flags += "--ds18b20=none", "--place=none", "--notify=none", f"--ntfy-server=http://{webhook.address}"
+    with Terminal(ICEMON, "setup", *flags) as terminal:
+        terminal.choose("Listen with", "Leave it")
+        terminal.choose("Tell members", "ntfy")
+        topic = terminal.see(r"ntfy access everyone (icemon-\S+) read")[1]
+        terminal.answer("access token")
+        terminal.see("upstream-base-url.* Any member can write to this topic")
+        webhook.token = "tk_" + SECRET
+        terminal.choose("What now?", "Change")
+        terminal.choose("Tell members", "ntfy")
+        terminal.answer("access token", webhook.token)
+        terminal.see("the server refuses to write")
+        for question in ("bulletin", "MQTT broker", "Show the page", "The page's password"):
+            terminal.answer(question)
+        terminal.see(r'notify.members_urls = \(secret\) notify.bulletin_at = "07:00"')
+        assert SECRET not in terminal.text
+    assert {post["topic"] for post in webhook.taken} == {topic}
+
+
+def test_a_new_place_drops_the_old_lakes_height(path):
+    path.write_text(path.read_text() + "latitude = 46.25\nlongitude = -93.65\nelevation_m = 381\n")
+    heights_m = []
+    for place in ("46.25, -93.65", "59.33, 18.07"):
+        draft = Draft(path)
+        draft.accept(place_answers(draft, place))
+        heights_m.append(draft.settings.weather.elevation_m)
+    assert heights_m == [381, None]
 
 
 def test_a_microphone_that_only_the_station_can_open_is_heard_through_it(path, microphone, daemon):
@@ -205,9 +255,11 @@ def test_a_microphone_that_only_the_station_can_open_is_heard_through_it(path, m
 def test_ctrl_c_ends_it_even_if_the_driver_has_hung(path, microphone):
     microphone.plug_in()
     microphone.hiss()
-    with Terminal(
-        ICEMON, "setup", "--device=mic.monitor", environment=os.environ | microphone.environment
-    ) as terminal:
+    impatient = (
+        "from icemon.cli.main import main; from icemon.setup import meter; meter.CLOSE_S = 0.5; main()"
+    )
+    command = sys.executable, "-c", impatient, "setup", "--device=mic.monitor"
+    with Terminal(*command, environment=os.environ | microphone.environment) as terminal:
         terminal.see("dBFS")
         microphone.freeze()
         terminal.press(CTRL_C)
@@ -238,6 +290,8 @@ def test_a_script_can_give_every_answer(path, broker, webhook, tmp_path):
         *("--notify", webhook.apprise_url, "--ntfy", f"--ntfy-server=http://{webhook.address}"),
         *("--mqtt-host=127.0.0.1", f"--mqtt-port={broker.port}", "--mqtt-user=icemon", "--mqtt-tls=no"),
         *(f"--mqtt-password=file:{tmp_path}/password", "--home-assistant=yes", "--share-page=no"),
+        *(f"--password=file:{tmp_path}/password", "--evidence-age=168", "--elevation=2"),
+        *(f"--members=json://{webhook.address}/members", "--bulletin=6:30 am"),
     )
     settings = load_settings(path)
     assert (settings.ice.preset, settings.safety.activity, settings.weather.latitude) == (
@@ -246,7 +300,9 @@ def test_a_script_can_give_every_answer(path, broker, webhook, tmp_path):
         59.33,
     )
     assert (settings.mqtt.password.get_secret_value(), len(settings.notify.urls)) == (SECRET, 2)
-    assert webhook.titles == ["TEST of icemon"] * 2
+    assert (settings.http.password.get_secret_value(), settings.weather.elevation_m) == (SECRET, 2)
+    assert 'bulletin_at = "06:30"' in path.read_text()
+    assert webhook.titles == ["TEST of icemon"] * 3
     assert SECRET not in output
 
 
@@ -257,6 +313,9 @@ def test_a_script_can_give_every_answer(path, broker, webhook, tmp_path):
         ("--mqtt-host=127.0.0.1 --mqtt-port={port}", "cannot connect.*Nothing was saved"),
         ("--place=46.25,-93.65 --weather-url=http://127.0.0.1:{port}", "Nothing was saved"),
         ("--no-trials --notify=nosuch://s3cret", "Apprise cannot use URL number 1"),
+        ("--no-trials --members=nosuch://s3cret", "members_urls: Apprise cannot use URL number 1"),
+        ("--bulletin=dawn", "must be a time of day"),
+        ("--ntfy-server=https://ntfy..example", "an address alone"),
         ("--no-trials --device=hw:1,0", "device numbers change"),
         ("--mqtt-user=u --mqtt-password=s3cret\udce5", "mqtt.password is not UTF-8"),
         ("--camera=file:/nowhere/address", "cannot read a secret from /nowhere"),

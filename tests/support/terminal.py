@@ -3,13 +3,14 @@
 import contextlib
 import os
 import re
+import select
+import time
 
 import numpy as np
 import pexpect
 import pyte
 
 from tests.support.virtual_microphone import RATE_HZ
-from tests.support.waiting import wait_for
 
 ENTER, DOWN, CTRL_C = "\r", "\x1b[B", "\x03"
 
@@ -24,6 +25,7 @@ class Terminal:
         self._child.delaybeforesend = None
         self.screen = pyte.Screen(80, rows)
         self.screen.write_process_input = self._child.send  # a prompt asks where the cursor is
+        self._rows = [""] * rows
         self._stream = pyte.ByteStream(self.screen)
 
     def __enter__(self):
@@ -37,10 +39,11 @@ class Terminal:
         with contextlib.suppress(pexpect.TIMEOUT, pexpect.EOF):
             for _ in range(100):
                 self._stream.feed(self._child.read_nonblocking(65536, timeout=0))
-        rows = (self.screen.buffer[number] for number in range(max(self.screen.buffer, default=0) + 1))
-        return (
-            "\n".join("".join(row[x].data for x in range(80)).rstrip() for row in rows).rstrip().split("\n")
-        )
+        for number in self.screen.dirty:
+            row = self.screen.buffer.get(number)
+            self._rows[number] = "".join(row[x].data for x in range(80)).rstrip() if row else ""
+        self.screen.dirty.clear()
+        return "\n".join(self._rows).rstrip().split("\n")
 
     @property
     def text(self):
@@ -83,7 +86,17 @@ class Terminal:
         return next((line for line in self.lines if line.startswith(" » ")), None)
 
     def _wait_for(self, condition, what, timeout_s=60):
-        return wait_for(condition, lambda: "\n".join([f"{what}, on the screen:", *self.lines]), timeout_s)
+        """Wake as soon as the program writes, since a test waits here hundreds of times."""
+        deadline_s = time.monotonic() + timeout_s
+        while not (result := condition()):
+            assert time.monotonic() < deadline_s, "\n".join(
+                [f"gave up on {what}, on the screen:", *self.lines]
+            )
+            if self._child.flag_eof:
+                time.sleep(0.05)
+            else:
+                select.select([self._child.child_fd], [], [], 0.05)
+        return result
 
 
 def clap_at(terminal, microphone):

@@ -11,10 +11,11 @@ SECRET = "s3cret-t0ken"
 
 
 class Webhook:
-    """It answers with `status`, and only while `answering` is set."""
+    """It answers with `status`, and only while `answering` is set. With a `token`, it refuses all others."""
 
     def __init__(self):
         self.status = 200
+        self.token = None
         self.answering = threading.Event()
         self.answering.set()
         self.tried = []
@@ -46,7 +47,8 @@ class _Handler(BaseHTTPRequestHandler):
     def do_POST(self):
         webhook = self.server.webhook
         post = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-        status = webhook.status
+        is_allowed = webhook.token is None or self.headers["Authorization"] == f"Bearer {webhook.token}"
+        status = webhook.status if is_allowed else 403
         webhook.tried.append(post)
         webhook.answering.wait()
         if status == 200:
