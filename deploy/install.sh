@@ -18,7 +18,7 @@ END
 }
 
 PACKAGES='libportaudio2 python3-pip python3-venv'
-SETTLE_S=5
+SETTLE_S=${SETTLE_S:-5} # how long a new version must stay up
 
 say() { echo "icemon: $*"; }
 
@@ -145,28 +145,52 @@ switch_to() {
 start_service() {
     manager restart icemon.service || return 1
     process=$(manager show --value --property=MainPID icemon.service)
-    sleep "$SETTLE_S"
+    for _ in $(seq "$SETTLE_S"); do
+        is_still_running || return 1
+        sleep 1
+    done
+    is_still_running
+}
+
+is_still_running() {
     [ "$process" != 0 ] && [ "$process" = "$(manager show --value --property=MainPID icemon.service)" ]
 }
 
-journal_is_in_memory() {
-    storage=$(systemd-analyze ${root:+"--root=$root"} cat-config systemd/journald.conf |
-        sed -n 's/^ *Storage *= *\([a-z]*\).*/\1/p' | tail -n 1)
-    [ "$storage" = volatile ] || { [ "${storage:-auto}" = auto ] && [ ! -d "$root/var/log/journal" ]; }
+# Prints who has set where the journal is kept, leaving our own file aside, and to what: "vendor volatile".
+journal_choice() {
+    systemd-analyze ${root:+"--root=$root"} cat-config systemd/journald.conf | awk -F '[ =]+' '
+        /^# \/[^ ]*\.conf$/ { file = $2 }
+        { sub(/^ +/, "") }
+        $1 == "Storage" && file !~ /50-icemon\.conf$/ {
+            is_vendors = file ~ /\/lib\/systemd\/journald\.conf\.d\//
+            if (!is_vendors || choice !~ /^owner (volatile|none)/) choice = (is_vendors ? "vendor " : "owner ") $2
+        }
+        END { print choice ? choice : "nobody auto" }'
+}
+
+restart_journal() {
+    ! systemd_runs || manager restart systemd-journald.service systemd-journal-flush.service || true
 }
 
 # Raspberry Pi OS keeps the journal in memory, so a power cut would take the reason for it along.
-# The file's number overrules the system's own choice (40), and yields to one made in raspi-config (80).
+# Version 13 says so in a drop-in (40), which ours overrules, and raspi-config's (80) overrules ours.
+# Version 12 and its raspi-config both write journald.conf itself, so any drop-in would undo the owner's choice.
 keep_journal() {
-    if [ -e "$journal_settings" ] || ! journal_is_in_memory; then return; fi
-    mkdir -p "$(dirname "$journal_settings")"
-    printf '%s\n' "# From icemon's installer." '[Journal]' Storage=persistent SystemMaxUse=64M >"$journal_settings"
-    if journal_is_in_memory; then
-        rm "$journal_settings"
-        say "this machine is set to keep its log in memory, so a power cut erases it"
-    else
-        ! systemd_runs || manager restart systemd-journald.service systemd-journal-flush.service || true
+    choice=$(journal_choice)
+    if [ "$choice" = 'vendor volatile' ]; then
+        [ ! -e "$journal_settings" ] || return 0
+        mkdir -p "$(dirname "$journal_settings")"
+        printf '%s\n' "# From icemon's installer." '[Journal]' Storage=persistent SystemMaxUse=64M >"$journal_settings"
+        restart_journal
         say "the system's log now outlasts a power cut, in up to 64 MB of disk"
+        return
+    fi
+    if [ -e "$journal_settings" ]; then
+        rm "$journal_settings"
+        restart_journal
+    fi
+    if [ "${choice#* }" = volatile ] || { [ "${choice#* }" = auto ] && [ ! -d "$root/var/log/journal" ]; }; then
+        say "this machine keeps its log in memory, so a power cut erases it. raspi-config's Logging can change that"
     fi
 }
 

@@ -21,7 +21,7 @@ class ScratchRoot:
         self.settings = path / "etc/icemon/icemon.toml"
         self.data = path / "var/lib/icemon"
         self.command = path / "usr/local/bin/icemon"
-        self.environment = os.environ | {"PYTHON": sys.executable}
+        self.environment = os.environ | {"PYTHON": sys.executable, "SETTLE_S": "0"}
         self.environment.pop("ICEMON_DATA_DIR", None)  # the installed settings must say where it is
         path.chmod(0o755)
         (path / "run/systemd/system").mkdir(parents=True)

@@ -61,13 +61,20 @@ def install_and_answer(root, microphone, weather, ntfy):
     with Terminal(root.command, "setup", *servers, environment=root.environment) as terminal:
         terminal.choose("Listen with", "mic.monitor")
         clap_at(terminal, microphone)
-        for question in ("The name", "The ice", "Show it in", "The activity", "Your thermometer"):
+        for question in (
+            "The name",
+            "The ice",
+            "Show it in",
+            "The activity",
+            "Good news",
+            "Your thermometer",
+        ):
             terminal.answer(question)
         terminal.answer("The place", "https://www.openstreetmap.org/#map=12/46.2512/-93.6534")
         terminal.choose("Send alerts", "ntfy")
         topic = terminal.see(r"(icemon-\S+) .* once you have subscribed")[1]
         terminal.press(ENTER)
-        for question in ("arrived?", "MQTT broker", "Show the page"):
+        for question in ("arrived?", "Tell members", "bulletin", "MQTT broker", "Show the page", "password"):
             terminal.answer(question)
         microphone.hiss()
         terminal.answer("Save?")
@@ -143,28 +150,36 @@ def test_a_second_run_changes_nothing_and_an_upgrade_keeps_settings_and_data(roo
     assert root.icemon("doctor").split() == service
 
 
-@pytest.mark.parametrize(
-    ("choices", "storage", "words"),
-    [
-        ({"usr/lib/40-rpi-volatile-storage": "volatile"}, "persistent", "now outlasts a power cut"),
-        ({"etc/80-raspi-config-journal-storage": "volatile"}, "volatile", "a power cut erases it"),
-        ({"etc/10-big-server": "persistent"}, "persistent", None),
-    ],
-)
-def test_the_log_outlasts_a_power_cut_unless_the_owner_has_chosen(root, choices, storage, words):
+VENDORS = "usr/lib/systemd/journald.conf.d/40-rpi-volatile-storage.conf"  # of Raspberry Pi OS 13
+RASPI_CONFIGS = "etc/systemd/journald.conf.d/80-raspi-config-journal-storage.conf"
+MAIN = "etc/systemd/journald.conf"  # which Raspberry Pi OS 12 and its raspi-config both write
+# In this order, each finds what the one before has left, as an upgrade does.
+JOURNAL_CASES = [
+    ({VENDORS: "volatile"}, "persistent", "now outlasts a power cut"),
+    ({MAIN: "volatile"}, "volatile", "a power cut erases it"),
+    ({MAIN: "persistent", VENDORS: "volatile"}, "persistent", "now outlasts a power cut"),
+    ({MAIN: "volatile", VENDORS: "volatile"}, "volatile", "a power cut erases it"),
+    ({VENDORS: "volatile", RASPI_CONFIGS: "volatile"}, "volatile", "a power cut erases it"),
+    ({"etc/systemd/journald.conf.d/10-big-server.conf": "persistent"}, "persistent", None),
+]
+
+
+def test_the_log_outlasts_a_power_cut_unless_the_owner_may_have_chosen(root):
     (root.path / "run/systemd/system").rmdir()
-    for name, choice in choices.items():
-        folder, _, stem = name.rpartition("/")
-        path = root.path / folder / f"systemd/journald.conf.d/{stem}.conf"
-        path.parent.mkdir(parents=True)
-        path.write_text(f"[Journal]\nStorage={choice}\n")
-    output = root.install("--wheel", root.mock_wheel("1"))
-    merged = root.run(
-        program("systemd-analyze"), f"--root={root.path}", "cat-config", "systemd/journald.conf"
-    )
-    assert re.findall(r"^Storage=(\w+)", merged, re.MULTILINE)[-1] == storage
-    assert words in output if words else "power cut" not in output
-    assert ("SystemMaxUse" in merged) == ("outlasts" in output)
+    wheel = root.mock_wheel("1")
+    for choices, storage, words in JOURNAL_CASES:
+        for name, choice in choices.items():
+            (root.path / name).parent.mkdir(parents=True, exist_ok=True)
+            (root.path / name).write_text(f"[Journal]\n#Storage=auto\nStorage={choice}\n")
+        output = root.install("--wheel", wheel)
+        merged = root.run(
+            program("systemd-analyze"), f"--root={root.path}", "cat-config", "systemd/journald.conf"
+        )
+        assert re.findall(r"^Storage=(\w+)", merged, re.MULTILINE)[-1] == storage, choices
+        assert words in output if words else "power cut" not in output
+        assert ("SystemMaxUse" in merged) == ("outlasts" in output)
+        for name in choices:
+            (root.path / name).unlink()
 
 
 def test_an_upgrade_that_fails_at_any_step_leaves_the_old_version_running(root):
@@ -194,6 +209,7 @@ def test_an_upgrade_that_fails_at_any_step_leaves_the_old_version_running(root):
     dies_once_ready = root.mock_wheel(
         "4", run=f"{migrate} && systemd-notify --ready --no-block && echo migrated"
     )
+    root.environment["SETTLE_S"] = "60"  # which its death cuts short
     assert "does not stay up" in root.install("--wheel", dies_once_ready, status=1)
     assert_old_version_runs()
     assert "migrated" in (root.path / "journal").read_text()
