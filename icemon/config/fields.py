@@ -30,7 +30,7 @@ class Section(BaseModel):
 
 
 def number(low: float, high: float, unit: str = "", *, default: float | None = None) -> Any:
-    allowed = f"a number from {low:g} to {high:g} {unit}".rstrip()
+    allowed = f"a number from {low:.10g} to {high:.10g} {unit}".rstrip()
     return Field(default, ge=low, le=high, description=allowed)
 
 

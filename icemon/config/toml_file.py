@@ -9,6 +9,8 @@ from typing import Any
 from icemon.config.problems import SettingsError
 
 MAX_FILE_BYTES = 100_000
+# Text that is copied from a web page has no-break spaces here, which TOML refuses.
+_BEFORE_A_VALUE = re.compile(r"^[^\S\n]*(?:[\w.]+[^\S\n]*=[^\S\n]*)?", re.MULTILINE)
 _ENCODING_BY_MARK = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
     codecs.BOM_UTF32_BE: "utf-32",
@@ -18,11 +20,15 @@ _ENCODING_BY_MARK = {
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    return parse_toml(read_text(path), path)
+    return parse_toml(read_settings_text(path), path)
+
+
+def read_settings_text(path: Path) -> str:
+    return _BEFORE_A_VALUE.sub(lambda found: found[0].replace("\N{NO-BREAK SPACE}", " "), read_text(path))
 
 
 def read_text(path: Path) -> str:
-    """With line feeds alone."""
+    """Return a file's text, with line feeds for its line endings."""
     try:
         with path.open("rb") as file:
             content = file.read(MAX_FILE_BYTES + 1)

@@ -17,7 +17,7 @@ from pydantic import SecretStr
 from icemon.audio.live.inputs import refuse_numbered
 from icemon.config import Settings, SettingsError, load_settings
 from icemon.config.loading import check_settings
-from icemon.config.toml_file import parse_toml, read_text
+from icemon.config.toml_file import parse_toml, read_settings_text
 from icemon.outputs.notify.destination import destinations
 
 Tables = TypeVar("Tables", bound=dict[str, Any])
@@ -106,7 +106,7 @@ class Draft:
         write_whole(self.path, text.encode())
 
     def _text(self) -> str:
-        return read_text(self.path) if self.path.exists() else _NEW_FILE
+        return read_settings_text(self.path) if self.path.exists() else _NEW_FILE
 
     def _values(self, answers: Answers) -> dict[str, Any]:
         return _with(parse_toml(self._text(), self.path), answers)

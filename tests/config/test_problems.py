@@ -1,6 +1,5 @@
 import re
 import traceback
-from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -8,6 +7,7 @@ from hypothesis import strategies as st
 
 from icemon.config import Settings, SettingsError, load_settings
 from icemon.config.problems import FIELDS
+from scripts import settings_page
 
 SECRET = "hunter2"
 
@@ -103,6 +103,7 @@ def test_any_value_is_taken_or_explained(key, value):
     assert isinstance(outcome, Settings) or key in outcome
 
 
-def test_the_manual_lists_every_setting():
-    manual = (Path(__file__).parents[2] / "docs" / "settings.md").read_text(encoding="utf-8")
-    assert [key for key in FIELDS if f"`{key}`" not in manual] == []
+def test_the_manual_lists_every_setting_as_the_code_has_it():
+    manual = settings_page.PAGE.read_text(encoding="utf-8")
+    assert sorted(row["key"] for row in settings_page.ROW.finditer(manual)) == sorted(FIELDS)
+    assert manual == settings_page.refreshed(manual), "run `python -m scripts.settings_page`"

@@ -41,3 +41,7 @@ def test_a_huge_file_is_refused(load):
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(SettingsError, match=r"absent\.toml: No such file"):
         load_settings(tmp_path / "absent.toml")
+
+
+def test_no_break_spaces_from_a_web_page_are_spaces_except_in_a_value(load):
+    assert load('\xa0\xa0station\xa0=\xa0"North\xa0Bay"\n\xa0\n').station == "North\xa0Bay"
