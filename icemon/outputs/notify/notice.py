@@ -81,7 +81,7 @@ class Audience:
             lines.append(f"No longer adequate for: {', '.join(map(_activity_words, lost))}.")
         lines += [state.reason, "The state has changed since." if is_past else ADVICE[state.level]]
         lines += self._details(news)
-        lines += [f"Fault in the {fault.part}: {fault.problem}" for fault in news.faults]
+        lines += [f"Fault - {fault.part}: {fault.problem}" for fault in news.faults]
         lines += [f"As of {_local_time(news.unix_s)}.", CAUTION]
         is_warning = is_worse_for_others or news.coming_thaw or before.lacks_fault(news)
         severity = _SEVERITIES[state.level]
