@@ -67,6 +67,10 @@ class Snapshot:
     restarts: tuple[tuple[str, int], ...]
     forecast: Forecast | None = None  # None without fresh weather
     weather_credit: Credit | None = None
+    sound_note: str | None = (
+        None  # something to know about the input that is no problem, such as its true rate
+    )
+    choruses: int = 0  # how many of the accepted events were choruses
 
     @property
     def present(self) -> Dated[State]:
@@ -75,13 +79,22 @@ class Snapshot:
 
     @property
     def coming_thaw(self) -> ThawWarning | None:
-        """The forecast can be a moment older than the state."""
-        return self.forecast.warning if self.forecast and self.state.level is Level.ADEQUATE else None
+        """The thaw that would lower the present level. The forecast can be a moment older than the state."""
+        warning, level = self.forecast.warning if self.forecast else None, self.state.level
+        can_fall = level in (Level.ADEQUATE, Level.MARGINAL)
+        return warning if warning and can_fall and warning.level.rank < level.rank else None
 
     @property
     def forecast_warning(self) -> str | None:
-        """In words."""
+        """`coming_thaw` in words."""
         return self.coming_thaw.sentence(self.now.unix_s) if self.coming_thaw else None
+
+    @property
+    def thaw_warning(self) -> str | None:
+        """Any thaw in the forecast, in words, whatever the level."""
+        if self.forecast is None:
+            return None
+        return replace(self.forecast, warning=self.coming_thaw).thaw_sentence(self.now.unix_s)
 
     @property
     def problems(self) -> list[str]:
@@ -99,6 +112,8 @@ class Snapshot:
         return {
             **message_fields(self.present),
             "air_temp_origin": self.progress.air_origin,
+            "closed": self.state.closure is not None,
             "forecast_warning": self.forecast_warning,
+            "thaw_warning": self.thaw_warning,
             "problems": self.problems,
         }

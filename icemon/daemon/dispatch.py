@@ -58,6 +58,7 @@ class Dispatcher:
     ) -> None:
         self.report = Report(monitor.state, monitor.progress(), monitor.site)
         self.hearing: Hearing | None = None  # None until the microphone has either worked or failed
+        self.choruses = 0  # accepted since the start
         self._monitor = monitor
         self._source = source
         self._timeline = timeline
@@ -142,6 +143,7 @@ class Dispatcher:
         if changes:
             self._journal.add(changes)
         self.report = Report(monitor.state, monitor.progress(), monitor.site)
+        self.choruses += sum(isinstance(each, Event) and each.is_chorus for each in news)
         for row in rows:
             if isinstance(row.record, Alert):
                 self._restart = Restart(monitor.now_s, row.record.state.level, row.record.state.is_listening)

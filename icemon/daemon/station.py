@@ -86,6 +86,7 @@ class Station:
             ),
             restarts=tuple((worker.name, worker.restarts) for worker in (*self.workers, self.store_worker)),
             forecast=self.conditions.forecast,
+            choruses=self.dispatcher.choruses,
             weather_credit=self.weather.credit if self.weather else None,
         )
 

@@ -22,6 +22,7 @@ SAMPLE_RATE_HZ = 8000  # twice what the highest tone needs
 PEAK = 0.9  # of full scale
 BURST_CLIPS = 60
 RATION_S = 120.0  # after a burst, one clip this often: a swarm would write gigabytes a day
+ROOM_CHECK_S = 30.0
 _MAX_WAITING_BYTES = 8_000_000
 
 
@@ -61,29 +62,38 @@ class ClipOutput:
             max_bytes=round(settings.clips.max_mb * 1e6),
             min_free_bytes=round(settings.clips.min_free_mb * 1e6),
         )
-        self._problem: str | None = None
+        self._no_room: str | None = None
+        self._failure: str | None = None  # of the last clip
 
     def health(self) -> OutputHealth:
-        return OutputHealth(problem=self._problem, waiting=len(self.inbox), dropped=self.inbox.dropped)
+        problem = self._no_room or self._failure
+        return OutputHealth(problem=problem, waiting=len(self.inbox), dropped=self.inbox.dropped)
 
     def run(self) -> None:
-        self._folder.tidy()
-        while (message := self.inbox.get()) is not None:
-            try:
-                self._folder.save(message.id, _wav_bytes(self.inbox.excerpts.pop(message.id)))
-            except NoRoomError as error:
-                self._report(str(error))
-            except OSError as error:
-                self._report(
-                    f"cannot save them ({error.strerror}); check the disk, and the rights to data_dir"
-                )
+        """Save each clip. On a quiet lake, still check now and then that there would be room for one."""
+        self._report(self._folder.tidy(), self._failure)
+        while (message := self.inbox.get(ROOM_CHECK_S)) is not None or not self.inbox.closed:
+            if message is None:
+                self._report(self._folder.tidy(), self._failure)
             else:
-                self._problem = None
+                self._save(message.id)
 
-    def _report(self, problem: str) -> None:
-        if problem != self._problem:
+    def _save(self, event_id: str) -> None:
+        try:
+            self._folder.save(event_id, _wav_bytes(self.inbox.excerpts.pop(event_id)))
+        except NoRoomError as error:
+            self._report(str(error), None)
+        except OSError as error:
+            self._report(
+                None, f"cannot save them ({error.strerror}); check the disk, and the rights to data_dir"
+            )
+        else:
+            self._report(None, None)
+
+    def _report(self, no_room: str | None, failure: str | None) -> None:
+        if (problem := no_room or failure) and problem != self.health().problem:
             log.warning("clips: %s", problem)
-        self._problem = problem
+        self._no_room, self._failure = no_room, failure
 
 
 def _audible(excerpt: Excerpt) -> Samples:

@@ -10,7 +10,7 @@ import re
 from importlib.metadata import version
 
 from icemon.config import Settings
-from icemon.records import Level, Source
+from icemon.records import Basis, Level, Source
 
 Entity = dict[str, object]
 
@@ -55,6 +55,18 @@ def _entities(state_topic: str) -> dict[str, Entity]:
         "unsafe": _alarm("Ice unsafe", "safety", off_if="ice('level') == 'adequate'"),
         "thickness": _length("Ice thickness", "thickness_m"),
         "thickness_low": _length("Ice thickness lower bound", "thickness_low_m"),
+        "effective_low": _length("Effective lower bound", "effective_low_m"),
+        "basis": _choice("Thickness basis", "ice('basis')", [basis.value for basis in Basis]),
+        "modelled": _length("Modelled thickness", "modelled_m"),
+        "modelled_low": _length("Modelled lower bound", "modelled_low_m"),
+        "modelled_high": _length("Modelled upper bound", "modelled_high_m"),
+        "modelled_white": _length("Modelled white ice", "modelled_white_m"),
+        "modelled_snow": _length("Modelled snow", "modelled_snow_m"),
+        "closed": _alarm("Ice closed", "problem", off_if="field('closed') == false"),
+        "thaw": {
+            **_alarm("Thaw coming", "problem", off_if="field('thaw_warning', '') is none"),
+            **_attribute("field", "thaw_warning", state_topic),
+        },
         "required": _length("Required thickness", "required_m"),
         "evidence_age": _measurement("Evidence age", "evidence_age_s", "duration", "min", 1 / 60, digits=0),
         "problem": {

@@ -75,7 +75,8 @@ class ConsoleOutput:
         while (message := self.inbox.get()) is not None:
             record = message.record
             if isinstance(record, Event) and self._show_events:
-                log.info("crack at %.0f Hz: %.1f cm", record.frequency_hz, 100 * record.thickness_m)
+                kind = "chorus" if record.is_chorus else "crack"
+                log.info("%s at %.0f Hz: %.1f cm", kind, record.frequency_hz, 100 * record.thickness_m)
             elif isinstance(record, Alert):
                 severity = logging.INFO if record.state.level is Level.ADEQUATE else logging.WARNING
                 log.log(severity, "%s. %s", verdict(record.state), record.state.reason)

@@ -53,10 +53,16 @@ class ClipFolder:
         self._total_bytes = 0
         self._is_listed = False
 
-    def tidy(self) -> None:
-        """Apply the limits now, since the settings may have changed. A bad disk shows in `save`."""
-        with suppress(OSError, NoRoomError):
+    def tidy(self) -> str | None:
+        """Apply the limits now, and return why there is no room, if so. A bad disk shows in `save`."""
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
             self._make_room(0)
+        except NoRoomError as error:
+            return str(error)
+        except OSError:
+            pass
+        return None
 
     def save(self, event_id: str, wav: bytes) -> None:
         """Raises OSError or NoRoomError."""

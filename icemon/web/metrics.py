@@ -6,7 +6,7 @@ from prometheus_client import CollectorRegistry, ProcessCollector
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from icemon.records import Level
+from icemon.records import Basis, Level
 from icemon.snapshot import Snapshot
 
 
@@ -24,6 +24,7 @@ class _StationCollector(Collector):
     def collect(self) -> Iterator[Metric]:
         snapshot = self._snapshot()
         yield from _ice(snapshot)
+        yield from _model(snapshot)
         yield from _health(snapshot)
 
 
@@ -51,6 +52,15 @@ def _ice(snapshot: Snapshot) -> Iterator[Metric]:
     yield from _single("thickness_meters", "The estimated thickness.", state.thickness_m)
     yield from _single("thickness_low_meters", "The thickness's lower bound.", state.thickness_low_m)
     yield from _single("thickness_high_meters", "The thickness's upper bound.", state.thickness_high_m)
+    yield from _single(
+        "effective_low_meters",
+        "The lower bound, with white ice counted half and less melt.",
+        state.effective_low_m,
+    )
+    yield _labelled(
+        "basis", "1 for where the thickness is from, else 0.", "basis", [(x, x is state.basis) for x in Basis]
+    )
+    yield from _single("closed", "1 while a person has closed the ice.", state.closure is not None)
     yield _labelled(
         "required_thickness_meters",
         "What the configured activity needs now.",
@@ -65,6 +75,23 @@ def _ice(snapshot: Snapshot) -> Iterator[Metric]:
     yield from _single(
         "thaw_debt_degreedays", "Warmth that frost has not repaid.", state.thaw_debt_degree_days
     )
+
+
+def _model(snapshot: Snapshot) -> Iterator[Metric]:
+    state, forecast = snapshot.state, snapshot.forecast
+    yield from _single("modelled_meters", "The ice now, by the model.", state.modelled_m)
+    yield from _single("modelled_low_meters", "The model's lower bound.", state.modelled_low_m)
+    yield from _single("modelled_high_meters", "The model's upper bound.", state.modelled_high_m)
+    yield from _single(
+        "modelled_white_meters", "The part of the modelled ice that is white.", state.modelled_white_m
+    )
+    yield from _single("modelled_snow_meters", "The modelled snow on the ice.", state.modelled_snow_m)
+    if forecast is None:
+        return
+    yield from _single("thaw_warning", "1 while the forecast has a thaw.", snapshot.thaw_warning is not None)
+    if thaw := snapshot.coming_thaw:
+        left_s = max(0.0, thaw.lost_unix_s - snapshot.now.unix_s)
+        yield from _single("level_falls_in_seconds", "The time until that thaw lowers the level.", left_s)
 
 
 def _health(snapshot: Snapshot) -> Iterator[Metric]:
@@ -85,6 +112,9 @@ def _health(snapshot: Snapshot) -> Iterator[Metric]:
         "Tones heard, by whether they sounded like ice.",
         "result",
         [("accepted", counts.events_accepted), ("rejected", counts.events_rejected)],
+    )
+    yield from _single(
+        "choruses_total", "Accepted events that were a chorus, and no single crack.", snapshot.choruses
     )
     false_per_hour = snapshot.progress.false_events_per_hour
     yield from _single("false_events_per_hour", "Accepted events that agree with no ice.", false_per_hour)

@@ -1,6 +1,7 @@
 """Thin ice, from its sound to a person's webhook, by both roads."""
 
 import json
+import re
 import time
 
 import numpy as np
@@ -30,7 +31,7 @@ def test_thin_ice_is_told_through_apprise_once_and_no_url_leaks(play, daemon):
 
         post = working.wait_for_post()
         assert post["title"].startswith("RECORDING - Ice UNSAFE: ")
-        assert float(post["title"].split()[-2]) == pytest.approx(100 * THIN_M, rel=0.1)
+        assert float(re.search(r"([\d.]+) cm", post["title"])[1]) == pytest.approx(100 * THIN_M, rel=0.1)
         assert post["message"].splitlines()[0] == HOSTILE_STATION
         daemon.wait_for(lambda: "status 401" in site.text("/healthz"), "the refusal to show")
         assert site.metric("icemon_output_up", output="notify") == 0

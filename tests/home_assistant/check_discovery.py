@@ -6,15 +6,16 @@ from pathlib import Path
 import pytest
 from paho.mqtt import publish
 
+from icemon.assessment.forecast import Forecast
 from icemon.config import Settings
 from icemon.outputs.home_assistant import EXPIRE_AFTER_S, discovery
-from icemon.records import Level, Source
+from icemon.records import Basis, Closure, Level, Source
 from tests.support.broker import Broker
 from tests.support.daemon import Daemon
 from tests.support.lakes import thin_lake
 from tests.support.programs import Process, free_port
 from tests.support.recordings import save
-from tests.support.snapshots import a_snapshot, a_state, an_unknown_state
+from tests.support.snapshots import NOW, a_snapshot, a_state, an_unknown_state
 from tests.support.virtual_microphone import VirtualMicrophone
 from tests.support.waiting import wait_for
 from tests.support.webhook import HOSTILE_STATION
@@ -156,6 +157,20 @@ def test_each_figure_is_shown(station):
     shown = station.say(state_payload(), GOOD_NEWS)
     names = "Ice thickness lower bound", "Required thickness", "Evidence age"
     assert [float(shown[name]) for name in names] == [13, 10, 0]
+
+
+def test_the_model_a_closure_and_a_coming_thaw_are_shown(station):
+    quiet = {
+        "Thickness basis": "heard",
+        "Modelled snow": "unknown",
+        "Ice closed": "off",
+        "Thaw coming": "off",
+    }
+    station.say(state_payload(), quiet)
+    state = a_state(Level.UNSAFE, basis=Basis.DRILLED, modelled_snow_m=0.04, closure=Closure(0, closed=True))
+    forecast = Forecast(hours=(), warning=None, thaw_unix_s=NOW.unix_s)
+    wanted = {"Thickness basis": "drilled", "Modelled snow": "4.0", "Ice closed": "on", "Thaw coming": "on"}
+    station.say(state_payload(state=state, forecast=forecast), wanted)
 
 
 def test_good_news_expires_when_the_station_falls_silent(station):

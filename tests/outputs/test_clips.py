@@ -1,4 +1,5 @@
 import shutil
+import threading
 from types import SimpleNamespace
 
 import numpy as np
@@ -14,6 +15,7 @@ from icemon.outputs.clips import ClipOutput
 from icemon.store.clips import CLIP_LEAD_S, ClipFolder, NoRoomError, clips_folder
 from icemon.store.history import History
 from tests.support.snapshots import a_message, a_state, an_event
+from tests.support.waiting import wait_for
 
 RATE_HZ = 48_000
 CLICK = np.arange(10 * RATE_HZ) == 5 * RATE_HZ
@@ -73,6 +75,18 @@ def test_no_clip_is_saved_below_the_floor_and_the_output_says_why():
     output, paths = clip_all([an_event(5.0)], **{"clips.min_free_mb": 10_000_000})
     assert paths == [None]
     assert "clips.min_free_mb" in output.health().problem
+
+
+def test_a_lack_of_room_is_listed_while_it_holds_though_no_crack_comes(monkeypatch):
+    disk = SimpleNamespace(free=0)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: disk)
+    monkeypatch.setattr(clips, "ROOM_CHECK_S", 0.01)
+    output = ClipOutput(load_settings(), RecentAudio(), is_rationed=True)
+    threading.Thread(target=output.run, daemon=True).start()
+    wait_for(lambda: "free some space" in (output.health().problem or ""), "the problem")
+    disk.free = 10**12
+    wait_for(lambda: output.health().problem is None, "its end")
+    output.inbox.close()
 
 
 def test_a_file_in_the_folders_place_is_reported():

@@ -30,7 +30,9 @@ groups:
         annotations:
           summary: "Ice UNSAFE at {{ $labels.station }} (from the {{ $labels.source }})"
           description: >-
-            {{ with printf "icemon_thickness_meters{job='icemon', instance=%q} * 100" $labels.instance | query -}}
+            {{ with printf "icemon_closed{job='icemon', instance=%q} == 1" $labels.instance | query -}}
+            A person has closed it. {{ end -}}
+            {{ with printf "icemon_thickness_meters{job='icemon', instance=%q} * 100 < on (instance) icemon_required_thickness_meters * 100" $labels.instance | query -}}
             The estimate is {{ . | first | value | printf "%.1f" }} cm. {{ end -}}
             Stay off the ice.
 
@@ -55,6 +57,14 @@ groups:
         annotations:
           summary: "Ice thinning fast at {{ $labels.station }} (from the {{ $labels.source }})"
           description: The estimate has fallen by {{ $value | printf "%.1f" }} cm within 6 hours.
+
+      - alert: IceThawComing
+        expr: icemon:station:info and on (instance) icemon_level_falls_in_seconds
+        labels:
+          severity: warning
+        annotations:
+          summary: "A thaw is coming at {{ $labels.station }} (from the {{ $labels.source }})"
+          description: The forecast lowers the level within three days.
 
       - alert: IceNoEvidence
         expr: |

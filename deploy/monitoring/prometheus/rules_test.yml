@@ -14,6 +14,7 @@ tests:
       - {series: 'icemon_level{job="icemon", instance="a", level="unsafe"}', values: 0x9 1x4 0x4 stale}
       - {series: 'icemon_level{job="icemon", instance="a", level="unknown"}', values: 0x14 1x4 stale}
       - {series: 'icemon_thickness_meters{job="icemon", instance="a"}', values: 0.13x4 0.11x4 0.06x4 stale}
+      - {series: 'icemon_required_thickness_meters{job="icemon", instance="a", activity="on_foot"}', values: 0.1x19 stale}
     promql_expr_test:
       - {eval_time: 4m, expr: ALERTS, exp_samples: []}
       - {eval_time: 4m, expr: sum(icemon:level:code), exp_samples: [{value: 3}]}
@@ -165,3 +166,30 @@ tests:
             exp_annotations:
               summary: Prometheus watches no icemon station
               description: List each station's address in stations.yml.
+
+  - name: a coming thaw is told, and a closure is not explained by the thickness
+    interval: 1m
+    input_series:
+      - {series: 'up{job="icemon", instance="a"}', values: 1x9}
+      - {series: 'icemon_station_info{job="icemon", instance="a", station="Bay", source="microphone"}', values: 1x9}
+      - {series: 'icemon_level{job="icemon", instance="a", level="adequate"}', values: 1x4 0x4}
+      - {series: 'icemon_level{job="icemon", instance="a", level="unsafe"}', values: 0x4 1x4}
+      - {series: 'icemon_level_falls_in_seconds{job="icemon", instance="a"}', values: 90000x4 stale}
+      - {series: 'icemon_closed{job="icemon", instance="a"}', values: 0x4 1x4}
+      - {series: 'icemon_thickness_meters{job="icemon", instance="a"}', values: 0.2x9}
+      - {series: 'icemon_required_thickness_meters{job="icemon", instance="a", activity="on_foot"}', values: 0.1x9}
+    alert_rule_test:
+      - eval_time: 2m
+        alertname: IceThawComing
+        exp_alerts:
+          - exp_labels: *warning
+            exp_annotations:
+              summary: A thaw is coming at Bay (from the microphone)
+              description: The forecast lowers the level within three days.
+      - eval_time: 7m
+        alertname: IceUnsafe
+        exp_alerts:
+          - exp_labels: *critical
+            exp_annotations:
+              summary: Ice UNSAFE at Bay (from the microphone)
+              description: A person has closed it. Stay off the ice.
