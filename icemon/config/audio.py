@@ -1,5 +1,6 @@
 """The [audio] section: what the station listens to."""
 
+import re
 from typing import Annotated, Self
 from urllib.parse import urlsplit
 
@@ -35,9 +36,21 @@ def _stream_url(secret: SecretStr) -> SecretStr:
     return SecretStr(url.scheme + text[len(url.scheme) :])  # FFmpeg knows schemes in lower case only
 
 
+def _fingerprint(text: str) -> str:
+    digits = re.sub(
+        r"[\s:-]", "", text
+    ).lower()  # browsers, cameras and openssl each group them their own way
+    if not re.fullmatch("[0-9a-f]{64}", digits):
+        raise ValueError
+    return digits
+
+
 class AudioSettings(Section):
     device: Name | None = Field(None, description=f"a name from `icemon devices`, of {NAME_ALLOWS}")
     url: Annotated[SecretStr, AfterValidator(_stream_url)] | None = Field(None, description=_URL_ALLOWS)
+    certificate_sha256: Annotated[str, AfterValidator(_fingerprint)] | None = Field(
+        None, description="the 64 hexadecimal digits of a certificate's SHA-256 fingerprint"
+    )
     channel: WholeNumber | None = whole_number(1, 64)
     sample_rate_hz: WholeNumber | None = whole_number(8000, 384_000, "Hz")
 
@@ -65,4 +78,6 @@ class AudioSettings(Section):
             )
         if self.url and self.sample_rate_hz:
             raise ValueError("a stream comes at its own rate, so remove audio.sample_rate_hz or audio.url")
+        if self.certificate_sha256 and not (self.address or "").startswith(("rtsps:", "https:")):
+            raise ValueError("audio.certificate_sha256 needs an audio.url that begins rtsps:// or https://")
         return self

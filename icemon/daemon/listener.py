@@ -11,7 +11,7 @@ from icemon.clocks import steady_clock_s
 from icemon.daemon.dispatch import Dispatcher
 from icemon.daemon.timeline import Timeline
 from icemon.detection.detector import Detector
-from icemon.records import Detection, Hearing, SoundLost, Tick, Tone
+from icemon.records import Break, Detection, Hearing, SoundLost, Tick, Tone
 from icemon.snapshot import STALLED, Counts
 from icemon.verdict import verdict
 
@@ -28,12 +28,16 @@ class Listener:
         self.recent_audio = RecentAudio()
         self.counts = Counts()
         self.fault: str | None = None
+        self.problems: tuple[str, ...] = ()  # of sound that is heard all the same, such as clipping
+        self.note: str | None = None  # such as a corrected sample rate
         self.alive_clock_s = steady_clock_s()  # renewed at least once a second
         self._source = source
         self._dispatcher = dispatcher
         self._timeline = timeline
-        self._detector: Detector | None = None  # for the present stretch of unbroken sound
+        self._detector: Detector | None = None  # for the present segment of unbroken sound
         self._start_s = 0.0
+        self._is_unverified = False
+        self._refutations = 0
 
     def run(self, stop: threading.Event) -> None:
         with closing(self._source.listen(stop)) as sound:
@@ -50,6 +54,9 @@ class Listener:
 
     def hear(self, heard: Heard) -> None:
         self.alive_clock_s = steady_clock_s()
+        if heard and heard.refutations > self._refutations:
+            self._refutations = heard.refutations
+            self._dispatcher.apply(Break(self._dispatcher.now_s, cause="the sound turned out to be false"))
         if isinstance(heard, Block):
             self._hear_sound(heard)
             return
@@ -57,6 +64,7 @@ class Listener:
             if self.fault not in (None, heard.reason):  # the first raises an alert, which is logged
                 log.warning("microphone: %s", heard.reason)
             self.fault, self._detector = heard.reason, None
+            self.problems, self.note = (), None
         if self.fault is not None:
             self._pass_silence()
 
@@ -68,11 +76,11 @@ class Listener:
     def _hear_sound(self, block: Block) -> None:
         follows_gap = block.follows_gap or self._detector is None
         start_s = self._timeline.pass_in_sound(block.duration_s, follows_gap=follows_gap)
-        if start_s is not None:  # an event that the last stretch left unfinished is dropped
+        if start_s is not None:  # an event that the last segment left unfinished is dropped
             self._detector, self._start_s = Detector(block.sample_rate_hz), start_s
             self.recent_audio.start(start_s, block.sample_rate_hz)
         assert self._detector is not None
-        self.fault = None
+        self._show(block)
         self._report_hearing(self._start_s)
         if block.is_sound_lost:
             self._dispatcher.apply(SoundLost(self._dispatcher.now_s))
@@ -81,6 +89,13 @@ class Listener:
         self.counts = replace(self.counts, audio_s=audio_s, overruns=self._source.overruns)
         self._pass_on(self._detector.feed(block.samples), self._detector.settled_s)
 
+    def _show(self, block: Block) -> None:
+        for news in (*block.problems, block.note):
+            if news and news not in (*self.problems, self.note):
+                log.warning("sound: %s", news)
+        self.fault, self.problems, self.note = None, block.problems, block.note
+        self._is_unverified = block.is_unverified
+
     def _pass_on(self, detections: list[Detection], settled_s: float) -> None:
         accepted = sum(each.accepted for each in detections)
         self.counts = replace(
@@ -88,6 +103,8 @@ class Listener:
             events_accepted=self.counts.events_accepted + accepted,
             events_rejected=self.counts.events_rejected + len(detections) - accepted,
         )
+        if self._is_unverified:
+            detections = [replace(each, is_unverified=True) for each in detections]
         tones = [Tone(self._start_s + each.offset_s, each) for each in detections]
         # Time moves only as far as the detector has settled, so no event arrives from the past.
         self._dispatcher.apply(*tones, Tick(self._start_s + settled_s))

@@ -51,7 +51,7 @@ class Timeline:
         return self._reached_s
 
     def pass_in_sound(self, duration_s: float, *, follows_gap: bool) -> float | None:
-        """Count sound that ended just now. Return its start if it begins a new stretch, else None."""
+        """Count sound that ended just now. Return its start if it begins a new segment, else None."""
         now_s = self.now().time_s
         slowing_s = self._max_slowing * duration_s
         start_s = None

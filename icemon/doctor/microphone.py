@@ -2,6 +2,7 @@
 
 import queue
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import closing
 
@@ -9,7 +10,6 @@ import numpy as np
 
 from icemon.audio.live import live_source
 from icemon.audio.live.inputs import Input, MicrophoneError, find_input, is_alias, list_inputs
-from icemon.audio.live.liveness import SILENCE_S
 from icemon.audio.live.quality import LISTEN_S, measure
 from icemon.audio.live.source import Block, Fault
 from icemon.config import Settings
@@ -19,7 +19,8 @@ from icemon.doctor.service import Service, find_service
 from icemon.doctor.sound import CAMERA_SETTINGS, MIXER, judge, judge_level
 from icemon.errors import IcemonError
 
-HUNG_S = 3 * SILENCE_S
+HUNG_S = 30.0  # with no word from the source
+LONGEST_LISTEN_S = 40.0  # for a sample rate that is hard to measure
 CLOSE_S = 3.0
 _THREAD_NAME = "microphone check"
 
@@ -59,6 +60,11 @@ def _ask(service: Service, settings: AudioSettings) -> Iterator[Finding]:
         yield warn("microphone", "the service has had no sound in the last second; check again shortly")
         return
     yield ok("microphone", f"the service hears {settings.address or 'it'}")
+    if service.sound_note:
+        yield warn("sample rate", service.sound_note)
+    for problem in service.problems:
+        if problem.startswith("sound: "):
+            yield fail("sound", problem.removeprefix("sound: "))
     if service.sound:
         yield from judge(service.sound, gain_in=_gain_control(settings))
     else:
@@ -67,39 +73,59 @@ def _ask(service: Service, settings: AudioSettings) -> Iterator[Finding]:
 
 
 def _listen(settings: AudioSettings) -> Iterator[Finding]:
-    outcomes: queue.SimpleQueue[list[Finding]] = queue.SimpleQueue()
-    listening = threading.Thread(target=_record, args=(settings, outcomes), name=_THREAD_NAME, daemon=True)
+    news: queue.SimpleQueue[list[Finding]] = queue.SimpleQueue()  # an empty list is a sign of life
+    listening = threading.Thread(target=_record, args=(settings, news), name=_THREAD_NAME, daemon=True)
     listening.start()
     try:
-        yield from outcomes.get(timeout=HUNG_S)
+        while not (findings := news.get(timeout=HUNG_S)):
+            pass
+        yield from findings
     except queue.Empty:
         yield fail("microphone", "its driver does not answer; plug it in again, or restart the machine")
     listening.join(CLOSE_S)
 
 
-def _record(settings: AudioSettings, outcomes: queue.SimpleQueue[list[Finding]]) -> None:
+def _record(settings: AudioSettings, news: queue.SimpleQueue[list[Finding]]) -> None:
+    """Listen until the sample rate is verified, or the source reports a fault."""
+    deadline_s = time.monotonic() + LONGEST_LISTEN_S
     try:
         # The outcome goes out before the stream is closed, since a hung driver never lets it close.
         with closing(live_source(settings).listen(threading.Event())) as sound:
             blocks: list[Block] = []
             for heard in sound:
                 if isinstance(heard, Fault):
-                    outcomes.put([fail("microphone", heard.reason)])
-                    return
+                    return news.put([fail("microphone", heard.reason)])
                 if heard is not None:
-                    blocks.append(heard)
-                if sum(block.duration_s for block in blocks) >= LISTEN_S:
-                    outcomes.put(_judge_blocks(blocks, settings))
-                    return
+                    blocks = [
+                        *(each for each in blocks if each.sample_rate_hz == heard.sample_rate_hz),
+                        heard,
+                    ]
+                is_enough, is_late = (
+                    sum(each.duration_s for each in blocks) >= LISTEN_S,
+                    time.monotonic() > deadline_s,
+                )
+                if is_enough and (is_late or not blocks[-1].is_unverified):
+                    return news.put(list(_judge_blocks(blocks, settings)))
+                if is_late:
+                    return news.put(
+                        [fail("microphone", "its sound does not come at a steady pace; check its connection")]
+                    )
+                news.put([])
     except IcemonError as error:
-        outcomes.put([fail("microphone", str(error))])
+        news.put([fail("microphone", str(error))])
 
 
-def _judge_blocks(blocks: list[Block], settings: AudioSettings) -> list[Finding]:
-    rate_hz = blocks[0].sample_rate_hz
-    quality = measure(np.concatenate([block.samples for block in blocks]), rate_hz)
-    heard = ok("microphone", f"heard {settings.address or 'it'} for {LISTEN_S:g} s at {rate_hz} Hz")
-    return [heard, *judge(quality, gain_in=_gain_control(settings))]
+def _judge_blocks(blocks: list[Block], settings: AudioSettings) -> Iterator[Finding]:
+    last, rate_hz = blocks[-1], blocks[-1].sample_rate_hz
+    yield ok("microphone", f"heard {settings.address or 'it'} for {LISTEN_S:g} s at {rate_hz} Hz")
+    if last.is_unverified:
+        yield warn("sample rate", "it could not be confirmed; until it is, no crack counts towards good news")
+    elif last.note:
+        yield warn("sample rate", last.note)
+    else:
+        yield ok("sample rate", "as stated, by the clock")
+    samples = np.concatenate([block.samples for block in blocks])[-round(LISTEN_S * rate_hz) :]
+    yield from judge(measure(samples, rate_hz), gain_in=_gain_control(settings))
 
 
 def _gain_control(settings: AudioSettings) -> str:

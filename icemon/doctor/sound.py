@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from icemon.audio.live.checks import MICROPHONE, STREAM
 from icemon.audio.live.quality import SoundQuality
 from icemon.doctor.finding import Finding, ok, warn
 
@@ -14,8 +15,7 @@ MAX_OFFSET = 0.5
 MAX_CLIPPED_SHARE = 1e-4
 MAX_HUM_DB = 20.0  # such a line outweighs all other sound within 50 Hz of it
 
-MIXER = "`alsamixer`"
-CAMERA_SETTINGS = "the camera's settings"
+MIXER, CAMERA_SETTINGS = MICROPHONE.gain_in, STREAM.gain_in
 
 _SILENCE = 1e-10
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from prompt_toolkit.formatted_text import StyleAndTextTuples
 
-from icemon.audio.live.liveness import has_fine_steps
+from icemon.audio.live.quality import has_fine_steps
 from icemon.audio.live.source import AudioSource, Fault
 from icemon.errors import IcemonError
 from icemon.printable import printable

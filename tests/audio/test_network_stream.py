@@ -1,19 +1,23 @@
 """Real streams on loopback, heard through the source that the settings give."""
 
+import errno
+import hashlib
 import itertools
+import os
 import ssl
 import subprocess
 import threading
 import time
 from contextlib import closing, contextmanager
 
+import av
 import numpy as np
 import pytest
 
-from icemon.audio.live import live_source, network_stream, receiver
+from icemon.audio.live import connection, live_source, network_stream, receiver
 from icemon.audio.live.source import Block, Fault
 from icemon.config.audio import AudioSettings
-from tests.support.camera import RATE_HZ, Camera, HttpMicrophone, encode, hiss, in_real_time
+from tests.support.camera import RATE_HZ, Camera, HttpMicrophone, ScriptedCamera, encode, hiss, in_real_time
 from tests.support.programs import program
 
 
@@ -141,16 +145,23 @@ def test_a_missing_channel_and_too_low_a_rate_are_named():
         assert "at 4000 Hz" in refusal(server.url)
 
 
-def test_a_certificate_must_be_trusted(tmp_path, monkeypatch):
-    certificate, key = tmp_path / "certificate.pem", tmp_path / "key.pem"
-    request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=localhost"
+def make_certificate(folder, subject, options=""):
+    """Return a server's context, and the path of its certificate."""
+    folder.mkdir(exist_ok=True)
+    certificate, key = folder / "certificate.pem", folder / "key.pem"
+    request = f"req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes {options} -subj"
     subprocess.run(
-        [program("openssl"), *request.split(), "-keyout", key, "-out", certificate],
+        [program("openssl"), *request.split(), subject, "-keyout", key, "-out", certificate],
         check=True,
         capture_output=True,
     )
     tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     tls.load_cert_chain(certificate, key)
+    return tls, certificate
+
+
+def test_a_certificate_must_be_trusted(tmp_path, monkeypatch):
+    tls, certificate = make_certificate(tmp_path, "/CN=localhost")
     requests = []
 
     def answer():
@@ -164,3 +175,99 @@ def test_a_certificate_must_be_trusted(tmp_path, monkeypatch):
         monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
         with listening(url) as sound:
             assert isinstance(next(sound), Block)
+
+
+@pytest.mark.parametrize(
+    ("subject", "options"),
+    [
+        ("/CN=IP Camera", ""),
+        ("/CN=IPC", "-addext subjectAltName=IP:192.0.2.64"),
+        ("/O=Maker", "-addext subjectAltName=DNS:*.maker.invalid"),
+        ("/CN=IPC", "-CA {maker}/certificate.pem -CAkey {maker}/key.pem -addext basicConstraints=CA:false"),
+    ],
+    ids=["a name", "another address", "a wildcard", "signed by its maker"],
+)
+def test_a_factory_certificate_is_trusted_by_its_fingerprint_alone(tmp_path, subject, options):
+    make_certificate(tmp_path / "maker", "/CN=Maker")
+    tls, certificate = make_certificate(tmp_path, subject, options.format(maker=tmp_path / "maker"))
+    fingerprint = hashlib.sha256(ssl.PEM_cert_to_DER_cert(certificate.read_text())).hexdigest()
+    with ScriptedCamera(tls=tls) as camera:
+        assert f'audio.certificate_sha256 = "{fingerprint}"' in refusal(camera.url)
+        assert "another certificate" in refusal(camera.url, certificate_sha256=64 * "a")
+        assert not camera.requests
+        with listening(camera.url, certificate_sha256=bytes.fromhex(fingerprint).hex(":").upper()) as sound:
+            assert isinstance(next(sound), Block)
+
+
+def digest(algorithm):
+    return f'\r\nWWW-Authenticate: Digest realm="camera", nonce="1", algorithm={algorithm}'
+
+
+@pytest.mark.parametrize(
+    ("answers", "advice"),
+    [
+        ({"DESCRIBE": "401 Unauthorized" + digest("SHA-256")}, "SHA-256 login"),
+        ({"DESCRIBE": "401 Unauthorized" + digest("MD5") + digest('"SHA-256"')}, "SHA-256 login"),
+        ({"DESCRIBE": "401 Unauthorized" + digest("SHA-256") + digest("MD5")}, "the password"),
+        ({"SETUP": "461 Unsupported Transport"}, "only over UDP"),
+        ({"SETUP": "200 OK\r\nTransport: RTP/AVP;unicast;server_port=9-10"}, "only over UDP"),
+    ],
+)
+def test_a_camera_that_ffmpeg_cannot_talk_to_gets_the_right_advice(answers, advice, caplog):
+    caplog.set_level(1)
+    with ScriptedCamera(answers=answers) as camera:
+        assert advice in refusal(camera.url)
+    assert "hunter2" not in caplog.text
+
+
+def test_a_redirect_that_loses_the_login_is_named():
+    with ScriptedCamera(answers={"DESCRIBE": "401 Unauthorized" + digest("MD5")}) as target:
+        address = target.url.replace("admin:hunter2@", "").removesuffix("/lake")
+        with ScriptedCamera(
+            answers={"DESCRIBE": f"302 Moved\r\nLocation: {address}/a?key=hunter2"}
+        ) as camera:
+            assert f"redirects to {address}," in refusal(camera.url)
+
+
+@pytest.mark.parametrize("number", [errno.EHOSTUNREACH, errno.ENETUNREACH, errno.ETIMEDOUT])
+def test_no_route_is_a_fault_of_the_network(number):
+    with pytest.raises(av.FFmpegError) as raised:
+        av.error.err_check(-number)
+    assert f"cannot be reached ({os.strerror(number)}); check its power" in str(
+        connection.explain(raised.value)
+    )
+
+
+def test_a_lost_packet_is_a_gap_and_no_block_spans_it():
+    with (
+        ScriptedCamera(clock_sound(20), is_lost=lambda number: number == 150) as camera,
+        listening(camera.url) as sound,
+    ):
+        blocks = list(itertools.takewhile(lambda block: block.samples.mean() < 0.036, sound))
+    after = next(block for block in blocks if block.samples.mean() > 0.03)
+    assert after.follows_gap
+    assert 100 * after.samples.mean() - after.duration_s / 2 == pytest.approx(3.02, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("stamps_s", "lost"),
+    [
+        (np.delete(np.arange(100) * 0.02, [40, 70, 71]), {40: 0.02, 69: 0.04}),
+        (np.arange(100) * 0.02 + np.random.default_rng(0).uniform(0, 0.06, 100), {}),
+        (np.arange(100) * 0.02 * 48 / 44.1, {}),
+        (np.arange(100) * 0.04, {}),
+    ],
+    ids=["lost", "jittery", "a lower rate", "the wrong unit"],
+)
+def test_only_timestamps_that_are_otherwise_right_show_a_loss(stamps_s, lost):
+    finder = receiver.LossFinder()
+    found_s = [finder.lost_before_s(stamp_s, 0.02) for stamp_s in stamps_s]
+    assert {number: each for number, each in enumerate(found_s) if each} == pytest.approx(lost)
+
+
+@pytest.mark.parametrize("stated_hz", [8000, 32_000])
+def test_a_camera_that_sends_more_or_fewer_samples_than_it_states_is_heard_at_its_true_rate(stated_hz):
+    with ScriptedCamera(stated_hz=stated_hz, true_hz=RATE_HZ) as camera, listening(camera.url) as sound:
+        block = next(each for each in sound if not each.is_unverified)
+    assert (block.sample_rate_hz, camera.requests.count("PLAY")) == (RATE_HZ, 1)
+    assert f"states {stated_hz} Hz but runs at {RATE_HZ} Hz" in block.note

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from icemon.audio.live.ring_buffer import RingBuffer
+from icemon.audio.live.recent import RingBuffer
 
 
 @given(st.integers(1, 20), st.lists(st.integers(0, 45), max_size=8), st.data())

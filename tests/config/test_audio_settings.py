@@ -1,6 +1,7 @@
 import pytest
 
 from icemon.config import SettingsError, load_settings
+from icemon.config.audio import AudioSettings
 
 
 @pytest.mark.parametrize(
@@ -40,3 +41,11 @@ def test_a_mistake_is_explained_without_the_password(audio, words):
         load_settings(overrides={f"audio.{key}": value for key, value in audio.items()})
     assert words in str(refusal.value)
     assert "hunter2" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("url", "fingerprint"), [("rtsps://camera/1", "AB:CD"), ("rtsp://camera/1", 64 * "a"), (None, 64 * "a")]
+)
+def test_a_fingerprint_must_be_whole_and_of_use(url, fingerprint):
+    with pytest.raises(ValueError, match="certificate_sha256"):
+        AudioSettings(url=url, certificate_sha256=fingerprint)

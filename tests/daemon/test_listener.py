@@ -3,7 +3,7 @@ import pytest
 
 from icemon.audio.live.source import Block, Fault
 from icemon.detection.detector import Detector
-from icemon.records import Alert, Event, Level
+from icemon.records import Alert, Break, Event, Level
 from tests.support.event_streams import HOUR
 from tests.support.lakes import RATE_HZ, thin_lake
 from tests.support.machine import Machine
@@ -11,9 +11,9 @@ from tests.support.snapshots import a_detection
 
 
 class Rig(Machine):
-    def play(self, samples):
+    def play(self, samples, **marks):
         for start in range(0, len(samples), RATE_HZ // 4):
-            block = Block(samples[start : start + RATE_HZ // 4], RATE_HZ, follows_gap=start == 0)
+            block = Block(samples[start : start + RATE_HZ // 4], RATE_HZ, follows_gap=start == 0, **marks)
             self.wait(block.duration_s)
             self.station.listener.hear(block)
 
@@ -69,3 +69,25 @@ def test_rejected_events_are_counted_but_not_stored(rig, monkeypatch):
     monkeypatch.setattr(Detector, "feed", lambda *_: [a_detection(offset_s=0, reason="It rings on.")])
     rig.play(np.zeros(RATE_HZ, np.float32))
     assert (rig.stored(Event), rig.station.snapshot().counts.events_rejected) == ([], 4)
+
+
+def test_cracks_of_unverified_sound_are_marked(rig):
+    rig.play(thin_lake().samples[: 15 * RATE_HZ], is_unverified=True)
+    assert {row.record.is_unverified for row in rig.stored(Event)} == {True}
+
+
+def test_refuted_sound_is_one_break(rig, monkeypatch):
+    applied = []
+    monkeypatch.setattr(rig.station.dispatcher, "apply", lambda *inputs: applied.extend(inputs))
+    for heard in (Fault("it loops", refutations=1), Fault("unplugged"), Fault("it loops", refutations=1)):
+        rig.station.listener.hear(heard)
+    assert sum(isinstance(each, Break) for each in applied) == 1
+
+
+def test_problems_and_a_note_last_as_long_as_their_sound(rig):
+    listener, silence = rig.station.listener, np.zeros(RATE_HZ, np.float32)
+    for ending in (Fault("unplugged"), Block(silence, RATE_HZ, follows_gap=True)):
+        rig.play(silence, problems=("it is clipping",), note="it runs at 48000 Hz")
+        assert (listener.problems, listener.note) == (("it is clipping",), "it runs at 48000 Hz")
+        listener.hear(ending)
+        assert (listener.problems, listener.note) == ((), None)

@@ -132,7 +132,7 @@ def test_the_buffers_of_closed_streams_do_not_pile_up(microphone):
     microphone.plug_in()
     script = """
 import gc
-from icemon.audio.live.capture import Capture, CaptureBuffer
+from icemon.audio.live.microphone import Capture, CaptureBuffer
 from icemon.audio.live.inputs import Choice
 gc.disable()  # a daemon may run for hours between full collections
 choice = Choice(name="pulse", channel=None, sample_rate_hz=None, block_s=0.02)

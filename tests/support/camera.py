@@ -1,9 +1,12 @@
 """Live streams on loopback: a camera that is GStreamer's RTSP server, and a microphone that speaks HTTP."""
 
+import http.client
 import http.server
 import io
 import os
 import signal
+import socketserver
+import struct
 import subprocess
 import threading
 import time
@@ -80,6 +83,64 @@ class Camera(Process):
 
     def thaw(self):
         os.kill(self.process.pid, signal.SIGCONT)
+
+
+class ScriptedCamera:
+    """A small RTSP server with one track of 16-bit sound, for the faults that GStreamer's will not commit.
+
+    It states `stated_hz` and sends `samples` at `true_hz`, in packets of 20 ms. `is_lost` takes a packet's
+    number. `answers` maps a method to the status line and headers that replace the right answer.
+    """
+
+    def __init__(
+        self, samples=None, *, stated_hz=RATE_HZ, true_hz=None, is_lost=None, answers=None, tls=None
+    ):
+        samples = hiss() if samples is None else samples
+        self.requests = requests = []
+        description = (
+            "v=0\r\no=- 0 0 IN IP4 127.0.0.1\r\ns=lake\r\nt=0 0\r\nm=audio 0 RTP/AVP 96\r\n"
+            f"a=rtpmap:96 L16/{stated_hz}/1\r\na=control:sound\r\n"
+        )
+
+        class Handler(socketserver.StreamRequestHandler):
+            def handle(self):
+                with suppress(OSError):
+                    while request := self.rfile.readline().split():
+                        requests.append(method := request[0].decode())
+                        self.answer(method, http.client.parse_headers(self.rfile)["CSeq"])
+                        if method == "PLAY":
+                            self.play()
+                            break
+
+            def answer(self, method, number):
+                right = "200 OK\r\nSession: 1\r\nTransport: RTP/AVP/TCP;unicast;interleaved=0-1"
+                head = (answers or {}).get(method, right)
+                body = description if (method, head) == ("DESCRIBE", right) else ""
+                reply = f"RTSP/1.0 {head}\r\nCSeq: {number}\r\nContent-Length: {len(body)}\r\n\r\n{body}"
+                self.wfile.write(reply.encode())
+
+            def play(self):
+                start_s, size = time.monotonic(), stated_hz // 50
+                for number, first in enumerate(range(0, len(samples) - size, size)):
+                    time.sleep(max(0.0, start_s + (first + size) / (true_hz or stated_hz) - time.monotonic()))
+                    if not (is_lost and is_lost(number)):
+                        sound = (samples[first : first + size] * 32767).astype(">i2").tobytes()
+                        head = struct.pack(">cBHBBHII", b"$", 0, 12 + len(sound), 0x80, 96, number, first, 1)
+                        self.wfile.write(head + sound)
+
+        self._server = socketserver.ThreadingTCPServer(("127.0.0.1", 0), Handler)
+        self._server.daemon_threads = True
+        if tls:
+            self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
+        self.url = f"rtsp{'s' * bool(tls)}://admin:hunter2@127.0.0.1:{self._server.server_address[1]}/lake"
+
+    def __enter__(self):
+        threading.Thread(target=self._server.serve_forever, args=(0.05,), daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self._server.shutdown()
+        self._server.server_close()
 
 
 class HttpMicrophone:

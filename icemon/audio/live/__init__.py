@@ -15,7 +15,12 @@ def live_source(settings: "AudioSettings") -> "AudioSource":
     if settings.url and settings.address:
         from icemon.audio.live.network_stream import NetworkStream
 
-        return NetworkStream(settings.url, address=settings.address, channel=settings.channel)
+        return NetworkStream(
+            settings.url,
+            address=settings.address,
+            channel=settings.channel,
+            certificate_sha256=settings.certificate_sha256,
+        )
 
     from icemon.audio.live.microphone import Microphone
 

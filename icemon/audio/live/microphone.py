@@ -1,21 +1,111 @@
 """Listening to one input for months, through every way in which it can fail."""
 
+import gc
 import threading
 import time
 from collections.abc import Generator
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from typing import Any
 
-from icemon.audio.live.capture import Capture
-from icemon.audio.live.inputs import Choice, MicrophoneError, refuse_numbered
-from icemon.audio.live.liveness import LiveSound
-from icemon.audio.live.source import BLOCK_S, Block, Fault, Heard
+import numpy as np
+
+from icemon.audio.live.checks import MICROPHONE, LiveSound
+from icemon.audio.live.inputs import (
+    Choice,
+    Input,
+    MicrophoneError,
+    refuse_numbered,
+    sends_no_sound,
+    source_is_gone,
+)
+from icemon.audio.live.recent import RingBuffer
+from icemon.audio.live.sound_server import Route
+from icemon.audio.live.source import BLOCK_S, NO_AUDIO_S, Arrival, Block, Fault, Heard
 from icemon.audio.live.trial import Trials
+from icemon.clocks import steady_clock_s
 from icemon.records import Source
 
 REOPEN_SILENT_S = 60.0  # some USB microphones wake only when opened again
+BUFFER_S = 8
+MOVE_S = 1.0  # for so long after a move, buffers may still hold the other source's sound
 
-_ADVICE = "check its cable, mute switch and capture level"
+
+class CaptureBuffer:
+    """Passes frames from the callback to one reader, and tells the reader where some were lost."""
+
+    def __init__(self, capacity_frames: int, channels: int) -> None:
+        self._ring = RingBuffer(capacity_frames, channels)
+        self._arrived = threading.Event()
+        self._last_overflow = -1  # the frame that followed the driver's latest loss
+        self._latest = 0, 0.0  # the count of frames written, and when the last came
+        self._position = 0
+
+    def callback(self, data: Any, count: int, _time: Any, status: Any) -> None:
+        if status.input_overflow:
+            self._last_overflow = self._ring.written
+        self._ring.write(np.frombuffer(data, np.float32).reshape(count, -1))
+        self._latest = self._ring.written, steady_clock_s()  # timed here, since the reader may be busy
+        self._arrived.set()
+
+    def take(self, sample_rate_hz: int, timeout_s: float) -> Arrival | None:
+        """Return the new unbroken frames, or None if none came."""
+        self._arrived.wait(timeout_s)
+        self._arrived.clear()
+        while True:
+            (stop, arrived_s), overflow = self._latest, self._last_overflow
+            start = max(self._position, overflow, self._ring.oldest)
+            if start >= stop:
+                return None
+            frames = self._ring.read(start, stop)
+            if frames is not None:
+                lost_frames = None if overflow >= self._position else start - self._position
+                self._position = stop
+                return Arrival(frames, sample_rate_hz, arrived_s, lost_frames)
+
+
+class Capture:
+    """Gives frames from the chosen input, and from no other, or else raises MicrophoneError."""
+
+    def __init__(self, choice: Choice, device: Input) -> None:
+        gc.collect()  # a closed stream holds its buffer in a cycle, and a dead input closes one a minute
+        self._device = device
+        self._buffer = CaptureBuffer(BUFFER_S * max(choice.rates_hz(device)), choice.channels(device))
+        self._stream = choice.open(device, self._buffer.callback)
+        self._route: Route | None = None
+        self._foreign_frames = 0.0
+        self._last_audio_s = time.monotonic()
+        self.sample_rate_hz: int = round(self._stream.samplerate)
+        self.server_source = choice.server_source or device.server_source
+
+    def take(self) -> Arrival | None:
+        """Return the new frames, or None if none came within half a second."""
+        taken = self._buffer.take(self.sample_rate_hz, timeout_s=0.5)
+        if taken is None:
+            if not self._stream.active or time.monotonic() - self._last_audio_s > NO_AUDIO_S:
+                raise sends_no_sound(self._device)
+            return None
+        self._last_audio_s = time.monotonic()
+        self._route = self._route or self._lay_route()  # a server may list the stream only once it flows
+        if self._foreign_frames > 0:
+            self._foreign_frames -= len(taken.frames)
+            return None
+        if self.server_source and self._route.source() != self.server_source:
+            raise source_is_gone(self.server_source)
+        return taken
+
+    def close(self) -> None:
+        if self._route is not None:
+            self._route.close()
+        self._stream.close()
+
+    def _lay_route(self) -> Route:
+        route = Route()
+        self.server_source = self.server_source or route.source()
+        if self.server_source and route.source() != self.server_source:
+            route.move_to(self.server_source)
+            self._foreign_frames = MOVE_S * self.sample_rate_hz
+        return route
 
 
 class Microphone:
@@ -30,13 +120,16 @@ class Microphone:
 
     def listen(self, stop: threading.Event) -> Generator[Heard, None, None]:
         trials = Trials()
+        sound: LiveSound | None = None
         while not stop.is_set():
             with ExitStack() as opened:
                 try:
                     device = self._choice.find()
-                    sound = LiveSound(repr(device.name), channel=self._choice.channel, advice=_ADVICE)
+                    sound = sound or LiveSound(repr(device.name), MICROPHONE, channel=self._choice.channel)
+                    sound.forget()
                     while not stop.is_set():
                         opened.close()
+                        sound.rate.restart()
                         capture = opened.enter_context(closing(Capture(self._choice, device)))
                         self._choice = replace(self._choice, name=device.name, whole_name=True)
                         yield from self._read(capture, sound, stop)
@@ -55,9 +148,8 @@ class Microphone:
             if (taken := capture.take()) is None:
                 yield None
                 continue
-            frames, lost = taken
-            self.overruns += lost
-            heard = sound.hear(frames, capture.sample_rate_hz, follows_gap=lost)
+            self.overruns += taken.lost_frames != 0
+            heard = sound.hear(taken)
             if isinstance(heard, Block):
                 reopen_s = time.monotonic() + REOPEN_SILENT_S
                 if capture.server_source != self._choice.server_source:

@@ -21,13 +21,14 @@ FASTEST_SPEED = 10_000
 
 @dataclass(frozen=True, kw_only=True)
 class Playback:
-    """Plays `sound`, one unbroken stretch in pieces of any length, at `speed` times real time."""
+    """Plays `sound`, which is unbroken and comes in pieces of any length, at `speed` times real time."""
 
     sound: Iterable[Samples]
     sample_rate_hz: int
     kind: Source
     speed: float = 1.0
     is_sound_lost: Callable[[], bool] = lambda: False
+    is_unverified: Callable[[], bool] = lambda: False
     overruns = 0  # it waits for its listener
 
     def __post_init__(self) -> None:
@@ -40,7 +41,15 @@ class Playback:
         for piece in self.sound:
             for start in range(0, len(piece), block_frames):
                 samples = piece[start : start + block_frames]
-                block = Block(samples, self.sample_rate_hz, is_first, self.is_sound_lost())
+                is_unverified = self.is_unverified()  # which may turn true after cracks have been heard
+                block = Block(
+                    samples,
+                    self.sample_rate_hz,
+                    follows_gap=is_first,
+                    is_sound_lost=self.is_sound_lost(),
+                    is_unverified=is_unverified,
+                    refutations=int(is_unverified),
+                )
                 due_s += block.duration_s / self.speed
                 if stop.wait(max(0.0, due_s - time.monotonic())):
                     return
@@ -62,4 +71,5 @@ def play_recording(recording: Recording, speed: float) -> Playback:
         kind=kind,
         speed=speed,
         is_sound_lost=lambda: recording.unread_s > 0,
+        is_unverified=lambda: recording.is_speed_unverified,
     )

@@ -5,10 +5,47 @@ from typing import NamedTuple
 
 import numpy as np
 
-from icemon.audio.live.ring_buffer import RingBuffer
+from icemon.audio.channels import Frames
 from icemon.records import Samples
 
 KEPT_S = 10
+
+
+class RingBuffer:
+    """Holds the newest frames, for one writer who never waits and any number of readers.
+
+    Frames are addressed by their count from the first one written.
+    """
+
+    def __init__(self, capacity_frames: int, channels: int) -> None:
+        self._frames = np.zeros((capacity_frames, channels), dtype=np.float32)
+        self._claimed = 0  # runs ahead of `written` during a write, so that readers notice a torn copy
+        self.written = 0
+
+    @property
+    def oldest(self) -> int:
+        """The first frame that can still be read."""
+        return max(0, self._claimed - len(self._frames))
+
+    def write(self, frames: Frames) -> None:
+        """Append `frames`, of shape (count, channels), over the oldest ones."""
+        capacity = len(self._frames)
+        self._claimed = self.written + len(frames)
+        kept = frames[-capacity:]
+        start = (self._claimed - len(kept)) % capacity
+        before_wrap = min(len(kept), capacity - start)
+        self._frames[start : start + before_wrap] = kept[:before_wrap]
+        self._frames[: len(kept) - before_wrap] = kept[before_wrap:]
+        self.written = self._claimed
+
+    def read(self, start: int, stop: int) -> Frames | None:
+        """Return a copy of frames `start` to `stop`, or None if any is overwritten or not yet written."""
+        if not self.oldest <= start <= stop <= self.written:
+            return None
+        capacity = len(self._frames)
+        before_wrap = self._frames[start % capacity :][: stop - start]
+        frames = np.concatenate([before_wrap, self._frames[: stop - start - len(before_wrap)]])
+        return frames if start >= self.oldest else None
 
 
 class Excerpt(NamedTuple):
@@ -17,7 +54,7 @@ class Excerpt(NamedTuple):
     time_s: float  # of the first sample, on the station's timeline
 
 
-class _Stretch(NamedTuple):
+class _Segment(NamedTuple):
     ring: RingBuffer
     sample_rate_hz: int
     time_s: float
@@ -27,18 +64,18 @@ class RecentAudio:
     """One thread calls `start` and `append`. Readers do the work, so an unread tap costs one copy."""
 
     def __init__(self) -> None:
-        self._stretch = _Stretch(RingBuffer(1, 1), 1, 0.0)
+        self._segment = _Segment(RingBuffer(1, 1), 1, 0.0)
 
     def start(self, time_s: float, sample_rate_hz: int) -> None:
-        """Begin a stretch of unbroken sound, and forget the one before."""
-        self._stretch = _Stretch(RingBuffer(KEPT_S * sample_rate_hz, 1), sample_rate_hz, time_s)
+        """Begin a segment of unbroken sound, and forget the one before."""
+        self._segment = _Segment(RingBuffer(KEPT_S * sample_rate_hz, 1), sample_rate_hz, time_s)
 
     def append(self, samples: Samples) -> None:
-        self._stretch.ring.write(samples[:, np.newaxis])
+        self._segment.ring.write(samples[:, np.newaxis])
 
     def between(self, start_s: float, end_s: float) -> Excerpt | None:
-        """As much of that span of the timeline as is held, or None."""
-        ring, rate_hz, zero_s = self._stretch
+        """Return as much of that span of the timeline as is held, or None."""
+        ring, rate_hz, zero_s = self._segment
         while True:
             start = max(round((start_s - zero_s) * rate_hz), ring.oldest)
             stop = min(round((end_s - zero_s) * rate_hz), ring.written)
@@ -48,7 +85,7 @@ class RecentAudio:
                 return Excerpt(frames[:, 0], rate_hz, zero_s + start / rate_hz)
 
     def rms(self, start_s: float, end_s: float) -> float | None:
-        """The level of that span as a fraction of full scale, without any constant offset."""
+        """Return the level of that span as a fraction of full scale, without any constant offset."""
         excerpt = self.between(start_s, end_s)
         level = float(excerpt.samples.std()) if excerpt else math.nan
         return level if math.isfinite(level) else None

@@ -22,7 +22,7 @@ from icemon.audio.live.sound_server import SourceWatch
 from icemon.backoff import Backoff
 from icemon.errors import IcemonError
 
-LOOK_S = 2
+LOOK_S = 2.0
 LONGEST_PAUSE_S = 120.0  # between trials while no sign changes, since the signs cannot show everything
 FIRST_SOUND_S = 4.0
 HUNG_S = 20.0
@@ -42,8 +42,8 @@ class Trials:
         """Yield at least once a second: what a trial has just found wrong, or None."""
         with closing(SourceWatch()) as server:
             while True:
-                for _ in range(LOOK_S):
-                    if stop.wait(1):
+                for _ in range(2):
+                    if stop.wait(LOOK_S / 2):
                         return
                     yield None
                 if self._claim_turn(_signs(server)):
