@@ -1,5 +1,6 @@
 """A state in a few words, as the page, the alerts, the log and replay show it."""
 
+import math
 from collections.abc import Callable
 
 from icemon.records import Figure, Level, State
@@ -11,6 +12,7 @@ ADVICE = {
     Level.UNSAFE: "Stay off.",
 }
 
+_METRES_PER_UNIT = {"cm": 0.01, "in": 0.0254}
 _FIGURE_WORDS = {
     Figure.HEARD: "{} heard",
     Figure.DRILLED: "{} drilled",
@@ -22,15 +24,22 @@ def _centimetres(length_m: float) -> str:
     return f"{100 * length_m:.1f} cm"
 
 
-def headline(state: State, length_text: Callable[[float], str] = _centimetres) -> str:
-    """Return the level with the figure that decided it, such as "UNSAFE: 3.0 cm drilled, 10.0 cm needed"."""
+def _tenths(length_m: float, units: str, rounded: Callable[[float], int]) -> str:
+    return f"{rounded(round(10 * length_m / _METRES_PER_UNIT[units], 6)) / 10:.1f} {units}"
+
+
+def headline(state: State, units: str = "cm") -> str:
+    """Return the level with the figure that decided it, such as "UNSAFE: 3.0 cm drilled, 10.0 cm needed".
+
+    The ice is rounded down and the requirement up, so that too little never looks like enough.
+    """
     level, decided = state.level.value.upper(), state.verdicts.get(state.activity)
     if state.closure:
         return f"{level}: closed"
     if decided is None or decided.deciding_m is None or decided.figure is None:
         return level
-    figure = _FIGURE_WORDS[decided.figure].format(length_text(decided.deciding_m))
-    return f"{level}: {figure}, {length_text(decided.required_m)} needed"
+    figure = _FIGURE_WORDS[decided.figure].format(_tenths(decided.deciding_m, units, math.floor))
+    return f"{level}: {figure}, {_tenths(decided.required_m, units, math.ceil)} needed"
 
 
 def verdict(state: State) -> str:

@@ -1,1 +1,11 @@
-"""Every safety rule. Start at `monitor.py`; nothing here does I/O or reads a clock."""
+"""Every safety rule. Nothing here does I/O or reads a clock.
+
+`monitor` takes the inputs, and asks one owner each question:
+
+    evidence, chance    Is this sound ice, and how thick?
+    memory              What bad news stands, and where?
+    ice_model           What is the ice now?
+    air, thaw           Which temperature counts, and what has warmth done?
+    support             What do the readings and holes vouch for, and since when?
+    levels              So which level?
+"""

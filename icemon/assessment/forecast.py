@@ -5,44 +5,43 @@ from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from itertools import takewhile
+from typing import NamedTuple
 
 from icemon.assessment.monitor import Monitor
-from icemon.assessment.thaw import HOUR_S
-from icemon.physics.growth import DAY_S
-from icemon.records import Air, Level, ModelledIce
+from icemon.assessment.thaw import MAX_DEBT_DEGREE_DAYS
+from icemon.physics.growth import DAY_S, HOUR_S
+from icemon.records import Air, Level, ModelledIce, State
 
 WARNING_S = 3 * DAY_S
+WEEK_S = 7 * DAY_S
+ICE_STEP_HOURS = 3
 
 _DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class ThawWarning:
-    """A thaw that would take away `adequate`."""
+    """Weather that would lower an activity's level."""
 
     thaw_unix_s: float  # when it begins, or now if it has begun
-    lost_unix_s: float  # when the ice would stop being adequate
+    lost_unix_s: float  # when the ice would fall from its present level
     unsafe_unix_s: float | None  # None if the forecast shows nothing worse than marginal
+    is_thaw: bool = True  # False where the model's snow or sun does it in a frost
 
     @property
     def level(self) -> Level:
         return Level.MARGINAL if self.unsafe_unix_s is None else Level.UNSAFE
 
     def sentence(self, now_unix_s: float) -> str:
-        """It names the days by the station's own time zone."""
-
-        def day(unix_s: float) -> str:
-            now, then = (datetime.fromtimestamp(x, UTC).astimezone().date() for x in (now_unix_s, unix_s))
-            return _DAYS[then.weekday()] if then > now else "today"
-
+        """Return the warning in words, with the days named by the station's own time zone."""
         # Of two turns on one day, the later and worse is named.
-        turns = {day(self.lost_unix_s): Level.MARGINAL}
-        turns[day(self.unsafe_unix_s or self.lost_unix_s)] = self.level
-        begins = day(self.thaw_unix_s)
-        when = {begins: "that day", "today": "today"}
-        fate = " and ".join(f"{level} {when.get(x, f'by {x}')}" for x, level in turns.items())
-        thaw = "Today's thaw" if begins == "today" else f"A thaw from {begins}"
-        return f"{thaw} is expected to make the ice {fate}."
+        turns = {day_name(self.lost_unix_s, now_unix_s): Level.MARGINAL}
+        turns[day_name(self.unsafe_unix_s or self.lost_unix_s, now_unix_s)] = self.level
+        when = {day_name(self.thaw_unix_s, now_unix_s): "that day"} if self.is_thaw else {}
+        when["today"] = "today"
+        fate = " and ".join(f"{level} {when.get(day, f'by {day}')}" for day, level in turns.items())
+        cause = _thaw_words(self.thaw_unix_s, now_unix_s) if self.is_thaw else "Snow or sun"
+        return f"{cause} is expected to make the ice {fate}."
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -86,47 +85,95 @@ def _thaw_words(thaw_unix_s: float, now_unix_s: float) -> str:
 
 
 def foresee(monitor: Monitor, hours: Sequence[Air], now_unix_s: float) -> Forecast:
-    """`hours` are dated in Unix time, in which `now_unix_s` is the monitor's present."""
+    """Run the coming hours through a copy of the monitor, whose present is `now_unix_s`."""
     coming = tuple(hour for hour in hours if hour.time_s > now_unix_s - HOUR_S)
-    is_at_stake = monitor.state.level is Level.ADEQUATE and any(map(_thaws, coming))
-    return Forecast(hours=coming, warning=_warning(monitor, coming, now_unix_s) if is_at_stake else None)
-
-
-def _warning(monitor: Monitor, hours: Sequence[Air], now_unix_s: float) -> ThawWarning | None:
-    """The thaw is to blame only for what the same hours would not do without their warmth and rain."""
-    dry_and_cold = [replace(x, air_temp_c=x.air_temp_c and min(x.air_temp_c, 0), rain_mm_h=0) for x in hours]
-    levels, otherwise = (_levels(monitor, each, now_unix_s) for each in (hours, dry_and_cold))
-    falls = [
-        (max(hour.time_s, now_unix_s), level)
-        for hour, level, unthawed in zip(hours, levels, otherwise, strict=True)
-        if level.rank < unthawed.rank
-    ]
-    if not falls or (lost_s := falls[0][0]) > now_unix_s + WARNING_S:
-        return None
-    return ThawWarning(
-        thaw_unix_s=max(now_unix_s, _start_of_thaw_s(hours, lost_s)),
-        lost_unix_s=lost_s,
-        unsafe_unix_s=next((unix_s for unix_s, level in falls if level is Level.UNSAFE), None),
+    future = list(_run(monitor, [each for each in coming if each.time_s <= now_unix_s + WEEK_S], now_unix_s))
+    thaw_s = next((_start_of_thaw_s(coming, x.unix_s, now_unix_s) for x in future if x.is_thaw), None)
+    known = list(takewhile(lambda each: each.is_known, future))
+    is_hopeful = thaw_s is None and monitor.state.closure is None
+    outlooks = {}
+    for activity, level in monitor.state.activity_levels.items():
+        loss = _loss(activity, level, future, coming, now_unix_s)
+        may_bear = is_hopeful and loss is None and level is not Level.ADEQUATE
+        outlooks[activity] = Outlook(loss=loss, bears_unix_s=_bears_s(activity, known) if may_bear else None)
+    loss = outlooks[monitor.policy.activity].loss
+    return Forecast(
+        hours=coming,
+        warning=loss if loss and loss.lost_unix_s <= now_unix_s + WARNING_S else None,
+        thaw_unix_s=thaw_s,
+        outlooks=outlooks,
+        ice=tuple(each.ice._replace(time_s=each.unix_s) for each in known[::ICE_STEP_HOURS] if each.ice),
     )
 
 
-def _levels(monitor: Monitor, hours: Sequence[Air], now_unix_s: float) -> Iterator[Level]:
-    """The level as each hour begins, if the lake goes on sounding as it does now."""
-    copy, policy = deepcopy(monitor), monitor.policy
+class _Hour(NamedTuple):
+    """How things would stand as one hour begins."""
+
+    unix_s: float
+    is_known: bool
+    is_thaw: bool  # its warmth or rain counts against the ice by the rules
+    state: State
+    ice: ModelledIce | None
+    least_expected_m: float | None
+
+
+def _run(monitor: Monitor, hours: Sequence[Air], now_unix_s: float) -> Iterator[_Hour]:
+    """Yield each hour's outcome, if the evidence stays as fresh as it is now."""
+    twin, policy = deepcopy(monitor), monitor.policy
     for hour in hours:
         ahead_s = max(0.0, hour.time_s - now_unix_s)
-        copy.policy = replace(policy, max_evidence_age_s=policy.max_evidence_age_s + ahead_s)
-        copy.recall([replace(hour, time_s=monitor.now_s + ahead_s)])
-        yield copy.state.level
+        twin.policy = replace(policy, max_evidence_age_s=policy.max_evidence_age_s + ahead_s)
+        # An hour that the forecast lacks is taken to do nothing, so that it is not itself blamed for a loss.
+        air_c = 0.0 if hour.air_temp_c is None else hour.air_temp_c
+        twin.recall([replace(hour, time_s=monitor.now_s + ahead_s, air_temp_c=air_c)])
+        state = twin.state
+        is_harmed = (
+            state.required_m > policy.required_m()
+            or (state.thaw_debt_degree_days or 0) > MAX_DEBT_DEGREE_DAYS
+        )
+        is_known, is_thaw = hour.air_temp_c is not None, is_harmed and _thaws(hour)
+        yield _Hour(
+            now_unix_s + ahead_s, is_known, is_thaw, state, twin.modelled_ice(), twin.least_expected_m()
+        )
 
 
-def _start_of_thaw_s(hours: Sequence[Air], until_s: float) -> float:
-    """A night's frost does not end a thaw, and a day's does."""
+def _loss(
+    activity: str, level: Level, future: Sequence[_Hour], hours: Sequence[Air], now_unix_s: float
+) -> ThawWarning | None:
+    falls = [
+        (each.unix_s, then)
+        for each in future
+        if (then := each.state.activity_levels[activity]).rank < level.rank and then is not Level.UNKNOWN
+    ]
+    if not falls:
+        return None
+    lost_s = falls[0][0]
+    return ThawWarning(
+        thaw_unix_s=_start_of_thaw_s(hours, lost_s, now_unix_s),
+        lost_unix_s=lost_s,
+        unsafe_unix_s=next((unix_s for unix_s, then in falls if then is Level.UNSAFE), None),
+        is_thaw=any(_thaws(each) for each in hours if -DAY_S <= each.time_s - lost_s <= 0),
+    )
+
+
+def _bears_s(activity: str, future: Sequence[_Hour]) -> float | None:
+    """Return the time from which the ice is expected to be thick enough, unless it is so already."""
+
+    def bears(hour: _Hour) -> bool:
+        is_rotten = (hour.state.thaw_debt_degree_days or 0) > MAX_DEBT_DEGREE_DAYS
+        return not is_rotten and (hour.least_expected_m or 0) >= hour.state.verdicts[activity].required_m
+
+    last_hours = list(takewhile(bears, reversed(future)))
+    return last_hours[-1].unix_s if 0 < len(last_hours) < len(future) else None
+
+
+def _start_of_thaw_s(hours: Sequence[Air], until_s: float, now_unix_s: float) -> float:
+    """Return when the thaw at `until_s` begins. A night's frost does not end a thaw, and a day's does."""
     start_s = until_s
     for hour in reversed(list(takewhile(lambda each: each.time_s < until_s, hours))):
         if _thaws(hour) and start_s - hour.time_s <= DAY_S:
             start_s = hour.time_s
-    return start_s
+    return max(start_s, now_unix_s)
 
 
 def _thaws(hour: Air) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 SEA_FREEZING_C = -1.8
+WHITE_WEAKNESS = 0.5  # the share of white ice that does not count
 ROUND_PLACES = 3  # holes at so many places within a day make a round, which can earn `adequate`
 
 TABLES_M: Mapping[str, Mapping[str, float]] = {
@@ -29,6 +30,11 @@ _ACTIVITY_WORDS = {
 }
 
 
+def words_for(activity: str) -> str:
+    """Return an activity as it reads in a sentence, such as "a person on foot"."""
+    return _ACTIVITY_WORDS.get(activity) or activity.replace("_", " ")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Policy:
     """What the user asks of the ice, and of the evidence."""
@@ -45,8 +51,17 @@ class Policy:
 
     @property
     def activity_words(self) -> str:
-        return _ACTIVITY_WORDS.get(self.activity, self.activity.replace("_", " "))
+        return words_for(self.activity)
+
+    @property
+    def white_weakness(self) -> float:
+        """The share of white ice that does not count. None is taken off where all ice counts as white."""
+        return 0.0 if self.weak_ice == "white ice" else WHITE_WEAKNESS
+
+    @property
+    def doubling(self) -> int:
+        return 2 if self.weak_ice else 1
 
     def required_m(self, activity: str | None = None) -> float:
         """Without a thaw, for the configured activity unless another is named."""
-        return self.table_m[activity or self.activity] * (2 if self.weak_ice else 1)
+        return self.table_m[activity or self.activity] * self.doubling

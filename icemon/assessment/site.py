@@ -10,8 +10,8 @@ from typing import NamedTuple
 from icemon.errors import require_between
 from icemon.physics.air import AIR_TEMP_RANGE_C, MAX_WIND_M_S, sound_speed_in_air
 from icemon.physics.materials import LAKE_ICE, YOUNGS_MODULUS_RANGE_PA, Ice
-from icemon.physics.plate import SOUND_SPEED_RANGE_M_S, thickness_from_tone
-from icemon.records import Event
+from icemon.physics.plate import SOUND_SPEED_RANGE_M_S, TONE_RANGE_HZ, thickness_from_tone
+from icemon.records import Air, AirOrigin, Detection, Event
 
 # Sea: the values that Romeyn et al. 2021 report. Lake: from Taylor's Pike Lake to cold, flawless ice.
 MODULUS_RANGES_PA = {"lake": (5.5e9, 10e9), "sea": (1.7e9, 5.7e9)}
@@ -73,6 +73,18 @@ class Site:
         if self.near_shore:
             low_m *= NEAR_SHORE_FACTOR
         return Thickness(self.thickness_m(frequency_hz, air_temp_c), low_m, high_m)
+
+    def read(self, detection: Detection, air: Air, wind_m_s: float = 0.0) -> Thickness:
+        """Return the thickness that a detection gives. A tone too high to measure is the thinnest ice."""
+        best_m, low_m, high_m = self.thickness(
+            min(max(detection.frequency_hz, TONE_RANGE_HZ[0]), TONE_RANGE_HZ[1]),
+            air.air_temp_c,
+            air_doubt_c=MODELLED_AIR_DOUBT_C if air.origin is AirOrigin.WEATHER else AIR_TEMP_DOUBT_C,
+            wind_m_s=wind_m_s,
+        )
+        # A chorus's cracks cannot be counted, so their scatter widens its own range.
+        spread = 1 + detection.frequency_sd_hz / detection.frequency_hz if detection.is_chorus else 1.0
+        return Thickness(best_m, low_m / spread, high_m * spread)
 
     @cached_property
     def _softest_and_stiffest(self) -> list[Ice]:

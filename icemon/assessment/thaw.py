@@ -1,18 +1,16 @@
-"""What the air has done to the ice: its thaws, and the frost that repays them and grows it.
+"""What has the weather done? Keeps running totals of warmth, frost, snow and storm, and judges the thaw.
 
 Time without a temperature does nothing good. It repays no debt, grows no ice and ages no thaw.
 """
 
 import math
 from bisect import bisect_right
-from copy import copy
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 from icemon.assessment.requirements import Policy
-from icemon.physics.growth import DAY_S, UNDER_SNOW_COEFFICIENT, grown_thickness_m
+from icemon.physics.growth import DAY_S, UNDER_SNOW_COEFFICIENT
+from icemon.physics.growth import HOUR_S as HOUR_S
 from icemon.records import Air, AirOrigin
-
-HOUR_S = 3600.0
 
 # The Minnesota DNR's rules, over the last 24 hours that had a temperature.
 WEAKENING_S = 6 * HOUR_S
@@ -25,12 +23,12 @@ REPAID_SHARE = 0.25
 RAIN_DEGREE_DAYS_PER_MM = 0.2
 LEAST_CAPPED_M = 0.10  # or a small requirement would cap the debt below its limit
 
-KNOWN_OF_A_DAY_S = 18 * HOUR_S
-MODELLED_HOLDS_S = 1.5 * HOUR_S  # a weather service speaks by the hour
-CLEAR_SKY_COOLING_C = 5.0  # ice under a clear night sky is colder than the air
-FRESH_SNOW_S = 3 * DAY_S
+STORM_M_S = 17.0
+STORM_S = 2 * HOUR_S - 1  # within a day
 
-SEASON_S = 90 * DAY_S  # for so long a hole, or the last reading, can still speak of this winter's ice
+KNOWN_OF_A_DAY_S = 18 * HOUR_S
+FRESH_SNOW_S = 3 * DAY_S
+SEASON_S = 210 * DAY_S  # the longest that a hole or a reading can speak of this winter's ice
 
 _CLOSEST_KEPT_S = 60.0
 
@@ -41,19 +39,16 @@ class Totals(NamedTuple):
     known_s: float = 0.0
     warm_s: float = 0.0
     cold_s: float = 0.0
-    frost_degree_days: float = 0.0
+    warmth_degree_days: float = 0.0  # above 0 °C
+    chill_degree_days: float = 0.0  # below 0 °C
+    frost_degree_days: float = 0.0  # below the water's freezing point
     snow_cm: float = 0.0
+    snow_known_s: float = 0.0
+    stormy_s: float = 0.0
 
-    def surely_grown_m(self, thickness_m: float, since: "Totals") -> float:
-        """By Stefan's law, for ice under snow."""
-        frost = self.frost_degree_days - since.frost_degree_days
-        return grown_thickness_m(thickness_m, max(0.0, frost), UNDER_SNOW_COEFFICIENT)
-
-    def possibly_grown_m(self, thickness_m: float, since: "Totals") -> float:
-        """By Stefan's law, for bare ice under a clear sky."""
-        cooling = CLEAR_SKY_COOLING_C * (self.cold_s - since.cold_s) / DAY_S
-        frost = self.frost_degree_days - since.frost_degree_days + cooling
-        return grown_thickness_m(thickness_m, max(0.0, frost))
+    @property
+    def counted_s(self) -> float:
+        return self.warm_s + self.cold_s
 
 
 class Thaw(NamedTuple):
@@ -63,141 +58,144 @@ class Thaw(NamedTuple):
 
 
 class _Spell(NamedTuple):
-    """From one reading to the next."""
+    """The time from one reading to the next."""
 
     air: Air
     before: Totals
-    known_for_s: float
-    acts_for_s: float  # warmth is taken to go on after the reading has lapsed
-    frost_c: float
+    known_for_s: float = 0.0
+    counts_for_s: float = 0.0  # warmth is taken to go on after the reading has lapsed
+    frost_c: float = 0.0
 
     @property
     def is_warm(self) -> bool:
         return (self.air.air_temp_c or 0) > 0
 
-    def acted_s(self, time_s: float) -> float:
-        return min(max(time_s - self.air.time_s, 0), self.acts_for_s)
+    @property
+    def is_stormy(self) -> bool:
+        return (self.air.wind_m_s or 0) > STORM_M_S
+
+    def counted_s(self, time_s: float) -> float:
+        return min(max(time_s - self.air.time_s, 0), self.counts_for_s)
 
     def totals(self, time_s: float) -> Totals:
-        before, acted_s = self.before, self.acted_s(time_s)
-        known_s, warm_s = min(acted_s, self.known_for_s), acted_s if self.is_warm else 0.0
+        air, before, counted_s = self.air, self.before, self.counted_s(time_s)
+        air_c, known_s, days = air.air_temp_c or 0.0, min(counted_s, self.known_for_s), counted_s / DAY_S
         return Totals(
             before.known_s + known_s,
-            before.warm_s + warm_s,
-            before.cold_s + acted_s - warm_s,
-            before.frost_degree_days + self.frost_c * acted_s / DAY_S,
-            before.snow_cm + (self.air.snow_cm_h or 0) * known_s / HOUR_S,
+            before.warm_s + counted_s * (air_c > 0),
+            before.cold_s + counted_s * (air_c <= 0),
+            before.warmth_degree_days + max(air_c, 0.0) * days,
+            before.chill_degree_days + max(-air_c, 0.0) * days,
+            before.frost_degree_days + self.frost_c * days,
+            before.snow_cm + (air.snow_cm_h or 0) * known_s / HOUR_S,
+            before.snow_known_s + known_s * (air.snow_cm_h is not None),
+            before.stormy_s + known_s * self.is_stormy,
         )
 
 
 class AirHistory:
-    """Questions change nothing. Ask those about the present for any time from the last reading on."""
+    """Only `add` and `lose_time` modify the history. Ask about the thaw for any time from the last on."""
 
-    def __init__(self, policy: Policy, *, trusts_fixed: bool) -> None:
-        self._policy = policy
-        self._trusts_fixed = trusts_fixed
+    def __init__(self, policy: Policy) -> None:
+        self._freezing_c = policy.freezing_c
         # No thaw can do worse than leave open water, so the frost that grows the ice anew repays any.
         self._caps = [
             REPAID_SHARE * (max(policy.required_m(activity), LEAST_CAPPED_M) / UNDER_SNOW_COEFFICIENT) ** 2
             for activity in policy.table_m
         ]
-        self._spells = [_Spell(Air(-math.inf, None), Totals(), 0.0, 0.0, 0.0)]
-        self._starts_s, self._acted_s = [-math.inf], [0.0]  # of each spell, to search by
+        self._spells = [_Spell(Air(-math.inf, None), Totals())]
+        self._starts_s, self._counted_s = [-math.inf], [0.0]  # of each spell, to search by
         self._thaw = Thaw(debts_degree_days=(0.0,) * len(self._caps))  # as the last spell began
-        self._holds_until_s = self._known_from_s = -math.inf
+        self._known_from_s = self._storm_end_s = -math.inf
 
-    def __deepcopy__(self, _memo: object) -> Self:
-        """Spells never change, so a copy shares them, and is quick enough to make between two sounds."""
-        twin = copy(self)
-        twin._spells, twin._starts_s, twin._acted_s = [*self._spells], [*self._starts_s], [*self._acted_s]
-        return twin
-
-    def add(self, air: Air) -> None:
+    def add(self, air: Air, known_for_s: float) -> None:
         last = self._spells[-1]
         if air.air_temp_c is None:
+            counted_s = last.counted_s(air.time_s)
             self._spells[-1] = last._replace(
-                known_for_s=min(last.known_for_s, last.acted_s(air.time_s)),
-                acts_for_s=max(last.acted_s(air.time_s), min(last.acts_for_s, DAY_S) * last.is_warm),
+                known_for_s=min(last.known_for_s, counted_s),
+                counts_for_s=max(counted_s, min(last.counts_for_s, DAY_S) * last.is_warm),
             )
-            self._holds_until_s = min(self._holds_until_s, air.time_s)
             return
-        is_modelled = last.air.origin is AirOrigin.WEATHER and air.time_s < self._holds_until_s
-        if is_modelled and air.origin is AirOrigin.FIXED and not self._trusts_fixed:
-            return  # or the figure that a station used to have would hide the weather filled in since
-        self._thaw, totals = self.thaw(air.time_s), last.totals(air.time_s)
-        holds_s = {AirOrigin.FIXED: math.inf, AirOrigin.WEATHER: MODELLED_HOLDS_S}.get(
-            air.origin, self._policy.max_air_age_s
-        )
-        self._holds_until_s = air.time_s + holds_s
-        known_for_s = holds_s if air.origin is not AirOrigin.FIXED or self._trusts_fixed else 0.0
-        acts_for_s = max(holds_s, DAY_S) if air.air_temp_c > 0 else known_for_s
-        frost_c = max(0.0, self._policy.freezing_c - air.air_temp_c)
-        self._keep(_Spell(air, totals, known_for_s, acts_for_s, frost_c))
+        self._thaw, self._storm_end_s = self.thaw(air.time_s), self.storm_end_s(air.time_s)
+        warmth_lasts_s = math.inf if air.origin is AirOrigin.FIXED else max(known_for_s, DAY_S)
+        counts_for_s = warmth_lasts_s if air.air_temp_c > 0 else known_for_s
+        frost_c = max(0.0, self._freezing_c - air.air_temp_c)
+        self._keep(_Spell(air, last.totals(air.time_s), known_for_s, counts_for_s, frost_c))
 
     def lose_time(self, time_s: float) -> None:
-        self.add(Air(time_s, None))
+        self.add(Air(time_s, None), 0.0)
         self._known_from_s = time_s
 
-    def air(self, time_s: float) -> Air | None:
-        """The reading that holds."""
-        return self._spells[-1].air if time_s < self._holds_until_s else None
-
     def totals(self, time_s: float) -> Totals:
-        """For any time in the last season."""
+        """Return the totals at any time in the last season."""
         return self._spells[max(bisect_right(self._starts_s, time_s) - 1, 0)].totals(time_s)
 
+    def wind_m_s(self, time_s: float) -> float:
+        last = self._spells[-1]
+        return (last.air.wind_m_s or 0.0) if time_s - last.air.time_s < last.known_for_s else 0.0
+
     def known_s(self, time_s: float) -> float:
-        """How much of the last day had a temperature. None of it counts without one now."""
-        if (air := self.air(time_s)) is None:
+        """Return how much of the last day had a temperature. None of it counts without one now."""
+        last = self._spells[-1]
+        if time_s - last.air.time_s >= last.known_for_s:
             return 0.0
-        if air.origin is AirOrigin.FIXED:
-            return DAY_S if self._trusts_fixed else 0.0
-        return self.totals(time_s).known_s - self.totals(max(time_s - DAY_S, self._known_from_s)).known_s
+        if last.air.origin is AirOrigin.FIXED:
+            return DAY_S
+        known_s = last.before.known_s + max(time_s - last.air.time_s, 0.0)
+        return known_s - self.totals(max(time_s - DAY_S, self._known_from_s)).known_s
 
     def fresh_snow_cm(self, time_s: float) -> float:
         return self.totals(time_s).snow_cm - self.totals(time_s - FRESH_SNOW_S).snow_cm
 
+    def storm_end_s(self, time_s: float) -> float:
+        """Return when a storm that can break ice last blew, which is `time_s` while it does."""
+        last = self._spells[-1]
+        if last.is_stormy:
+            end_s = min(time_s, last.air.time_s + last.known_for_s)
+            if last.totals(end_s).stormy_s - self.totals(end_s - DAY_S).stormy_s >= STORM_S:
+                return end_s
+        return self._storm_end_s
+
     def thaw(self, time_s: float) -> Thaw:
         last = self._spells[-1]
-        acted_s = last.acted_s(time_s)
-        warm_s = (
-            last.before.warm_s + acted_s * last.is_warm - self._warm_s_at(self._acted_s[-1] + acted_s - DAY_S)
-        )
+        counted_s, is_warm = last.counted_s(time_s), last.is_warm
+        a_day_ago_s = self._counted_s[-1] + counted_s - DAY_S
+        warm_s = last.before.warm_s + counted_s * is_warm - self._warm_s_at(a_day_ago_s)
         stays_forbidding = self._thaw.is_forbidding and DAY_S - warm_s < ENDING_FROST_S
-        change_c = (last.air.air_temp_c or 0) if last.is_warm else -REPAID_SHARE * last.frost_c
-        rain_mm = (last.air.rain_mm_h or 0) * min(acted_s, last.known_for_s) / HOUR_S
-        change = change_c * acted_s / DAY_S + RAIN_DEGREE_DAYS_PER_MM * rain_mm
-        debts = zip(self._thaw.debts_degree_days, self._caps, strict=True)
-        return Thaw(
-            warm_s >= WEAKENING_S,
-            warm_s >= FORBIDDING_S or stays_forbidding,
-            tuple([min(max(debt + change, 0.0), cap) for debt, cap in debts]),
-        )
+        change_c = (last.air.air_temp_c or 0) if is_warm else -REPAID_SHARE * last.frost_c
+        rain_mm = (last.air.rain_mm_h or 0) * min(counted_s, last.known_for_s) / HOUR_S
+        change = change_c * counted_s / DAY_S + RAIN_DEGREE_DAYS_PER_MM * rain_mm
+        debts = self._thaw.debts_degree_days
+        if change > 0 or any(debts):
+            debts = tuple([min(max(x + change, 0.0), cap) for x, cap in zip(debts, self._caps, strict=True)])
+        return Thaw(warm_s >= WEAKENING_S, warm_s >= FORBIDDING_S or stays_forbidding, debts)
 
-    def _warm_s_at(self, acted_s: float) -> float:
-        """The warm time so far, at the moment when the air had acted for that long in all."""
-        index = max(bisect_right(self._acted_s, acted_s) - 1, 0)
+    def _warm_s_at(self, counted_s: float) -> float:
+        """Return the warm time so far, at the moment when that much time had counted in all."""
+        index = max(bisect_right(self._counted_s, counted_s) - 1, 0)
         spell = self._spells[index]
-        return spell.before.warm_s + max(acted_s - self._acted_s[index], 0) * spell.is_warm
+        return spell.before.warm_s + max(counted_s - self._counted_s[index], 0) * spell.is_warm
 
     def _keep(self, spell: _Spell) -> None:
         """Each spell carries its totals, so leaving one out blurs only questions about that minute."""
-        acted_s = spell.before.warm_s + spell.before.cold_s
-        is_crowded = len(self._spells) > 1 and self._acted_s[-1] - self._acted_s[-2] < _CLOSEST_KEPT_S
-        kept = slice(-1 if is_crowded else len(self._spells), None)
-        self._spells[kept], self._starts_s[kept], self._acted_s[kept] = [spell], [spell.air.time_s], [acted_s]
-        if len(self._spells) > 1 and self._acted_s[-2] // DAY_S < acted_s // DAY_S:
-            self._forget(acted_s)
+        counted_s = spell.before.counted_s
+        if len(self._spells) > 1 and self._counted_s[-1] - self._counted_s[-2] < _CLOSEST_KEPT_S:
+            del self._spells[-1], self._starts_s[-1], self._counted_s[-1]
+        self._spells.append(spell)
+        self._starts_s.append(spell.air.time_s)
+        self._counted_s.append(counted_s)
+        if self._counted_s[-2] // FRESH_SNOW_S < counted_s // FRESH_SNOW_S:
+            self._thin_out(counted_s)
 
-    def _forget(self, now_s: float) -> None:
+    def _thin_out(self, now_s: float) -> None:
         """Keep the last few days whole, and one spell an hour of the season before."""
-        acted_s = self._acted_s
-        kept = [
-            index
-            for index, (start_s, end_s) in enumerate(zip(acted_s, [*acted_s[1:], now_s], strict=True))
+        ends_s = [*self._counted_s[1:], now_s]
+        self._spells = [
+            spell
+            for spell, start_s, end_s in zip(self._spells, self._counted_s, ends_s, strict=True)
             if now_s - end_s < FRESH_SNOW_S
             or (now_s - end_s < SEASON_S and start_s // HOUR_S < end_s // HOUR_S)
         ]
-        self._spells = [self._spells[index] for index in kept]
         self._starts_s = [each.air.time_s for each in self._spells]
-        self._acted_s = [acted_s[index] for index in kept]
+        self._counted_s = [each.before.counted_s for each in self._spells]

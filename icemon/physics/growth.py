@@ -5,6 +5,7 @@ Air temperature overstates growth, so nothing here may be used as evidence of th
 
 import math
 
+HOUR_S = 3600.0
 DAY_S = 86_400.0
 
 # In metres per square root of a degree-day. Under snow 0.017 to 0.024 is reported.

@@ -2,7 +2,6 @@
 
 import pytest
 
-from icemon.assessment.monitor import Calibration
 from icemon.records import Hearing, Hole, Level, Tick, TimeLost
 from tests.support.event_streams import (
     DAY,
@@ -48,12 +47,12 @@ def test_thin_cracks_that_may_be_chance_give_way_to_confirmed_ice():
         Streams(1).lake([7200, 7300, 7350, 7500, 7700], 0.04),
         an_hour_of(0.30, 12 * HOUR),
     )
-    assert level_changes(play(new_monitor(), *runs))[-2:] == [Level.UNSAFE, Level.ADEQUATE]
+    assert level_changes(play(new_monitor(), *runs))[-3:] == [Level.UNSAFE, Level.MARGINAL, Level.ADEQUATE]
 
 
-def test_an_earlier_reading_is_forgotten_after_a_week():
-    assert after(0.04, 7 * DAY - 3 * HOUR, 0.5, air_temp_c=-1.0).level is Level.UNSAFE
-    assert after(0.04, 7 * DAY + 3 * HOUR, 0.5, air_temp_c=-1.0).level is Level.ADEQUATE
+def test_proven_thin_ice_is_remembered_all_season():
+    assert after(0.04, 50 * DAY, 0.6, air_temp_c=-0.1).level is Level.UNSAFE
+    assert after(0.04, 211 * DAY, 0.5, air_temp_c=None).level is Level.MARGINAL
 
 
 @pytest.mark.parametrize("max_age_s", [HOUR / 2, 2 * HOUR, DAY])
@@ -70,11 +69,12 @@ def test_frost_alone_gives_no_good_news():
 
 
 def test_a_thin_hole_is_unsafe_at_once_and_until_the_frost_has_grown_it():
-    monitor = monitor_on_good_ice(Streams(0), max_evidence_age_s=7 * DAY)
-    thin, mended = play(monitor, [Hole(HOUR, 0.07), Tick(6 * DAY)])
+    monitor = monitor_on_good_ice(Streams(0))
+    thin, *later = play(monitor, [Hole(HOUR, 0.07), Tick(6 * DAY)])
+    mended = next(state for state in later if state.level is not Level.UNSAFE)
     assert (thin.time_s, thin.level, "drilled" in thin.reason) == (HOUR, Level.UNSAFE, True)
     days = (10**2 - 7**2) / 1.7**2 / 4
-    assert (mended.level, mended.time_s) == (Level.ADEQUATE, pytest.approx(HOUR + days * DAY, abs=1))
+    assert (mended.level, mended.time_s) == (Level.UNKNOWN, pytest.approx(HOUR + days * DAY, abs=1))
 
 
 def test_a_thin_hole_needs_no_cracks_and_without_a_temperature_does_not_grow():
@@ -90,7 +90,7 @@ def test_a_hole_counts_for_each_activity_that_it_is_too_thin_for():
 
 
 @pytest.mark.parametrize(
-    ("later_s", "later_m", "level"), [(0, 0.2, "unsafe"), (DAY, 0.2, "unsafe"), (DAY, 0.105, "unknown")]
+    ("later_s", "later_m", "level"), [(0, 0.2, "unsafe"), (DAY, 0.2, "unsafe"), (DAY, 0.105, "marginal")]
 )
 def test_a_later_hole_replaces_a_thin_one_only_if_it_can_have_grown_so(later_s, later_m, level):
     monitor = new_monitor()
@@ -99,9 +99,8 @@ def test_a_later_hole_replaces_a_thin_one_only_if_it_can_have_grown_so(later_s, 
 
 
 @pytest.mark.parametrize(("drilled_s", "level"), [(DAY, Level.UNKNOWN), (19 * DAY, Level.UNSAFE)])
-def test_a_hole_entered_late_has_had_its_frost_and_one_removed_is_gone(drilled_s, level):
+def test_a_hole_entered_late_has_had_its_frost(drilled_s, level):
     monitor = new_monitor()
-    monitor.apply(Calibration(20 * DAY, monitor.site, [Hole(drilled_s, 0.07)]))
+    monitor.apply(Tick(20 * DAY))
+    monitor.apply(Hole(drilled_s, 0.07))
     assert monitor.state.level is level
-    monitor.apply(Calibration(20 * DAY, monitor.site, []))
-    assert monitor.state.level is Level.UNKNOWN

@@ -131,7 +131,7 @@ def test_a_value_near_a_threshold_does_not_flap(thickness_m):
 @pytest.mark.parametrize("max_age_s", [2 * HOUR, DAY])
 def test_silence_ends_in_unknown(max_age_s):
     monitor = monitor_on_good_ice(Streams(0), max_evidence_age_s=max_age_s)
-    last = next(x for x in play(monitor, [Tick(7 * DAY)]) if x.level is not Level.MARGINAL)
+    last = next(x for x in play(monitor, [Tick(7 * DAY)]) if x.thickness_m is None)
     assert (last.level, last.thickness_m, last.reason) == (Level.UNKNOWN, None, levels.TOO_OLD)
     assert max_age_s < last.time_s <= max_age_s + HOUR
 

@@ -104,12 +104,12 @@ def test_a_steady_source_is_named_while_it_is_heard():
     assert monitor.progress().steady_source is None
 
 
-def test_progress_counts_towards_a_thickness_and_then_good_news():
+def test_progress_counts_towards_one_target():
     monitor, streams, seen = new_monitor(), Streams(0), []
     for tone in streams.lake(streams.times(400, HOUR / 6), 0.2):
         monitor.apply(tone)
         seen.append(monitor.progress()[:2])
-    assert (seen[2], seen[14], seen[-1][1]) == ((3, 6), (15, 25), 0)
+    assert (seen[2], seen[14], seen[-1][1]) == ((3, 25), (15, 25), 0)
 
 
 def test_sound_that_could_not_be_read_forbids_good_news():
