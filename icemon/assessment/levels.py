@@ -19,7 +19,7 @@ TOO_THICK = "The ice has probably grown too thick to hear: its tone is now lower
 UNDER_SNOW = "Fresh snow has probably silenced the ice, so there is no recent reading."
 NOT_HEARD_YET = "The station has just started, and has not heard its microphone yet."
 UNVERIFIED = "The speed of this sound is not confirmed, so it cannot show that the ice is thick enough."
-_THICK_ENOUGH = "Even the low estimate is thick enough for {}; still test the ice where you go."
+_THICK_ENOUGH = "Even the low estimate is thick enough for {}."
 _THICK_BUT = "The ice reads thick enough for {}, but "
 
 

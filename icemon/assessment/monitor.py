@@ -1,7 +1,7 @@
 """The one object that decides the level: dated inputs in, records out."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass, fields, replace
 from operator import attrgetter
@@ -62,7 +62,6 @@ class Calibration:
 
     time_s: float
     site: Site
-    holes: Sequence[Hole] | None = None
 
 
 Input: TypeAlias = (
@@ -222,10 +221,6 @@ class Monitor:
                 self._closure = given
             case Calibration():
                 self._calibrate(given.site)
-                if given.holes is not None:
-                    self._holes = HoleMemory()
-                    for hole in sorted(given.holes, key=attrgetter("time_s")):
-                        self._drill(hole)
             case Position():
                 self._move_to(given)
             case Hearing():
@@ -440,6 +435,8 @@ class Monitor:
             closure and closure.note,
             deafness if verdict.reason != deafness else None,
         ]
+        if verdict.level is Level.ADEQUATE:
+            sentences.append("Still test the ice where you go.")
         if estimate and not closure:
             sentences += self._remarks(estimate)
         best_m, low_m, high_m = estimate.thickness if estimate else (None, None, None)
