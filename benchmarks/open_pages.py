@@ -43,6 +43,7 @@ class Page:
             (2, self._ask_status),
             (1, lambda connection: get(connection, "/page/sound")),
             (4, self._ask_cracks),
+            (15, lambda connection: get(connection, "/page/log")),
             (60, self._load),
         ]
 

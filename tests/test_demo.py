@@ -1,6 +1,8 @@
 import json
+import re
 import time
 from itertools import groupby
+from urllib.request import ProxyHandler, Request, build_opener
 
 import pytest
 
@@ -13,17 +15,22 @@ from tests.support.daemon import Daemon
 from tests.support.snapshots import NOW
 
 
-def season_states(folder, thickness_m):
-    fill_with_a_season(demo_settings(Settings(), folder), Season(demo_lake(thickness_m), seed=0), NOW.unix_s)
+def season_states(folder, thickness_m, **options):
+    season = Season(demo_lake(thickness_m), seed=0, **options)
+    fill_with_a_season(demo_settings(Settings(), folder), season, NOW.unix_s)
     rows = History(folder).latest(State)
     assert {row.source for row in rows} == {Source.SIMULATION}
     return [row.record for row in rows]
 
 
-def test_the_season_has_a_freeze_a_gap_a_thaw_and_a_recovery(tmp_path):
+def test_the_season_has_a_freeze_a_snowy_week_a_thaw_and_a_recovery(tmp_path):
     states = season_states(tmp_path, 0.14)
     levels = [level for level, _ in groupby(state.level for state in states if state.level != "marginal")]
-    assert levels == ["unknown", "unsafe", "adequate", "unsafe", "adequate"]
+    freeze, snowy_week = ["unknown", "unsafe", "adequate"], ["unknown", "adequate"] * 2
+    assert levels == [*freeze, *snowy_week, "unknown", "unsafe", "adequate"]
+    silent = [state for state in states if state.thickness_m is None and (state.modelled_snow_m or 0) > 0.03]
+    assert silent[-1].time_s - silent[0].time_s > 5 * 86_400
+    assert any(state.basis == "drilled" and state.level == "adequate" for state in states)
     assert any(state.required_m == 0.2 and state.air_temp_c > 0 for state in states)
 
 
@@ -33,17 +40,36 @@ def test_the_season_ends_at_the_thickness_asked_for(tmp_path, thickness_m, level
     assert (last.level, last.thickness_m) == (level, pytest.approx(thickness_m, rel=0.06))
 
 
+def test_a_season_that_ends_in_snow_is_known_by_its_last_round(tmp_path):
+    last = season_states(tmp_path, 0.14, ends_in_snow=True)[-1]
+    assert (last.level, last.basis, last.modelled_snow_m > 0.03) == (Level.ADEQUATE, "drilled", True)
+
+
+def test_the_demo_keeps_the_users_own_password_and_drops_an_activity_that_its_table_lacks(tmp_path):
+    own = Settings(
+        http={"password": "my own", "activities": ["sleigh"]}, safety={"required_cm": {"sleigh": 22}}
+    )
+    http = demo_settings(own, tmp_path).http
+    assert (http.password, http.activities) == (own.http.password, ())
+
+
 def test_the_demo_opens_on_its_season_and_then_hears_cracks(tmp_path):
     started_s = time.time()
     with Daemon(tmp_path) as daemon:
         site = daemon.start("demo", environment={"TMPDIR": str(tmp_path)})
         assert (site.state()["level"], site.state()["source"]) == ("adequate", "simulation")
+        password = re.search(r"password: (\w+)", daemon.log)[1]
+
+        def as_warden(path):
+            request = Request(site.url + path, headers={"Authorization": f"Bearer {password}"})
+            with build_opener(ProxyHandler({})).open(request) as answer:
+                return json.load(answer)
 
         def ahead():
             return json.loads(site.text("/page/status"))["ahead"]
 
         daemon.wait_for(lambda: ahead()["warning"], "the forecast's warning")
-        assert (ahead()["waits"], ahead()["debt"]["days_to_limit"]) == ([], 0)
+        assert ahead()["waits"] == []
         season = json.loads(site.text("/page/history/season"))
         assert season["until_s"] - season["since_s"] > 20 * 86_400
         assert all(season[part] for part in ("outlook", "holes", "forecast", "warning"))
@@ -55,8 +81,8 @@ def test_the_demo_opens_on_its_season_and_then_hears_cracks(tmp_path):
             )
 
         event_id = daemon.wait_for(clip_of_a_new_crack, "a live crack")
-        assert json.loads(site.text(f"/page/clips/{event_id}"))["spectrum"]
-        assert json.loads(site.text("/page/sound"))["strengths"]
+        assert as_warden(f"page/clips/{event_id}")["spectrum"]
+        assert as_warden("page/sound")["strengths"]
 
 
 def test_the_demo_of_a_new_station_waits_for_hours_of_air_and_for_cracks(tmp_path):
@@ -66,4 +92,4 @@ def test_the_demo_of_a_new_station_waits_for_hours_of_air_and_for_cracks(tmp_pat
         status = json.loads(site.text("/page/status"))
         air, cracks = status["ahead"]["waits"]
         assert (status["state"]["level"], air["so_far"]) == ("unknown", "0 of 18 hours")
-        assert cracks["so_far"].endswith("of at least 6")
+        assert cracks["so_far"].endswith("of 25")

@@ -1,4 +1,4 @@
-"""What comes next, as the page shows it: what the station waits for, the thaw's debt, and the forecast."""
+"""What comes next, as the page shows it: what the station waits for, the thaw, and the days ahead."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -6,7 +6,8 @@ from datetime import UTC, date, datetime
 from itertools import groupby, islice
 from typing import NamedTuple
 
-from icemon.assessment.requirements import Policy
+from icemon.assessment.forecast import day_name
+from icemon.assessment.requirements import ROUND_PLACES, Policy
 from icemon.assessment.thaw import HOUR_S, KNOWN_OF_A_DAY_S, MAX_DEBT_DEGREE_DAYS, REPAID_SHARE
 from icemon.records import Air, AirOrigin, Level, Source
 from icemon.snapshot import Snapshot
@@ -18,18 +19,36 @@ PLAIN_FROST_C = -5.0  # a debt is put as days of this, since few people think in
 class Wait(NamedTuple):
     name: str
     so_far: str
-    why: str
+    what_to_do: str
 
 
 def whats_ahead(snapshot: Snapshot, policy: Policy) -> dict[str, object]:
-    # On unsafe ice, such a list would suggest that patience is all it takes.
+    # On unsafe ice, a list of waits would suggest that patience is all it takes.
     is_undecided = snapshot.state.level in (Level.UNKNOWN, Level.MARGINAL)
+    forecast, now_s = snapshot.forecast, snapshot.now.unix_s
     return {
-        "warning": snapshot.forecast_warning,
+        "warning": snapshot.thaw_warning,
         "waits": [wait._asdict() for wait in _waits(snapshot)] if is_undecided else [],
         "debt": _debt(snapshot, policy),
-        "days": _days(snapshot.forecast.hours, snapshot.now.unix_s) if snapshot.forecast else [],
+        "days": _days(forecast.hours, now_s) if forecast else [],
     }
+
+
+def outlook_of(activity: str, snapshot: Snapshot) -> dict[str, object]:
+    """Return the forecast for one activity as a sentence, and whether that is bad news."""
+    state, now_s = snapshot.state, snapshot.now.unix_s
+    outlook = snapshot.forecast.outlooks.get(activity) if snapshot.forecast else None
+    level, loss = state.activity_levels[activity], outlook.loss if outlook else None
+    # The forecast can be a moment older than the state, so a loss may have happened already.
+    if loss and loss.level.rank < level.rank:
+        day = day_name(loss.unsafe_unix_s or loss.lost_unix_s, now_s)
+        words = f"Expected to be {loss.level} {day if day == 'today' else f'by {day}'}."
+        return {"outlook": words, "is_lost_soon": True}
+    if level is Level.ADEQUATE or state.closure:
+        return {"outlook": None}
+    if outlook and outlook.bears_unix_s is not None:
+        return {"outlook": f"It may bear from {day_name(outlook.bears_unix_s, now_s)}; measure first."}
+    return {"outlook": "Nobody can tell yet when it will bear."}
 
 
 def awaits_first_sound(snapshot: Snapshot) -> bool:
@@ -37,22 +56,28 @@ def awaits_first_sound(snapshot: Snapshot) -> bool:
 
 
 def _waits(snapshot: Snapshot) -> Iterator[Wait]:
-    """Only what is missing: a list of things done would look like good news."""
+    """Yield only what is missing, since a list of things done would look like good news."""
     progress, hours = snapshot.progress, round(KNOWN_OF_A_DAY_S / HOUR_S)
     if not snapshot.state.is_listening or awaits_first_sound(snapshot):
-        yield Wait("The microphone", "not heard", "Nothing is measured without it.")
+        yield Wait(
+            "The microphone", "not heard", "Check its cable, and then run icemon doctor on the station."
+        )
     if progress.air_hours_needed and progress.air_origin in (None, AirOrigin.FIXED):
-        why = f"It takes a thermometer or a weather service, and {hours} hours of readings."
-        yield Wait("The air temperature", "not measured", why)
+        what_to_do = "Run icemon setup on the station, and add the weather service or a thermometer."
+        yield Wait("The air temperature", "not measured", what_to_do)
     elif progress.air_hours_needed:
         so_far = f"{hours - math.ceil(progress.air_hours_needed)} of {hours} hours"
-        yield Wait("The air temperature", so_far, "With less, a thaw could go unnoticed.")
+        yield Wait(
+            "The air temperature", so_far, "Nothing to do. With fewer hours, a thaw could go unnoticed."
+        )
     if progress.cracks_needed:
-        why = "Ice cracks most at dawn and dusk."
-        if snapshot.state.thickness_m is not None:
-            why = "Many and varied ones rule out an animal or a machine."
-        so_far = f"{progress.agreeing_cracks} of at least {progress.cracks_needed}"
-        yield Wait("Cracks that agree", so_far, why)
+        so_far = f"{progress.agreeing_cracks} of {progress.cracks_needed}"
+        drilled = f" ({progress.places_drilled} so far)" if progress.places_drilled else ""
+        what_to_do = (
+            "Wait for dawn or dusk, when ice cracks most. "
+            f"Or the warden can drill at {ROUND_PLACES} places{drilled}."
+        )
+        yield Wait("Cracks that agree", so_far, what_to_do)
 
 
 def _debt(snapshot: Snapshot, policy: Policy) -> dict[str, object] | None:
@@ -69,7 +94,7 @@ def _debt(snapshot: Snapshot, policy: Policy) -> dict[str, object] | None:
 
 
 def _days(hours: Sequence[Air], now_unix_s: float) -> list[dict[str, object]]:
-    """By the station's own time zone, as the warning names them."""
+    """Return the days by the station's own time zone, as the warning names them."""
     today = _date(now_unix_s)
     coming = (hour for hour in hours if _date(hour.time_s) >= today)
     return [

@@ -15,20 +15,31 @@ from icemon.audio.live.recent import RecentAudio
 from icemon.config import Settings
 from icemon.config.http import ANY_ORIGIN, HttpSettings
 from icemon.snapshot import Snapshot
+from icemon.store.codec import BadRecordError
 from icemon.store.database import StoreError
 from icemon.store.history import History
+from icemon.store.observations import ObservationLog
+from icemon.web.assets import asset_routes
+from icemon.web.badge import badge_svg
 from icemon.web.dashboard import dashboard_routes
 from icemon.web.guard import Guard
 from icemon.web.metrics import metrics_registry
+from icemon.web.observations import ObservationRoutes
 from icemon.web.server import SOUND_PATH
 from icemon.web.sign_in import SignIn
 
 
 def build_app(
-    snapshot: Callable[[], Snapshot], *, settings: Settings, history: History, recent_audio: RecentAudio
+    snapshot: Callable[[], Snapshot],
+    *,
+    settings: Settings,
+    history: History,
+    recent_audio: RecentAudio,
+    observations: ObservationLog | None = None,
 ) -> Starlette:
     registry = metrics_registry(snapshot)
     sign_in = SignIn(settings.http.password, settings.data_dir)
+    observation_routes = ObservationRoutes(observations or ObservationLog(settings.data_dir), sign_in)
 
     async def state(request: Request) -> Response:
         now = snapshot()
@@ -44,17 +55,23 @@ def build_app(
         encode, content_type = choose_encoder(request.headers.get("Accept", ""))
         return Response(encode(registry), headers={"Content-Type": content_type})
 
+    async def badge(_: Request) -> Response:
+        return Response(badge_svg(snapshot(), settings), media_type="image/svg+xml")
+
     app = Starlette(
         routes=[
             Route("/api/state", state),
             Route("/healthz", health),
             Route("/metrics", metrics),
+            Route("/badge.svg", badge),
             _sound_route(snapshot, recent_audio),
+            *asset_routes(),
+            *observation_routes.routes(),
             *sign_in.routes(),
-            *dashboard_routes(snapshot, settings, history, recent_audio, sign_in),
+            *dashboard_routes(snapshot, settings, history, recent_audio, sign_in, observation_routes),
         ],
         middleware=[Middleware(Guard, settings.http), *sign_in.middleware()],
-        exception_handlers={StoreError: _store_is_unreadable},
+        exception_handlers={StoreError: _store_is_unreadable, BadRecordError: _bad_record},
     )
     app.router.redirect_slashes = False  # its redirect would leave a proxy's prefix behind
     return app
@@ -67,7 +84,7 @@ def _sharing(request: Request, settings: HttpSettings) -> dict[str, str]:
 
 
 def _sound_route(snapshot: Callable[[], Snapshot], recent_audio: RecentAudio) -> Route:
-    """It describes the sound and holds none. It is for `icemon doctor`, and may change in any release."""
+    """Return the route that describes the sound to `icemon doctor`. It may change in any release."""
 
     @lru_cache(maxsize=1)  # once a second, however many ask
     def quality(now_s: int) -> dict[str, object] | None:
@@ -79,7 +96,11 @@ def _sound_route(snapshot: Callable[[], Snapshot], recent_audio: RecentAudio) ->
     async def sound(_: Request) -> Response:
         now = snapshot()
         return JSONResponse(
-            {"quality": quality(round(now.now.time_s)), "steady_source": now.progress.steady_source}
+            {
+                "quality": quality(round(now.now.time_s)),
+                "steady_source": now.progress.steady_source,
+                "note": now.sound_note,
+            }
         )
 
     return Route(SOUND_PATH, sound)
@@ -87,3 +108,7 @@ def _sound_route(snapshot: Callable[[], Snapshot], recent_audio: RecentAudio) ->
 
 async def _store_is_unreadable(_: Request, __: Exception) -> Response:
     return PlainTextResponse("The store cannot be read just now.", 503)
+
+
+async def _bad_record(_: Request, error: Exception) -> Response:
+    return PlainTextResponse(f"Nothing was stored: {error}.", 400)

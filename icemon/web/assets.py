@@ -1,19 +1,34 @@
 """The page's own files. Only those that ship are served, so no request can name a path."""
 
 import zlib
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 from pathlib import PurePath
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import Response
+from starlette.responses import JSONResponse, Response
+from starlette.routing import Route
 
 _MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 
 
-async def asset(request: Request) -> Response:
-    name = request.path_params.get("name", "index.html")
+def asset_routes() -> list[Route]:
+    async def names(_: Request) -> Response:
+        return JSONResponse(sorted(_contents()))
+
+    return [
+        Route("/", partial(_asset, name="index.html")),
+        Route(
+            "/offline.js", partial(_asset, name="offline.js")
+        ),  # a service worker rules only its own folder
+        Route("/static/{name}", _asset),
+        Route("/page/files", names),
+    ]
+
+
+async def _asset(request: Request, name: str | None = None) -> Response:
+    name = name or request.path_params["name"]
     content = _contents().get(name)
     if content is None:
         raise HTTPException(404)

@@ -1,29 +1,34 @@
-"""The past and the days ahead as the page draws them: stretches of time, with gaps where nothing is known."""
+"""The past and the days ahead as the page draws them: stretches of time, with gaps where nothing is known.
+
+Every time is given in whole seconds, so that the stretches meet each other and the chart's ends exactly.
+"""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from operator import attrgetter
 
-from icemon.assessment.outlook import OutlookPoint, growth_outlook
 from icemon.assessment.thaw import HOUR_S
 from icemon.config import Settings
 from icemon.physics.growth import DAY_S
-from icemon.records import Air, Dated, Event, State
+from icemon.records import Basis, Dated, Event, Level, State
 from icemon.snapshot import Snapshot
-from icemon.store.history import History
+from icemon.store.codec import fields_of
+from icemon.store.history import AirSlice, History
 from icemon.store.rows import STATE_INTERVAL_S
 
 SPANS_S = {"day": DAY_S, "week": 7 * DAY_S, "season": 270 * DAY_S}
 
 MAX_STATES = 500
 MAX_CRACKS = 500
-MAX_AIR_READINGS = 400
-MAX_HOLES = 200
+MAX_HOLES = 300
+AIR_SLICES = 400
 
 _SUMMER_S = 45 * DAY_S  # so long without a thickness ends a season
-_AIR_HOLDS_S = 3 * 3600.0
+_AIR_HOLDS_S = 3 * HOUR_S  # readings further apart than this are not joined
 _AHEAD_SHARE = 0.4  # of the span, at most
+_MODEL_FIELDS = ("modelled_m", "modelled_low_m", "modelled_high_m", "modelled_white_m", "modelled_snow_m")
 
 Point = dict[str, object]
 
@@ -31,29 +36,36 @@ Point = dict[str, object]
 def chart_of(span: str, snapshot: Snapshot, settings: Settings, history: History) -> dict[str, object]:
     until_s = snapshot.now.unix_s
     since_s = _season_start_s(history, until_s) if span == "season" else until_s - SPANS_S[span]
+    horizon_s = until_s + _AHEAD_SHARE * (until_s - since_s)
     states = _states(history, snapshot, since_s)
     cracks = history.series(Event, since_s, until_s, MAX_CRACKS)
-    air = _air(history, snapshot, since_s)
-    outlook, horizon_s = _outlook(history, snapshot, settings), until_s + _AHEAD_SHARE * (until_s - since_s)
+    stops_s = [stop_s for stop_s, _ in history.gaps(since_s, until_s)]
+    thaw = snapshot.coming_thaw
     return {
-        "since_s": since_s,
-        "until_s": until_s,
-        "states": list(_state_stretches(states, since_s, until_s, settings.policy().max_evidence_age_s)),
-        "cracks": [_point(each.unix_s, each.record.thickness_m) for each in cracks],
-        "holes": [
-            _point(x.unix_s, x.record.thickness_m) for x in history.holes(since_s, until_s)[-MAX_HOLES:]
+        **_stretch(since_s, until_s),
+        "states": list(_state_stretches(states, stops_s, since_s, settings.policy().max_evidence_age_s)),
+        "cracks": [
+            {
+                "unix_s": round(x.unix_s),
+                "thickness_m": round(x.record.thickness_m, 4),
+                "is_chorus": x.record.is_chorus,
+            }
+            for x in cracks
         ],
-        "air": list(_air_stretches(air, since_s, until_s)),
+        "holes": [
+            {"unix_s": round(x.unix_s), **fields_of(x.record)}
+            for x in history.holes(since_s, until_s)[-MAX_HOLES:]
+        ],
+        "air": list(_air_stretches(history, snapshot, since_s)),
         "forecast": list(_forecast_stretches(snapshot, horizon_s)),
-        "warning": _warning(snapshot, horizon_s),
-        "outlook": [_point(*each) for each in outlook if each.time_s <= horizon_s],
-        "growth": _growth(outlook),
+        "warning": {"unix_s": round(thaw.lost_unix_s)} if thaw and thaw.lost_unix_s <= horizon_s else None,
+        "outlook": list(_outlook_stretches(snapshot, horizon_s)),
         "sources": sorted({row.source for row in (*states, *cracks)}),
     }
 
 
 def _season_start_s(history: History, now_s: float) -> float:
-    """Shortly before this winter's first thickness, heard or drilled, and at least a week ago."""
+    """Return a time shortly before this winter's first thickness, and at least a week ago."""
     span_s = now_s - SPANS_S["season"], now_s
     heard = [row for row in history.series(State, *span_s, MAX_STATES) if row.record.thickness_m is not None]
     start_s = now_s
@@ -64,94 +76,87 @@ def _season_start_s(history: History, now_s: float) -> float:
 
 
 def _states(history: History, snapshot: Snapshot, since_s: float) -> list[Dated[State]]:
-    """With the present one from when it began, so that a store that lags or fails cannot prolong old news."""
+    """Return the stored states and the present one, so that a store that lags cannot prolong old news."""
     now_s = snapshot.now.unix_s
     began_s = min(snapshot.now.unix_s_at(snapshot.state.time_s), now_s)
-    present = [Dated(snapshot.state, began_s, snapshot.source), snapshot.present]
     states = [
         *history.latest(State, until=since_s, limit=1),
         *history.series(State, since_s, now_s, MAX_STATES),
-        *present,
+        Dated(snapshot.state, began_s, snapshot.source),
+        snapshot.present,
     ]
     return sorted(states, key=attrgetter("unix_s"))
 
 
 def _state_stretches(
-    states: Sequence[Dated[State]], since_s: float, until_s: float, max_evidence_age_s: float
+    states: Sequence[Dated[State]], stops_s: Sequence[float], since_s: float, max_evidence_age_s: float
 ) -> Iterator[Point]:
-    """A state holds until the next, but not beyond its evidence, if any: the station may have been off."""
-    thinning_s = STATE_INTERVAL_S + _sampling_s(since_s, until_s, MAX_STATES // 2)
-    ends_s = [*(state.unix_s for state in states[1:]), until_s]
-    for row, next_s in zip(states, ends_s, strict=True):
-        state = row.record
+    """Yield each state until the next, or until the station stopped or the evidence lapsed.
+
+    Only `unsafe` outlasts those two, and then without its figures.
+    """
+    until_s = states[-1].unix_s
+    # Of many states only a sample is drawn, so the next may be this much later than the one that was stored.
+    sampling_s = STATE_INTERVAL_S + 4 * (until_s - since_s) / MAX_STATES
+    for row, next_s in zip(states, [*(row.unix_s for row in states[1:]), until_s], strict=True):
+        state, start_s = row.record, max(row.unix_s, since_s)
+        stop_s = min(stops_s[bisect_left(stops_s, row.unix_s) :], default=math.inf)
         age_s = state.evidence_age_s
-        lapses_s = math.inf if age_s is None else row.unix_s - age_s + max_evidence_age_s + thinning_s
-        end_s = min(next_s, lapses_s)
+        lapse_s = math.inf if age_s is None else row.unix_s - age_s + max_evidence_age_s
+        end_s = min(next_s if next_s <= lapse_s + sampling_s else max(lapse_s, row.unix_s), stop_s)
+        level = {"level": state.level, "required_m": state.required_m}
         if end_s > since_s:
-            yield {
-                **_stretch(max(row.unix_s, since_s), end_s),
-                "level": state.level,
-                "thickness_m": state.thickness_m,
-                "low_m": state.thickness_low_m,
-                "high_m": state.thickness_high_m,
-                "required_m": state.required_m,
-                "debt_degree_days": state.thaw_debt_degree_days,
-            }
+            yield {**_stretch(start_s, end_s), **level, **_figures(state)}
+        if state.level is Level.UNSAFE and max(end_s, since_s) < next_s:
+            yield {**_stretch(max(end_s, since_s), next_s), **level}
 
 
-def _air(history: History, snapshot: Snapshot, since_s: float) -> list[Air]:
-    now_s = snapshot.now.unix_s
-    rows = history.series(Air, since_s - _AIR_HOLDS_S, now_s, MAX_AIR_READINGS)
-    return [*(row.record for row in rows), Air(now_s, snapshot.state.air_temp_c)]
+def _figures(state: State) -> Point:
+    basis = None if state.thickness_m is None else state.basis or Basis.HEARD  # which older stores leave out
+    return {
+        "basis": basis,
+        "thickness_m": state.thickness_m,
+        "low_m": state.thickness_low_m,
+        "high_m": state.thickness_high_m,
+        "debt_degree_days": state.thaw_debt_degree_days,
+        # While the ice is being heard, the model follows it and has nothing to add.
+        "shows_model": basis is not Basis.HEARD or (state.evidence_age_s or 0) > DAY_S,
+        **_model([getattr(state, name) for name in _MODEL_FIELDS]),
+    }
 
 
-def _air_stretches(air: Sequence[Air], since_s: float, until_s: float) -> Iterator[Point]:
-    holds_s = _AIR_HOLDS_S + _sampling_s(since_s, until_s, MAX_AIR_READINGS)
-    for reading, following in pairwise(air):
-        end_s = min(following.time_s, reading.time_s + holds_s)
-        if reading.air_temp_c is not None and end_s > since_s:
-            yield {**_stretch(max(reading.time_s, since_s), end_s), "temp_c": round(reading.air_temp_c, 1)}
+def _model(lengths_m: Sequence[float | None]) -> Point:
+    return {name: round(x, 4) for name, x in zip(_MODEL_FIELDS, lengths_m, strict=True) if x is not None}
+
+
+def _outlook_stretches(snapshot: Snapshot, horizon_s: float) -> Iterator[Point]:
+    for ice, following in pairwise(snapshot.forecast.ice if snapshot.forecast else ()):
+        since_s, until_s = max(ice.time_s, snapshot.now.unix_s), min(following.time_s, horizon_s)
+        if since_s < until_s:
+            lengths_m = ice.thickness_m, ice.low_m, ice.high_m, ice.white_m, ice.snow_m
+            yield {**_stretch(since_s, until_s), "shows_model": True, **_model(lengths_m)}
+
+
+def _air_stretches(history: History, snapshot: Snapshot, since_s: float) -> Iterator[Point]:
+    now_s, now_c = snapshot.now.unix_s, snapshot.state.air_temp_c
+    slices = history.air(since_s - _AIR_HOLDS_S, now_s, AIR_SLICES)
+    if now_c is not None:
+        slices.append(AirSlice(now_s, now_s, now_c, now_c))
+    for air, next_s in zip(slices, [*(each.since_s for each in slices[1:]), now_s], strict=False):
+        end_s = next_s if next_s <= air.until_s + _AIR_HOLDS_S else air.until_s + HOUR_S
+        if end_s > since_s:
+            yield {**_stretch(max(air.since_s, since_s), end_s), **_air(air.mean_c, air.warmest_c)}
 
 
 def _forecast_stretches(snapshot: Snapshot, horizon_s: float) -> Iterator[Point]:
     for hour in snapshot.forecast.hours if snapshot.forecast else ():
         since_s, until_s = max(hour.time_s, snapshot.now.unix_s), min(hour.time_s + HOUR_S, horizon_s)
         if hour.air_temp_c is not None and since_s < until_s:
-            yield {**_stretch(since_s, until_s), "temp_c": round(hour.air_temp_c, 1)}
+            yield {**_stretch(since_s, until_s), **_air(hour.air_temp_c, hour.air_temp_c)}
 
 
-def _warning(snapshot: Snapshot, horizon_s: float) -> Point | None:
-    """When the coming thaw would take `adequate` away."""
-    thaw = snapshot.coming_thaw
-    return {"unix_s": round(thaw.lost_unix_s)} if thaw and thaw.lost_unix_s <= horizon_s else None
-
-
-def _outlook(history: History, snapshot: Snapshot, settings: Settings) -> list[OutlookPoint]:
-    now_s = snapshot.now.unix_s
-    air = _air(history, snapshot, now_s - DAY_S)
-    return growth_outlook(
-        snapshot.state.thickness_m,
-        [(reading.time_s, reading.air_temp_c) for reading in air if reading.air_temp_c is not None],
-        now_s,
-        is_bare=not settings.ice.snow_covered,
-        sea=settings.ice.preset == "sea",
-        forecast=snapshot.forecast.hours if snapshot.forecast else (),
-        fresh_snow_cm=snapshot.progress.fresh_snow_cm,
-    )
-
-
-def _growth(outlook: Sequence[OutlookPoint]) -> Point | None:
-    """What the whole outlook adds, however little of it the span has room for."""
-    return _point(outlook[-1].time_s, outlook[-1].thickness_m - outlook[0].thickness_m) if outlook else None
-
-
-def _sampling_s(since_s: float, until_s: float, slices: int) -> float:
-    """How far apart neighbours can lie when one row is taken from each slice of the span."""
-    return 2 * (until_s - since_s) / slices
-
-
-def _point(unix_s: float, thickness_m: float) -> Point:
-    return {"unix_s": round(unix_s), "thickness_m": round(thickness_m, 4)}
+def _air(mean_c: float, warmest_c: float) -> Point:
+    return {"temp_c": round(mean_c, 2), "warmest_c": round(warmest_c, 2)}
 
 
 def _stretch(since_s: float, until_s: float) -> Point:

@@ -26,6 +26,7 @@ def latest_cracks(history: History, now_unix_s: float) -> dict[str, object]:
             "source": event.source,
             "frequency_hz": event.record.frequency_hz,
             "thickness_m": event.record.thickness_m,
+            "is_chorus": event.record.is_chorus,
             "has_clip": history.clip_path(event.id) is not None,
         }
         for event in _worth_listing(history)
@@ -52,7 +53,7 @@ def picture_of_clip(history: History, event_id: str) -> dict[str, object]:
 
 
 def _worth_listing(history: History) -> list[Dated[Event]]:
-    """The very latest, and then those with a clip before those without: in a swarm, few get one."""
+    """Return the very latest, and then those with a clip before those without: in a swarm, few get one."""
     newest_first = history.latest(Event, limit=_CONSIDERED)[::-1]
     earlier = sorted(newest_first[_ALWAYS_LISTED:], key=lambda event: history.clip_path(event.id) is None)
     listed = [*newest_first[:_ALWAYS_LISTED], *earlier][:LISTED]
@@ -60,7 +61,7 @@ def _worth_listing(history: History) -> list[Dated[Event]]:
 
 
 def _air_wave_s(history: History, event_id: str) -> float:
-    """From the clip's start. It is early in a clip from the first moments of sound."""
+    """Return the air wave's time in its clip, which is early in a clip from the first moments of sound."""
     offsets_s = [
         event.record.offset_s for event in history.latest(Event, limit=_CONSIDERED) if event.id == event_id
     ]

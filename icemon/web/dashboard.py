@@ -14,9 +14,9 @@ from icemon.audio.live.recent import RecentAudio
 from icemon.config import Settings
 from icemon.snapshot import Snapshot
 from icemon.store.history import History
-from icemon.web.assets import asset
 from icemon.web.chart import SPANS_S, chart_of
 from icemon.web.cracks import latest_cracks, picture_of_clip
+from icemon.web.observations import ObservationRoutes
 from icemon.web.shared_answers import SharedAnswers
 from icemon.web.sign_in import SignIn
 from icemon.web.spectrograms import live_picture
@@ -29,6 +29,7 @@ def dashboard_routes(
     history: History,
     recent_audio: RecentAudio,
     sign_in: SignIn,
+    observations: ObservationRoutes,
 ) -> list[Route]:
     disk, sound = ThreadPoolExecutor(1, "page-disk"), ThreadPoolExecutor(1, "page-sound")
     # The news is part of the key, so that a page that sees it change never gets the chart from before.
@@ -45,16 +46,17 @@ def dashboard_routes(
 
     async def status(request: Request) -> Response:
         shown = page_status(snapshot(), settings, may_listen=sign_in.may_listen(request))
-        return JSONResponse(
-            {**shown, "has_password": sign_in.has_password, "is_warden": sign_in.is_warden(request)}
-        )
+        access = {"has_password": sign_in.has_password, "is_warden": sign_in.is_warden(request)}
+        return JSONResponse({**shown, **access, "log_version": observations.writes})
 
     async def chart(request: Request) -> Response:
         span = request.path_params["span"]
         if span not in SPANS_S:
             raise HTTPException(404, f"The span must be one of {', '.join(SPANS_S)}.")
         now = snapshot()
-        return await charts.respond((span, (now.state.level, now.forecast is None, now.forecast_warning)))
+        return await charts.respond(
+            (span, (now.state.level, now.forecast is None, now.thaw_warning, observations.writes))
+        )
 
     async def cracks(_: Request) -> Response:
         return await crack_lists.respond(None)
@@ -75,8 +77,6 @@ def dashboard_routes(
         return FileResponse(path, media_type="audio/wav")
 
     return [
-        Route("/", asset),
-        Route("/static/{name}", asset),
         Route("/clips/{event_id}.wav", clip),
         Route("/page/status", status),
         Route("/page/history/{span}", chart),

@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
+from icemon.assessment.requirements import ROUND_PLACES
 from icemon.config import Settings
 from icemon.records import Source
 from icemon.snapshot import OutputHealth, Snapshot
-from icemon.web.ahead import awaits_first_sound, whats_ahead
+from icemon.verdict import ADVICE
+from icemon.web.ahead import awaits_first_sound, outlook_of, whats_ahead
 
 _ACTIVITY_NAMES = {"side_by_side": "side-by-side"}
 _OUTPUT_NAMES = {"mqtt": "MQTT", "notify": "Notifications"}
@@ -23,50 +25,60 @@ class HealthRow(NamedTuple):
 
 
 def page_status(snapshot: Snapshot, settings: Settings, *, may_listen: bool) -> dict[str, object]:
-    policy, state = settings.policy(), snapshot.state
-    doubling = state.required_m / policy.required_m()
-    activities = [
-        {
-            "name": _ACTIVITY_NAMES.get(activity, activity.replace("_", " ")),
-            "required_m": doubling * policy.required_m(activity),
-            "level": state.activity_levels[activity],
-            "is_configured": activity == policy.activity,
-        }
-        for activity in sorted(policy.table_m, key=policy.required_m)
-    ]
+    """Return what the page shows. The station's health is left out unless `may_listen`."""
+    policy, state, closure = settings.policy(), snapshot.state, snapshot.state.closure
+    shown = sorted(settings.shown_activities(), key=policy.required_m)
     return {
         "station": snapshot.station,
         "units": settings.units,
         "unix_s": snapshot.now.unix_s,
         "state": snapshot.state_fields(),
+        "advice": ADVICE[state.level],
+        "remarks": ""
+        if closure
+        else state.reason.removeprefix(state.verdicts[state.activity].reason).strip(),
+        "closure": closure and {"note": closure.note, "unix_s": snapshot.now.unix_s_at(closure.time_s)},
+        "provisional_m": None if state.thickness_m is not None else snapshot.progress.provisional_thickness_m,
+        "expected_m": state.modelled_m or state.thickness_m,
+        "round_places": ROUND_PLACES,
         "activity_words": policy.activity_words,
-        "activities": activities,
+        "activities": [_activity(activity, snapshot) for activity in shown],
         "ahead": whats_ahead(snapshot, policy),
         "air_origin": snapshot.progress.air_origin,
         "weather_credit": snapshot.weather_credit._asdict() if snapshot.weather_credit else None,
+        "may_listen": may_listen,
         "health": [row._asdict() for row in _health(snapshot)] if may_listen else [],
         "input_rms": snapshot.input_rms if may_listen else None,
-        "may_listen": may_listen,
+    }
+
+
+def _activity(activity: str, snapshot: Snapshot) -> dict[str, object]:
+    verdict = snapshot.state.verdicts[activity]
+    return {
+        "name": _ACTIVITY_NAMES.get(activity, activity.replace("_", " ")),
+        "is_configured": activity == snapshot.state.activity,
+        **verdict._asdict(),
+        "missing_m": verdict.missing_m,
+        **outlook_of(activity, snapshot),
     }
 
 
 def _health(snapshot: Snapshot) -> list[HealthRow]:
-    counts, used = snapshot.counts, snapshot.state.events_used
-    rows = [
-        _sound(snapshot),
-        HealthRow("Evidence", f"{used} cracks that agree" if used else "None"),
-        HealthRow("False events", f"{snapshot.progress.false_events_per_hour:.1f} an hour fit no thickness"),
-        HealthRow(
-            "Since start",
-            f"{_counted(counts.events_accepted, 'crack')}, {_counted(counts.events_rejected, 'other sound')}",
-        ),
-        *(_output(name, health) for name, health in snapshot.outputs if name != "console" or health.problem),
-    ]
+    counts, progress = snapshot.counts, snapshot.progress
+    rows = [_sound(snapshot)]
+    if snapshot.sound_note:
+        rows.append(HealthRow("Sample rate", _sentence(snapshot.sound_note)))
     rows += [
         HealthRow(_sentence(name), _sentence(text), is_fault=True) for name, text in snapshot.input_problems
     ]
-    if steady_source := snapshot.progress.steady_source:
-        rows.append(HealthRow("Other sound", _sentence(steady_source)))
+    if progress.steady_source:
+        rows.append(HealthRow("Other sound", _sentence(progress.steady_source)))
+    if progress.false_events_per_hour:
+        odd = f"{progress.false_events_per_hour:.1f} an hour sound like cracks, but agree on no thickness"
+        rows.append(HealthRow("Odd sounds", odd))
+    rows += [
+        _output(name, health) for name, health in snapshot.outputs if name != "console" or health.problem
+    ]
     rows.append(HealthRow("Calibration", snapshot.site.calibration or "None"))
     if counts.overruns:
         rows.append(HealthRow("Lost sound", _counted(counts.overruns, "time")))

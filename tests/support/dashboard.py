@@ -17,15 +17,16 @@ from starlette.routing import Mount
 from icemon.assessment.monitor import Monitor
 from icemon.audio.live.recent import RecentAudio
 from icemon.config import Settings
-from icemon.records import Air, Source
+from icemon.records import Air, Basis, Figure, Level, Source, Verdict
 from icemon.simulation.scenes import Lake, simulate_scene
 from icemon.snapshot import Counts, Moment
 from icemon.store.clips import CLIP_LEAD_S, clip_file
 from icemon.store.history import History
+from icemon.store.observations import ObservationLog
 from icemon.web.app import build_app
 from icemon.web.server import WebServer
 from tests.support.daemon import Site
-from tests.support.snapshots import NOW, a_snapshot
+from tests.support.snapshots import NOW, a_snapshot, a_state
 from tests.support.stores import a_stored_event, fill
 
 AWKWARD_NAME = '<b>Å/#+ "x"</b>'
@@ -35,7 +36,19 @@ RATE_HZ = 8000
 
 
 def steady_air(temp_c, since_s, until_s):
-    return [Air(time_s, temp_c) for time_s in [*np.arange(since_s, until_s, 1800.0).tolist(), until_s]]
+    """The readings flicker, or the thermometer would count as stuck."""
+    times_s = [*np.arange(since_s, until_s, 1800.0).tolist(), until_s]
+    return [Air(time_s, temp_c + 0.001 * (index % 2)) for index, time_s in enumerate(times_s)]
+
+
+def a_judged_state(level=Level.ADEQUATE, deciding_m=0.13, figure=Figure.LOWER_BOUND, reason=None, **changes):
+    """A made-up state, with a verdict for each activity that agrees with its levels."""
+    state = a_state(level=level, reason=reason or f"It is {level}.", **{"basis": Basis.HEARD} | changes)
+    verdicts = {
+        activity: Verdict(level, state.reason, Settings().policy().required_m(activity), deciding_m, figure)
+        for activity, level in state.activity_levels.items()
+    }
+    return replace(state, verdicts=verdicts)
 
 
 def station_after(*inputs, settings=None):
@@ -55,6 +68,7 @@ class Dashboard:
     def __init__(self, data_dir, prefix="", **settings):
         self.data_dir = data_dir
         self.recent_audio = RecentAudio()
+        self.log = ObservationLog(data_dir)
         self.hangs = False
         self.show()
         app = build_app(
@@ -62,6 +76,7 @@ class Dashboard:
             settings=Settings(data_dir=data_dir, **settings),
             history=History(data_dir),
             recent_audio=self.recent_audio,
+            observations=self.log,
         )
         self._app = Starlette(routes=[Mount(prefix, app)]) if prefix else app
         self._prefix = prefix
@@ -109,7 +124,10 @@ class Dashboard:
             return SimpleNamespace(status=answer.status, headers=answer.headers, body=answer.read())
 
     def show(self, **changes):
-        self._shown = a_snapshot(**changes)
+        self._shown = a_snapshot(**{"state": a_judged_state()} | changes)
+
+    def change(self, **changes):
+        self._shown = replace(self._shown, **changes)
 
     def snapshot(self):
         return replace(self._shown, now=Moment(time_s=NOW.time_s, unix_s=time.time()))

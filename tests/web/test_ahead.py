@@ -21,10 +21,10 @@ def ahead(*inputs, settings=None, **changes):
 @pytest.mark.parametrize(
     ("inputs", "counts"),
     [
-        ([Air(0, -4.0, AirOrigin.FIXED)], ["not measured", "0 of at least 6"]),
-        (steady_air(-4, 0, 17.5 * HOUR), ["17 of 18 hours", "0 of at least 6"]),
-        (steady_air(-4, 0, DAY), ["0 of at least 6"]),
-        ([*steady_air(-4, 0, DAY), Hearing(DAY, "Unplugged.")], ["not heard", "0 of at least 6"]),
+        ([Air(0, -4.0, AirOrigin.FIXED)], ["not measured", "0 of 25"]),
+        (steady_air(-4, 0, 17.5 * HOUR), ["17 of 18 hours", "0 of 25"]),
+        (steady_air(-4, 0, DAY), ["0 of 25"]),
+        ([*steady_air(-4, 0, DAY), Hearing(DAY, "Unplugged.")], ["not heard", "0 of 25"]),
         ([Hole(0, 0.04)], []),
     ],
     ids=["a fixed figure", "nearly there", "known weather", "deaf", "unsafe"],

@@ -3,11 +3,13 @@ from dataclasses import replace
 import pytest
 
 from icemon.assessment.forecast import Forecast, ThawWarning
-from icemon.calibration.entering import enter_holes
-from icemon.calibration.holes import EnteredHole
 from icemon.config import Settings
-from icemon.records import Air, Dated, Level, Source
+from icemon.records import Air, Dated, Hole, Level, ModelledIce, Source
+from icemon.store.changes import boot_number
+from icemon.store.database import writing
 from icemon.store.history import History
+from icemon.store.observations import ObservationLog
+from icemon.store.rows import insert
 from icemon.web.chart import MAX_STATES, chart_of
 from tests.support.event_streams import DAY, HOUR
 from tests.support.snapshots import NOW, a_snapshot, a_state, an_unknown_state
@@ -24,12 +26,14 @@ def chart(folder, span="week", *, states=(), air=(), present=NOT_KNOWN, source=S
     return chart_of(span, a_snapshot(state=present), Settings(**settings), History(folder))
 
 
-def chart_ahead(folder, span, temp_c_at, warning=None, fresh_snow_cm=0.0):
-    """Of bare ice, under five days of forecast. `temp_c_at` takes the hours from now."""
+def chart_ahead(folder, span, temp_c_at, warning):
+    """Under five days of forecast. `temp_c_at` takes the hours from now."""
     hours = tuple(Air(NOW.unix_s + hour * HOUR, temp_c_at(hour)) for hour in range(120))
-    progress = a_snapshot().progress._replace(fresh_snow_cm=fresh_snow_cm)
-    snapshot = a_snapshot(forecast=Forecast(hours=hours, warning=warning), progress=progress)
-    return chart_of(span, snapshot, Settings(ice={"snow_covered": False}), History(folder))
+    ice = tuple(
+        ModelledIce(NOW.unix_s + x * HOUR, 0.15, 0.13, 0.17 + x / 1000, 0, 0) for x in range(-1, 120, 3)
+    )
+    snapshot = a_snapshot(forecast=Forecast(hours=hours, warning=warning, ice=ice))
+    return chart_of(span, snapshot, Settings(), History(folder))
 
 
 def at(stretches, age_s):
@@ -52,8 +56,9 @@ def test_bad_news_with_no_thickness_holds_until_the_next_state(tmp_path):
 
 
 def test_a_hole_is_drawn_in_its_spans_and_can_open_the_season(tmp_path):
-    enter_holes(Settings(data_dir=tmp_path), [EnteredHole(NOW.unix_s - 20 * DAY, 0.05)], NOW.unix_s)
-    assert chart(tmp_path, "season")["holes"] == [{"unix_s": NOW.unix_s - 20 * DAY, "thickness_m": 0.05}]
+    ObservationLog(tmp_path).submit([Hole(NOW.unix_s - 20 * DAY, 0.05)], is_dated=True)
+    (hole,) = chart(tmp_path, "season")["holes"]
+    assert (hole["unix_s"], hole["thickness_m"]) == (NOW.unix_s - 20 * DAY, 0.05)
     assert chart(tmp_path, "week")["holes"] == []
 
 
@@ -90,45 +95,46 @@ def test_the_air_has_a_gap_where_it_was_not_known(tmp_path):
     assert [each and each["temp_c"] for each in found] == [-3.0, None, 2.0, None]
 
 
-def test_the_outlook_grows_from_the_present_by_stefans_law_as_under_snow_unless_the_ice_is_bare(tmp_path):
-    present = a_state(air_temp_c=-10.0)
-    bare = chart(tmp_path, present=present, ice={"snow_covered": False})["outlook"]
-    assert bare[0] == {"unix_s": NOW.unix_s, "thickness_m": 0.15}
-    assert bare[-1]["unix_s"] == NOW.unix_s + 2.75 * DAY
-    assert bare[-1]["thickness_m"] == pytest.approx((0.15**2 + 0.027**2 * 27.5) ** 0.5, abs=1e-4)
-    usual = chart(tmp_path, present=present)["outlook"]
-    assert usual[-1]["thickness_m"] == pytest.approx((0.15**2 + 0.017**2 * 27.5) ** 0.5, abs=1e-4)
+@pytest.mark.parametrize("fraction_s", [0.2, 0.7])
+def test_the_stretches_meet_both_ends_of_the_chart_exactly(tmp_path, fraction_s):
+    rows = [Dated(a_state(), NOW.unix_s - age_h * HOUR, Source.MICROPHONE) for age_h in (30, 9)]
+    fill(tmp_path, rows)
+    snapshot = a_snapshot(now=replace(NOW, unix_s=NOW.unix_s + fraction_s))
+    drawn = chart_of("day", snapshot, Settings(), History(tmp_path))
+    assert (drawn["states"][0]["since_s"], drawn["states"][-1]["until_s"]) == (
+        drawn["since_s"],
+        drawn["until_s"],
+    )
 
 
-@pytest.mark.parametrize(("fresh_snow_cm", "coefficient"), [(0, 0.027), (5, 0.017)])
-def test_the_growth_follows_the_forecast_and_the_snow_beyond_a_short_span(
-    tmp_path, fresh_snow_cm, coefficient
-):
-    growth = chart_ahead(tmp_path, "day", lambda _: -20.0, fresh_snow_cm=fresh_snow_cm)["growth"]
-    assert growth["unix_s"] == NOW.unix_s + 3 * DAY
-    assert growth["thickness_m"] == pytest.approx((0.15**2 + coefficient**2 * 60) ** 0.5 - 0.15, abs=1e-4)
+@pytest.mark.parametrize(("level", "drawn_level"), [(Level.ADEQUATE, None), (Level.UNSAFE, "unsafe")])
+def test_only_bad_news_is_drawn_into_a_power_cut(tmp_path, level, drawn_level):
+    ages_s = [*range(round(40 * DAY), round(39 * DAY), -300), *range(round(36 * DAY), round(35 * DAY), -300)]
+    with writing(tmp_path) as database:
+        boot = boot_number(database, "a live station's")
+        for age_s in ages_s:
+            insert(database, Dated(a_state(level), NOW.unix_s - age_s, Source.MICROPHONE), boot, -age_s)
+    states = chart(tmp_path, "season")["states"]
+    assert at(states, 39.1 * DAY)["level"] == at(states, 35.5 * DAY)["level"] == level
+    in_the_cut = at(states, 39 * DAY - HOUR / 4) or {}
+    assert (in_the_cut.get("level"), in_the_cut.get("thickness_m")) == (drawn_level, None)
 
 
-def test_the_forecast_goes_on_where_a_thaw_ends_the_outlook(tmp_path):
+def test_the_days_ahead_have_the_forecast_the_models_range_and_the_warning(tmp_path):
     lost_s = NOW.unix_s + 36 * HOUR
     warning = ThawWarning(thaw_unix_s=lost_s - 6 * HOUR, lost_unix_s=lost_s, unsafe_unix_s=None)
     week, day = (
         chart_ahead(tmp_path, span, lambda hour: None if hour == 50 else 5.0 if hour >= 30 else -5.0, warning)
         for span in ("week", "day")
     )
-    assert week["outlook"][-1]["unix_s"] < warning.thaw_unix_s
+    assert (week["outlook"][0]["since_s"], at(week["outlook"], -50 * HOUR)["modelled_high_m"]) == (
+        NOW.unix_s,
+        0.22,
+    )
+    assert day["outlook"][-1]["until_s"] == day["forecast"][-1]["until_s"]
     found = [at(week["forecast"], -hour * HOUR) for hour in (1, 49, 50, 60)]
     assert [each and each["temp_c"] for each in found] == [-5, 5, None, 5]
     assert (week["warning"], day["warning"]) == ({"unix_s": lost_s}, None)
-
-
-@pytest.mark.parametrize(
-    "present",
-    [replace(NOT_KNOWN, air_temp_c=-10.0), a_state(), a_state(air_temp_c=3.0)],
-    ids=["ice", "air", "frost"],
-)
-def test_there_is_no_outlook_without(tmp_path, present):
-    assert chart(tmp_path, present=present)["outlook"] == []
 
 
 def test_history_that_was_not_heard_live_says_so(tmp_path):

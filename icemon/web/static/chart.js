@@ -1,44 +1,54 @@
-// The past and the days ahead as a drawing: thickness above, the level as a strip below it, then the air.
+// The past and the days ahead as a drawing. From the top: the snow, the ice, the level, and the air.
 
 import { capitalised, svg } from "./dom.js";
 import { linear, timeTicks, valueTicks } from "./scales.js";
 
-const LEFT = 30;
-const ICE_TOP = 22;
-const BELOW_ICE = 118;
-const AIR_HEIGHT = 52;
-const BELOW_AIR = 22;
-const LABEL_HEIGHT = 13;
-const LABEL_WIDTH = 90;
-const TICK_SPACING = 56;
-const HOLE_RADIUS = 5;
-const WARNING_SIZE = 15;
-const STRIP_HEIGHTS = { unsafe: 10, marginal: 6, adequate: 2 }; // so that the strip reads without colour
+// Lengths are in heights of the chart's text, so that the drawing grows with the reader's text.
+const LEFT = 2.5;
+const TITLE_HEIGHT = 1.9;
+const SNOW_HEIGHT = 2;
+const STRIP_HEIGHT = 1.3;
+const AIR_HEIGHT = 4.2;
+const TIME_AXIS_HEIGHT = 1.8;
+const TICK_SPACING = 4.6;
+const LETTER_WIDTH = 0.66; // at most, on average
+const LABEL_HEIGHT = 1.25;
 
-/** `history` is the answer of page/history. `activities` give the thresholds. */
+const HOLE_RADIUS_PX = 5;
+const LEVEL_HEIGHTS_PX = { unsafe: 10, marginal: 6, adequate: 2 }; // so that the strip reads without colour
+const LEAST_LAYER_M = 0.005;
+
+/** `history` is the answer of page/history, and `activities` give the thicknesses needed. */
 export class Chart {
-  constructor(history, activities, units, width, height) {
-    Object.assign(this, { history, activities, units, width, height });
-    const endsS = [history.outlook.at(-1)?.unix_s, history.forecast.at(-1)?.until_s];
+  constructor(history, activities, units, { width, height, em }) {
+    Object.assign(this, { history, activities, units, width, height, em });
+    const endsS = [history.outlook.at(-1)?.until_s, history.forecast.at(-1)?.until_s];
     this.endS = Math.max(history.until_s, ...endsS.filter(Boolean));
-    this.iceBottom = height - BELOW_ICE;
-    this.airBottom = height - BELOW_AIR;
+    this.modelled = [...history.states, ...history.outlook].filter((each) => each.modelled_m);
+    this.hasSnow = this.modelled.some((each) => each.modelled_snow_m >= LEAST_LAYER_M);
+    this.left = LEFT * em;
+    this.top = TITLE_HEIGHT * em;
+    this.iceTop = this.top + (this.hasSnow ? (SNOW_HEIGHT + TITLE_HEIGHT) * em : 0);
+    this.airBottom = height - TIME_AXIS_HEIGHT * em;
+    this.iceBottom = this.airBottom - (AIR_HEIGHT + TITLE_HEIGHT + STRIP_HEIGHT) * em;
     this.topM = topOfScale(history, activities);
-    this.x = linear([history.since_s, this.endS], [LEFT, width - 2]);
-    this.y = linear([0, this.topM], [this.iceBottom, ICE_TOP]);
-    this.timeAt = linear([LEFT, width - 2], [history.since_s, this.endS]);
+    this.x = linear([history.since_s, this.endS], [this.left, width - 2]);
+    this.y = linear([0, this.topM], [this.iceBottom, this.iceTop]);
+    this.timeAt = linear([this.left, width - 2], [history.since_s, this.endS]);
     this.cursor = path("cursor", "");
   }
 
   draw() {
-    const plot = { x: 0, y: ICE_TOP, width: this.width, height: this.iceBottom - ICE_TOP };
+    const plot = { x: 0, y: this.iceTop, width: this.width, height: this.iceBottom - this.iceTop };
+    const { lines, labels } = this.#requirements();
     return svg(
       "svg",
-      { role: "img", "aria-label": "Thickness, level and air temperature over time" },
+      { "aria-hidden": true }, // the slider beside it reads the chart out
       ...this.#axes(),
+      ...this.#snow(),
       // A nested svg clips whatever is off the scale.
-      svg("svg", { ...plot, viewBox: Object.values(plot).join(" ") }, ...this.#ice(), ...this.#thresholds()),
-      ...this.#thresholdLabels(),
+      svg("svg", { ...plot, viewBox: Object.values(plot).join(" ") }, ...this.#ice(), ...lines),
+      ...labels,
       ...this.#holes(),
       ...this.#levelStrip(),
       this.#warning(),
@@ -48,155 +58,280 @@ export class Chart {
   }
 
   pointAt(unixS) {
-    this.cursor.setAttribute("d", unixS === null ? "" : `M${this.x(unixS)},${ICE_TOP}V${this.airBottom}`);
+    this.cursor.setAttribute("d", unixS === null ? "" : `M${this.x(unixS)},${this.top}V${this.airBottom}`);
+  }
+
+  /** Returns the hole whose mark is nearest to a point, if the point is on one. */
+  holeAt(x, y) {
+    const distance = (hole) => Math.hypot(this.x(hole.unix_s) - x, this.#holeY(hole) - y);
+    const touched = this.history.holes.filter((hole) => distance(hole) <= 2 * HOLE_RADIUS_PX);
+    return touched.sort((one, other) => distance(one) - distance(other))[0];
   }
 
   #axes() {
-    const { history, units, width, x } = this;
-    const parts = [text("", 0, 10, `Ice, ${units.name}`)];
+    const { history, units, width, left, em, x } = this;
+    const nowX = x(history.until_s);
+    const parts = [this.#title(this.iceTop, `Ice, ${units.name}`)];
     if (this.endS > history.until_s) {
-      parts.push(
-        path("future", `M${x(history.until_s)},${ICE_TOP}H${width}V${this.airBottom}H${x(history.until_s)}`),
-      );
-      parts.push(text("x-label", x(history.until_s), ICE_TOP - 6, "Now"));
+      parts.push(path("future", `M${nowX},${this.top}H${width}V${this.airBottom}H${nowX}`));
+      parts.push(text("x-label", Math.min(nowX, width - 1.5 * em), this.top - em / 2, "Now"));
     }
     for (const value of valueTicks(this.topM * units.perMetre, 6)) {
       const y = this.y(value / units.perMetre);
-      parts.push(path("grid", `M${LEFT},${y}H${width}`), text("y-label", LEFT - 6, y + 4, value));
+      parts.push(path("grid", `M${left},${y}H${width}`), this.#yLabel(y, value));
     }
-    for (const { unixS, label } of timeTicks(
-      history.since_s,
-      this.endS,
-      Math.min(10, (width - LEFT) / TICK_SPACING),
-    )) {
+    const count = Math.min(10, (width - left) / (TICK_SPACING * em));
+    for (const { unixS, label } of timeTicks(history.since_s, this.endS, count)) {
       parts.push(path("grid", `M${x(unixS)},${this.airBottom}v6`));
-      if (x(unixS) < width - 20) parts.push(text("x-label", x(unixS), this.height - 3, label));
+      if (x(unixS) < width - 1.7 * em) parts.push(text("x-label", x(unixS), this.height - em / 4, label));
     }
     return parts;
   }
 
-  #ice() {
-    const { history, x, y } = this;
-    const runs = unbroken(history.states.filter((state) => state.thickness_m !== null));
-    const band = (run) => `M${this.#trace(run, "high_m")} ${this.#trace(run, "low_m").reverse()}Z`;
-    const dot = (crack) => `M${x(crack.unix_s)},${y(crack.thickness_m)}h0`;
-    const outlook = history.outlook.map((point) => `${x(point.unix_s)},${y(point.thickness_m)}`);
-    const belowEveryLine = [(LEFT + x(history.until_s)) / 2, this.iceBottom - 12];
+  #snow() {
+    if (!this.hasSnow) return [];
+    const { units, left, top } = this;
+    const bottom = top + SNOW_HEIGHT * this.em;
+    const deepestM = Math.max(0.05, ...this.modelled.map((each) => each.modelled_snow_m));
+    const y = linear([0, deepestM], [bottom, top]);
     return [
-      path("range", runs.map(band).join("")),
-      path("cracks-heard", history.cracks.map(dot).join("")),
-      path("estimate", runs.map((run) => `M${this.#trace(run, "thickness_m")}`).join("")),
-      outlook.length ? path("outlook", `M${outlook}`) : "",
-      runs.length ? "" : text("empty on-plot", ...belowEveryLine, "No thickness heard"),
+      this.#title(top, `Snow, ${units.name}`),
+      path("grid", `M${left},${bottom}H${this.width}`),
+      this.#yLabel(top + this.em / 4, Math.round(deepestM * units.perMetre)),
+      this.#band(
+        "snow",
+        this.modelled,
+        (each) => y(each.modelled_snow_m),
+        () => bottom,
+      ),
+    ];
+  }
+
+  #ice() {
+    const { history, modelled, x, y } = this;
+    const at = (field) => (stretch) => y(stretch[field]);
+    const [heard, drilled] = ["heard", "drilled"].map((basis) =>
+      history.states.filter((state) => state.basis === basis),
+    );
+    const dots = (name, cracks) =>
+      path(name, cracks.map((crack) => `M${x(crack.unix_s)},${y(crack.thickness_m)}h0`).join(""));
+    const unheard = modelled.filter((each) => each.shows_model);
+    const white = modelled.filter((each) => each.modelled_white_m >= LEAST_LAYER_M);
+    const isEmpty = ![heard, modelled, history.holes].some((each) => each.length);
+    return [
+      this.#band("model-range", unheard, at("modelled_high_m"), at("modelled_low_m")),
+      this.#band("range", heard, at("high_m"), at("low_m")),
+      this.#band("white-ice", white, at("modelled_m"), (each) => y(each.modelled_m - each.modelled_white_m)),
+      dots(
+        "crack",
+        history.cracks.filter((crack) => !crack.is_chorus),
+      ),
+      dots(
+        "chorus",
+        history.cracks.filter((crack) => crack.is_chorus),
+      ),
+      this.#line("modelled", unheard, at("modelled_m")),
+      this.#line("drilled", drilled, at("thickness_m")),
+      this.#line("heard", heard, at("thickness_m")),
+      isEmpty &&
+        text("empty on-plot", (this.left + this.width) / 2, this.iceBottom - this.em, "No thickness yet"),
     ];
   }
 
   #holes() {
-    const r = HOLE_RADIUS;
+    const r = HOLE_RADIUS_PX;
     const diamond = (hole) =>
-      `M${this.x(hole.unix_s)},${this.y(hole.thickness_m) - r}l${r},${r} ${-r},${r} ${-r},${-r}Z`;
+      `M${this.x(hole.unix_s)},${this.#holeY(hole) - r}l${r},${r} ${-r},${r} ${-r},${-r}Z`;
     return this.history.holes.map((hole) => path("hole", diamond(hole)));
   }
 
+  #holeY(hole) {
+    return Math.max(this.y(hole.thickness_m), this.iceTop);
+  }
+
   #warning() {
-    if (!this.history.warning) return "";
-    const size = WARNING_SIZE;
+    if (!this.history.warning) return null;
+    const size = 1.25 * this.em;
     const x = Math.min(this.x(this.history.warning.unix_s) - size / 2, this.width - size);
     const place = { x, y: this.iceBottom + 2, width: size, height: size };
     return svg("use", { class: "icon coming-thaw", href: "#icon-marginal", ...place });
   }
 
-  #trace(run, field) {
-    return trace(run, this.x, (state) => this.y(state[field]));
+  /**
+   * Returns a line and a label for what each activity needs, the configured one first. Another activity is
+   * left out if its label would touch a line, or its line a label.
+   */
+  #requirements() {
+    const drawn = [];
+    for (const activity of withEqualNeedsJoined(this.activities)) {
+      const corners = this.#requirementCorners(activity);
+      if (corners.at(-1).y < this.iceTop || drawn.some(({ box }) => crosses(corners, box))) continue;
+      const laterLines = this.activities
+        .filter(({ required_m }) => required_m !== activity.required_m)
+        .map((other) => this.#requirementCorners(other));
+      const free = this.#labelBoxes(activity, corners).filter((box) =>
+        drawn.every((other) => !crosses(other.corners, box) && !overlap(other.box, box)),
+      );
+      const box = free.find((each) => !laterLines.some((line) => crosses(line, each))) ?? free[0];
+      if (box) drawn.push({ activity, corners, box });
+    }
+    const emphasis = (activity) => (activity.is_configured ? "configured" : "");
+    return {
+      lines: drawn.map(({ activity, corners }) =>
+        path(`needed ${emphasis(activity)}`, `M${corners.map(({ x, y }) => `${x},${y}`)}`),
+      ),
+      labels: drawn.map(({ activity, box }) =>
+        text(
+          `needed-label on-plot ${emphasis(activity)}`,
+          box.left,
+          box.bottom - 0.3 * this.em,
+          activity.name,
+        ),
+      ),
+    };
   }
 
   /** A thaw doubles every requirement, so each follows the steps that the configured one took. */
-  #thresholds() {
-    const configured = this.activities.find((activity) => activity.is_configured);
-    if (!configured) return [];
-    return this.activities.map((activity) => {
-      const y = (requiredM) => this.y((requiredM * activity.required_m) / configured.required_m);
-      const steps = this.history.states.map((state) => `H${this.x(state.since_s)}V${y(state.required_m)}`);
-      const firstM = this.history.states[0]?.required_m ?? configured.required_m;
-      const now = `H${this.x(this.history.until_s)}V${y(configured.required_m)}H${this.width}`;
-      return path(`needed ${emphasis(activity)}`, `M${LEFT},${y(firstM)}${steps.join("")}${now}`);
-    });
+  #requirementCorners(activity) {
+    const presentM = this.activities.find((each) => each.is_configured).required_m;
+    const steps = [...this.history.states, { since_s: this.history.until_s, required_m: presentM }];
+    const corners = [];
+    for (const { since_s, required_m } of steps) {
+      const [x, y] = [this.x(since_s), this.y((required_m * activity.required_m) / presentM)];
+      if (!corners.length) corners.push({ x: this.left, y });
+      else if (y !== corners.at(-1).y) corners.push({ x, y: corners.at(-1).y }, { x, y });
+    }
+    return [...corners, { x: this.width, y: corners.at(-1).y }];
   }
 
-  /** Far from the newest ice. Of two that overlap, the configured activity's wins, then the lighter one's. */
-  #thresholdLabels() {
-    const presentM = this.activities.find((activity) => activity.is_configured)?.required_m;
-    const first = this.history.states.findIndex((state) => state.required_m === presentM);
-    const x = first > 0 ? this.x(this.history.states[first].since_s) : LEFT;
-    const [place, labelX] = x < this.width - LABEL_WIDTH ? ["", x + 4] : ["at-end", this.width - 4];
-    const labelled = [];
-    for (const activity of [...this.activities].sort(
-      (one, other) => other.is_configured - one.is_configured,
-    )) {
-      const y = this.y(activity.required_m);
-      const isClear = labelled.every((other) => Math.abs(this.y(other.required_m) - y) >= LABEL_HEIGHT);
-      if (y >= ICE_TOP && isClear) labelled.push(activity);
+  /** Returns the places where a label fits just above or just below a level part of its line, best first. */
+  #labelBoxes(activity, corners) {
+    const [width, height] = [activity.name.length * LETTER_WIDTH * this.em, LABEL_HEIGHT * this.em];
+    const boxes = [];
+    for (let index = 0; index < corners.length; index += 2) {
+      const [start, end] = corners.slice(index);
+      for (let left = start.x + 4; left + width < end.x; left += this.em) {
+        for (const top of [start.y - 1 - height, start.y + 1]) {
+          const isPresent = start.y === corners.at(-1).y;
+          boxes.push({ left, right: left + width, top, bottom: top + height, isPresent });
+        }
+      }
     }
-    return labelled.map((activity) => {
-      const y = this.y(activity.required_m) - 4;
-      return text(`${place} on-plot ${emphasis(activity)}`, labelX, y, capitalised(activity.name));
-    });
+    return boxes
+      .filter(({ top, bottom }) => top >= this.iceTop - this.em / 2 && bottom <= this.iceBottom)
+      .sort((one, other) => other.isPresent - one.isPresent);
   }
 
   #levelStrip() {
     const top = this.iceBottom + 4;
-    return Object.entries(STRIP_HEIGHTS).map(([level, height]) => {
+    return Object.entries(LEVEL_HEIGHTS_PX).map(([level, height]) => {
       const runs = unbroken(this.history.states.filter((state) => state.level === level));
-      const boxes = runs.map(
-        (run) => `M${this.x(run[0].since_s)},${top}v${height}H${this.x(run.at(-1).until_s)}V${top}Z`,
-      );
-      return boxes.length ? svg("path", { class: "level", "data-level": level, d: boxes.join("") }) : "";
+      const boxes = runs.map((run) => this.#box(run[0].since_s, run.at(-1).until_s, top, height));
+      return boxes.length && svg("path", { class: "level", "data-level": level, d: boxes.join("") });
     });
   }
 
   #air() {
-    const { history, units, x } = this;
-    const top = this.airBottom - AIR_HEIGHT;
-    const title = text("", 0, top - 12, `Air, ${units.temperatureName}`);
+    const { history, units, em } = this;
+    const top = this.airBottom - AIR_HEIGHT * em;
+    const title = this.#title(top, `Air, ${units.temperatureName}`);
     const readings = [...history.air, ...history.forecast];
     if (!readings.length) {
-      return [title, text("empty", (LEFT + this.width) / 2, top + 26, "No air temperature")];
+      return [title, text("empty", (this.left + this.width) / 2, top + 2 * em, "No air temperature")];
     }
-
-    const temperaturesC = readings.map((reading) => reading.temp_c);
-    const [coldestC, warmestC] = [Math.min(-5, ...temperaturesC), Math.max(2, ...temperaturesC)];
+    const coldestC = Math.min(-5, ...readings.map((each) => each.temp_c));
+    const warmestC = Math.max(2, ...readings.map((each) => each.warmest_c));
     const y = linear([coldestC, warmestC], [this.airBottom, top]);
-    const line = (run, floorC) => trace(run, x, (reading) => y(Math.max(reading.temp_c, floorC)));
-    const aboveFreezing = (run) => `M${x(run[0].since_s)},${y(0)} ${line(run, 0)}V${y(0)}Z`;
-    const label = (tempC) => text("y-label", LEFT - 6, y(tempC) + 4, units.degrees(tempC));
-    const curves = (runs, kind) => [
-      path(`thaw ${kind}`, runs.map(aboveFreezing).join("")),
-      path(`air ${kind}`, runs.map((run) => `M${line(run, -Infinity)}`).join("")),
+    // A thaw is drawn to the warmest reading, and at least two pixels high, so that none is lost.
+    const thaw = ({ since_s, until_s, warmest_c }) =>
+      this.#box(since_s, until_s, y(0), Math.min(-2, y(warmest_c) - y(0)));
+    const curves = (stretches, kind) => [
+      path(
+        `thaw ${kind}`,
+        stretches
+          .filter((each) => each.warmest_c > 0)
+          .map(thaw)
+          .join(""),
+      ),
+      this.#line(`air ${kind}`, stretches, (each) => y(each.temp_c)),
     ];
-    const extremesC = [coldestC, warmestC].filter((tempC) => Math.abs(y(tempC) - y(0)) >= LABEL_HEIGHT);
+    const extremesC = [coldestC, warmestC].filter((tempC) => Math.abs(y(tempC) - y(0)) >= 1.1 * em);
     return [
       title,
-      path("grid", `M${LEFT},${y(0)}H${this.width}`),
-      ...[0, ...extremesC].map(label),
-      ...curves(unbroken(history.air), "past"),
-      ...curves(unbroken(history.forecast), "forecast"),
+      path("grid", `M${this.left},${y(0)}H${this.width}`),
+      ...[0, ...extremesC].map((tempC) => this.#yLabel(y(tempC), units.degrees(tempC))),
+      ...curves(history.air, "past"),
+      ...curves(history.forecast, "forecast"),
     ];
+  }
+
+  #title(top, words) {
+    return text("", 0, top - 0.8 * this.em, words);
+  }
+
+  #yLabel(y, value) {
+    return text("y-label", this.left - this.em / 2, y + this.em / 3, String(value));
+  }
+
+  /** However short the time, the box is wide enough to see. */
+  #box(sinceS, untilS, top, height) {
+    return `M${this.x(sinceS)},${top}v${height}h${Math.max(1.5, this.x(untilS) - this.x(sinceS))}V${top}Z`;
+  }
+
+  #line(name, stretches, yOf) {
+    return path(
+      name,
+      unbroken(stretches)
+        .map((run) => `M${this.#trace(run, yOf)}`)
+        .join(""),
+    );
+  }
+
+  #band(name, stretches, upperYOf, lowerYOf) {
+    const outline = (run) => `M${this.#trace(run, upperYOf)} ${this.#trace(run, lowerYOf).reverse()}Z`;
+    return path(name, unbroken(stretches).map(outline).join(""));
+  }
+
+  /** Returns a point where each stretch of a run begins, and one where the last ends. */
+  #trace(run, yOf) {
+    const starts = run.map((stretch) => `${this.x(stretch.since_s)},${yOf(stretch)}`);
+    return [...starts, `${this.x(run.at(-1).until_s)},${yOf(run.at(-1))}`];
   }
 }
 
-/** Room for the ice and what is asked of it. Stray cracks may fall off the scale. */
-function topOfScale(history, activities) {
+/** Leaves room for the ice and for what is asked of it. An odd crack may fall off the scale. */
+function topOfScale({ states, outlook, holes }, activities) {
   const configuredM = activities.find((activity) => activity.is_configured)?.required_m ?? 0.1;
   const highestM = Math.max(
     1.5 * configuredM,
-    ...history.states.flatMap((state) => [state.high_m ?? 0, state.required_m]),
-    ...[...history.outlook, ...history.holes].map((point) => point.thickness_m),
+    ...states.flatMap((state) => [state.high_m ?? 0, state.required_m]),
+    ...[...states, ...outlook].map((each) => each.modelled_high_m ?? 0),
+    ...holes.map((hole) => hole.thickness_m),
   );
   const next = activities.find(({ required_m }) => required_m >= highestM && required_m < 1.3 * highestM);
   return 1.1 * (next?.required_m ?? highestM);
 }
 
-/** Stretches of time, grouped so that no line is drawn across a gap between them. */
+/** Returns one activity for each thickness needed, the configured one first. */
+function withEqualNeedsJoined(activities) {
+  return [...activities]
+    .sort((one, other) => other.is_configured - one.is_configured)
+    .filter((each, index, all) => index === all.findIndex((other) => other.required_m === each.required_m))
+    .map((each) => ({ ...each, name: capitalised(each.name) }));
+}
+
+const overlap = (one, other) =>
+  one.left <= other.right && other.left <= one.right && one.top <= other.bottom && other.top <= one.bottom;
+
+/** Says whether a line of level and upright parts passes through a box. */
+const crosses = (corners, box) =>
+  corners.slice(1).some((end, index) => {
+    const start = corners[index];
+    const [top, bottom] = [Math.min(start.y, end.y), Math.max(start.y, end.y)];
+    return overlap({ left: start.x, right: end.x, top, bottom }, box);
+  });
+
+/** Groups stretches of time into runs, so that no line is drawn across a gap between them. */
 function unbroken(stretches) {
   const runs = [];
   for (const stretch of stretches) {
@@ -206,12 +341,5 @@ function unbroken(stretches) {
   return runs;
 }
 
-/** A point where each stretch of a run begins, and one where the last ends. */
-function trace(run, x, yOf) {
-  const starts = run.map((stretch) => `${x(stretch.since_s)},${yOf(stretch)}`);
-  return [...starts, `${x(run.at(-1).until_s)},${yOf(run.at(-1))}`];
-}
-
-const emphasis = (activity) => (activity.is_configured ? "configured" : "");
 const path = (name, d) => svg("path", { class: name, d });
 const text = (name, x, y, words) => svg("text", { class: name, x, y }, words);

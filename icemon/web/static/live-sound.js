@@ -1,11 +1,10 @@
 // The live spectrogram. It is asked for only while it is on the screen.
 
-import { byId, html, percent, setText, styled } from "./dom.js";
+import { byId, fill, percent } from "./dom.js";
 import { getJson, poll } from "./requests.js";
-import { heightOf, paintSpectrogram } from "./spectrogram.js";
+import { paintSpectrogram, pitchLabels } from "./spectrogram.js";
 
 const ASK_EVERY_MS = 1000;
-const LABELLED_HZ = [100, 300, 1000];
 const SPARE_SHARE = 0.2; // of the picture, which sound.css leaves outside its screen
 
 export function startLiveSound() {
@@ -17,10 +16,9 @@ export function startLiveSound() {
     if (!isOnScreen) return;
     const picture = await getJson("page/sound").catch(() => null);
     canvas.hidden = !picture;
-    setText("live-note", picture ? "" : "No sound");
-    byId("live-pitches").replaceChildren(
-      ...(picture ? LABELLED_HZ.map((hertz) => label(hertz, picture)) : []),
-    );
+    fill("live-note", !picture && "No sound");
+    fill("live-pitches", ...(picture ? pitchLabels(picture) : []));
+    fill("live-start", picture && `${Math.round((1 - SPARE_SHARE) * picture.duration_s)} s ago`);
     if (!picture || picture.end_s === endS) return;
     paintSpectrogram(canvas, picture);
     glide(canvas, picture.end_s - endS, picture.duration_s);
@@ -33,10 +31,7 @@ export function startLiveSound() {
   }).observe(byId("live"));
 }
 
-const label = (hertz, picture) =>
-  styled(html("span", {}, `${hertz} Hz`), { bottom: percent(heightOf(hertz, picture)) });
-
-/** Start where the last picture had got to, and slide the new sound in at its own pace. */
+/** Starts where the last picture had got to, and slides the new sound in at its own pace. */
 function glide(canvas, newS, wholeS) {
   if (matchMedia("(prefers-reduced-motion: reduce)").matches) return;
   const unseenShare = new DOMMatrix(getComputedStyle(canvas).transform).e / canvas.offsetWidth;

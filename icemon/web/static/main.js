@@ -4,36 +4,36 @@ import { showActivities } from "./activities.js";
 import { showAhead } from "./ahead.js";
 import { keepContact } from "./contact.js";
 import { RecentCracks } from "./cracks.js";
-import { byId, onChoice, press } from "./dom.js";
+import { onPress, press } from "./dom.js";
 import { showHealth } from "./health.js";
 import { History } from "./history.js";
+import { showIce } from "./ice.js";
 import { startLiveSound } from "./live-sound.js";
-import { prefer, preference } from "./preferences.js";
-import { NO_STATUS, withoutNews } from "./status.js";
-import { startTheme } from "./theme.js";
+import { Log } from "./log.js";
+import { store, stored } from "./storage.js";
 import { UNITS } from "./units.js";
 import { showVerdict } from "./verdict.js";
+import { Warden } from "./warden.js";
 
-const history = new History(() => shown.unix_s && show(shown));
-const cracks = new RecentCracks();
-let shown = NO_STATUS;
+const log = new Log(() => show(shown));
+const parts = [log, new History(), new RecentCracks(), new Warden(log, () => refreshStatus())];
+let shown = null;
 
 function show(status) {
-  const units = UNITS[preference("units")] ?? UNITS[status.units];
-  showVerdict(status, units);
+  const units = UNITS[stored("units")] ?? UNITS[status.units];
+  showVerdict(status, log.reopening, units);
+  showAhead(status, units);
   showActivities(status, units);
+  showIce(status, units);
   showHealth(status);
-  history.follow(status, units);
-  showAhead(status, history.growth, units);
-  cracks.follow(status, units);
-  press(byId("units"), units.name);
+  for (const part of parts) part.follow(status, units);
+  press("units", units.name);
   shown = status;
 }
 
-onChoice(byId("units"), (name) => {
-  prefer("units", name);
+onPress("units", (name) => {
+  store("units", name);
   show(shown);
 });
-startTheme();
-keepContact(show, (reason) => show(withoutNews(shown, reason)));
+const refreshStatus = keepContact(show);
 startLiveSound();

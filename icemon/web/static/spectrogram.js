@@ -1,5 +1,9 @@
 // Painting the daemon's spectrograms: one byte for each band of each column, low pitch first.
 
+import { html, percent, styled } from "./dom.js";
+
+const LABELLED_HZ = [100, 400, 1600];
+
 const PALETTE = [
   [10, 26, 44],
   [20, 62, 110],
@@ -30,3 +34,9 @@ export function paintSpectrogram(canvas, { bands, strengths }) {
 
 /** How far up the picture a pitch lies, from 0 to 1. */
 export const heightOf = (hertz, { low_hz, high_hz }) => Math.log(hertz / low_hz) / Math.log(high_hz / low_hz);
+
+/** The labels of a picture's axis of pitch. */
+export const pitchLabels = (picture) =>
+  LABELLED_HZ.map((hertz) =>
+    styled(html("span", {}, `${hertz} Hz`), { bottom: percent(heightOf(hertz, picture)) }),
+  );

@@ -1,19 +1,36 @@
-// Light or dark: the device decides, until the reader chooses the other.
+// Light or dark: the device decides, until the reader chooses. This is not a module, so that it runs
+// before anything is painted.
 
-import { byId } from "./dom.js";
-import { prefer, preference } from "./preferences.js";
+{
+  const KEY = "icemon.theme";
+  const root = document.documentElement;
+  const deviceIsDark = matchMedia("(prefers-color-scheme: dark)");
+  let chosen = null;
 
-const DEVICE_IS_DARK = "(prefers-color-scheme: dark)";
-const DARK_MEDIA = { light: "not all", dark: "all" };
+  const apply = () => {
+    root.dataset.theme = ["light", "dark"].includes(chosen)
+      ? chosen
+      : deviceIsDark.matches
+        ? "dark"
+        : "light";
+  };
 
-export function startTheme() {
-  const sheet = byId("dark-theme");
-  const apply = () => (sheet.media = DARK_MEDIA[preference("theme")] ?? DEVICE_IS_DARK);
-  byId("theme").addEventListener("click", () => {
-    const wantsDark = !matchMedia(sheet.media).matches;
-    const choice = wantsDark ? "dark" : "light";
-    prefer("theme", wantsDark === matchMedia(DEVICE_IS_DARK).matches ? "device" : choice);
-    apply();
-  });
+  try {
+    chosen = localStorage.getItem(KEY);
+  } catch {
+    // The browser keeps nothing, so the device decides.
+  }
   apply();
+  deviceIsDark.addEventListener("change", apply);
+
+  document.addEventListener("click", ({ target }) => {
+    if (!target.closest("#theme")) return;
+    chosen = root.dataset.theme === "dark" ? "light" : "dark";
+    apply();
+    try {
+      localStorage.setItem(KEY, chosen);
+    } catch {
+      // The choice still holds until the page is closed.
+    }
+  });
 }

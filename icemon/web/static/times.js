@@ -11,9 +11,15 @@ function formatter(options) {
 export const hourOf = formatter({ hour: "numeric" });
 export const clockOf = formatter({ hour: "numeric", minute: "2-digit", second: "2-digit" });
 export const weekdayOf = formatter({ weekday: "short" });
-export const dayNameOf = formatter({ weekday: "long" });
 export const dateOf = formatter({ day: "numeric", month: "short" });
-export const momentOf = formatter({ day: "numeric", month: "short", hour: "numeric", minute: "2-digit" });
+export const timeOf = formatter({ hour: "numeric", minute: "2-digit" });
+export const momentOf = formatter({
+  weekday: "short",
+  day: "numeric",
+  month: "short",
+  hour: "numeric",
+  minute: "2-digit",
+});
 
 /** Rounded up, so that evidence never looks fresher than it is. */
 export function duration(seconds) {

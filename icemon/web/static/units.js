@@ -2,6 +2,7 @@
 // so a figure that misses a requirement can never look as if it reaches it.
 
 const SLACK_TENTHS = 1e-9; // for binary fractions, in which 0.18 m is a hair over 18 cm
+const SLACK_M = 1e-9;
 
 class Units {
   constructor(name, perMetre, temperatureName, fromCelsius) {
@@ -19,19 +20,42 @@ class Units {
   }
 
   ice(metres) {
-    return `${this.down(metres)} ${this.name}`;
+    return `${this.down(metres)}\u00a0${this.name}`;
   }
 
   range(lowMetres, highMetres) {
-    return `${this.down(lowMetres)}–${this.up(highMetres)} ${this.name}`;
+    return `${this.down(lowMetres)}–${this.up(highMetres)}\u00a0${this.name}`;
   }
 
   needed(metres) {
-    return `${Number(this.up(metres))} ${this.name}`;
+    return `${Number(this.up(metres))}\u00a0${this.name}`;
   }
 
+  /** A figure that only informs, such as the model's or the snow's, which has no use for tenths. */
+  roughly(metres) {
+    const steps = this.name === "cm" ? 1 : 2;
+    return Math.floor(metres * this.perMetre * steps + SLACK_TENTHS) / steps;
+  }
+
+  about(metres) {
+    return `${this.roughly(metres)}\u00a0${this.name}`;
+  }
+
+  aboutRange(lowMetres, highMetres) {
+    return `${this.roughly(lowMetres)} to ${-this.roughly(-highMetres)}\u00a0${this.name}`;
+  }
+
+  /** As a person entered it. */
+  measured(metres) {
+    return `${Number(this.down(metres + SLACK_M))}\u00a0${this.name}`;
+  }
+
+  /** Warmth that would round to freezing keeps its tenths, since it is a thaw. */
   degrees(celsius) {
-    return withMinus(Math.round(this.fromCelsius(celsius)));
+    const degrees = this.fromCelsius(celsius);
+    const hidesThaw = celsius > 0 && Math.round(degrees) === this.fromCelsius(0);
+    const figure = hidesThaw ? Math.ceil(10 * degrees - SLACK_TENTHS) / 10 : Math.round(degrees);
+    return `${figure > 0 && this.fromCelsius(0) === 0 ? "+" : ""}${withMinus(figure)}`;
   }
 
   temperature(celsius) {
@@ -39,7 +63,8 @@ class Units {
   }
 
   degreeDays(celsiusDays) {
-    return Number((this.fromCelsius(celsiusDays) - this.fromCelsius(0)).toFixed(1));
+    const days = Number((this.fromCelsius(celsiusDays) - this.fromCelsius(0)).toFixed(1));
+    return `${days}\u00a0${this.temperatureName}-days`;
   }
 }
 
