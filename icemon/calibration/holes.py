@@ -20,9 +20,6 @@ HOLE_DOUBT = 0.05  # one spot against the ice around it
 RULER_DOUBT_M = 0.005
 
 
-EnteredHole = Hole
-
-
 @dataclass(frozen=True)
 class Estimate:
     """What the uncalibrated station made of the ice."""

@@ -171,6 +171,10 @@ class _Table:
                     sheet.holes.append(self._hole(row, unix_s, unit_m or heading_unit_m))
                 except IcemonError as error:
                     raise IcemonError(f"line {row.line}: {error}") from None
+                if not row.value(self._layers.total) and not row.value(self._layers.clear):
+                    sheet.notes.append(
+                        f"Line {row.line} gives only white ice, which is taken for all the ice."
+                    )
         return sheet
 
     def _hole(self, row: Row, unix_s: float, unit_m: float | None) -> Hole:

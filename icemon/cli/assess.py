@@ -1,6 +1,5 @@
 """`icemon assess`: what the station would have said of its history, with today's settings."""
 
-import io
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -28,7 +27,5 @@ def command(
     from icemon.config import load_settings
 
     settings = load_settings(config, {"ice.preset": ice, "safety.activity": activity})
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     with printing("assessment"):
         assess(file, settings, sys.stdout, as_json=as_json)

@@ -23,6 +23,7 @@ from icemon.calibration.dates import (
 )
 from icemon.calibration.lengths import layer_m, parse_length, parse_unit
 from icemon.cli.options import ConfigOption, IceOption
+from icemon.cli.piping import printing
 from icemon.errors import IcemonError
 from icemon.printable import printable
 
@@ -99,20 +100,23 @@ def command(
 
     settings, now_s = load_settings(config, {"ice.preset": ice}), time.time()
     unit_m = parse_unit(unit) if unit else None
-    if words and _names_a_file(text):
-        holes = _read_sheet(Path(text), now_s, unit_m, dates, column)
-        _enter(settings, holes, now_s, is_dated=True, report_only=report_only)
-    elif words:
-        hole = _hole(_time_s(at, dates, now_s) if at else now_s, text, unit_m, white, snow)
-        hole = replace(hole, place=place and printable(place), note=note and printable(note))
-        # A time of day alone takes its date from this computer's clock, and must move with it.
-        _enter(settings, [hole], now_s, is_dated=bool(at and not parse_clock(at)), report_only=report_only)
-    elif report:
-        _report(settings, as_csv=as_csv, as_json=as_json)
-    elif show_list:
-        _list(settings, now_s)
-    else:
-        _remove(settings, remove, now_s)
+    with printing("output"):
+        if words and _names_a_file(text):
+            holes = _read_sheet(Path(text), now_s, unit_m, dates, column)
+            _enter(settings, holes, now_s, is_dated=True, report_only=report_only)
+        elif words:
+            hole = _hole(_time_s(at, dates, now_s) if at else now_s, text, unit_m, white, snow)
+            hole = replace(hole, place=place and printable(place), note=note and printable(note))
+            # A time of day alone takes its date from this computer's clock, and must move with it.
+            _enter(
+                settings, [hole], now_s, is_dated=bool(at and not parse_clock(at)), report_only=report_only
+            )
+        elif report:
+            _report(settings, as_csv=as_csv, as_json=as_json)
+        elif show_list:
+            _list(settings, now_s)
+        else:
+            _remove(settings, remove, now_s)
 
 
 def _read_sheet(

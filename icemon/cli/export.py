@@ -113,7 +113,5 @@ def _saved(path: Path, as_json: bool) -> Iterator[TextIO]:
 
 @contextmanager
 def _printed() -> Iterator[TextIO]:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     with printing("export"):
         yield sys.stdout

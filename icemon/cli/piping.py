@@ -1,5 +1,6 @@
 """Long output to a pipe or a file that may stop taking it."""
 
+import io
 import os
 import sys
 from collections.abc import Iterator
@@ -14,7 +15,9 @@ _CLOSED_PIPE_STATUS = 141  # what a shell reports for any program cut off by `| 
 
 @contextmanager
 def printing(work: str) -> Iterator[None]:
-    """A closed pipe ends the command quietly, and a full disk with one line."""
+    """A closed pipe ends the command quietly, and a full disk with one line. Any text can be printed."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         yield
         sys.stdout.flush()

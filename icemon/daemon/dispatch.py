@@ -1,7 +1,7 @@
 """Feeds the Monitor from any thread, and hands its records to the store and the outputs."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from copy import deepcopy
 from dataclasses import replace
 from operator import attrgetter
@@ -14,9 +14,11 @@ from icemon.records import (
     Air,
     Alert,
     Break,
+    Closure,
     Dated,
     Event,
     Hearing,
+    Hole,
     LogFault,
     Record,
     Restart,
@@ -87,6 +89,13 @@ class Dispatcher:
                 if records or not isinstance(given, Tick) or self.now_s - self._shared_s >= QUIET_REPORT_S:
                     self._share([*kept, *records])
 
+    def apply_as_one(self, observations: Sequence[Hole | Closure]) -> None:
+        """Apply them with one state and one alert at most, so that half a round is never announced."""
+        with self._lock:
+            for given in observations:
+                self._follow(given)
+            self._resume(self._monitor, observations)
+
     def copy_of_monitor(self) -> Monitor:
         with self._lock:
             return deepcopy(self._monitor)
@@ -109,13 +118,17 @@ class Dispatcher:
             stored = {_identity(given) for given in past if isinstance(given, Tone)}
             with self._lock:
                 monitor.recall(x for x in meanwhile if not (isinstance(x, Tone) and _identity(x) in stored))
-                monitor.recall([Tick(self.now_s), *self._standing.values(), self._restart])
-                records = monitor.apply(self.hearing) if self.hearing else []
-                self._monitor = monitor
-                self._share([monitor.state, *(each for each in records if isinstance(each, Alert))])
+                self._resume(monitor, [Tick(self.now_s), *self._standing.values()])
             return True
         finally:
             self._during_rebuild = None
+
+    def _resume(self, monitor: Monitor, inputs: Sequence[Input]) -> None:
+        """Go on with `monitor` once it has taken `inputs`. It alerts if it differs from the last alert."""
+        monitor.recall([*inputs, self._restart])
+        records = monitor.apply(self.hearing) if self.hearing else []
+        self._monitor = monitor
+        self._share([monitor.state, *(each for each in records if isinstance(each, Alert))])
 
     def _follow(self, given: Input) -> None:
         """Keep the inputs that the store does not, for a rebuild."""

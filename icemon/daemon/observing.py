@@ -113,7 +113,8 @@ class LogFollower:
             inputs.append(replace(closure.record, time_s=now_s))
         elif before and not closure and any(entry.number == before.number for entry in entries):
             inputs.append(Closure(now_s, closed=False))  # it was removed, and not just lost
-        self._dispatcher.apply(*inputs)
+        if inputs:
+            self._dispatcher.apply_as_one(inputs)
 
     def _report(self, problem: str | None) -> None:
         if problem != self.problem:

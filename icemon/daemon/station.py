@@ -79,7 +79,11 @@ class Station:
             stalled=hearing is not None and hearing.fault == STALLED,
             input_rms=self.listener.recent_audio.rms(now.time_s - 1, now.time_s),
             counts=self.listener.counts,
-            input_problems=self.conditions.problems(),
+            input_problems=(
+                *(("sound", text) for text in self.listener.problems),
+                *self.conditions.problems(),
+            ),
+            sound_note=self.listener.note,
             outputs=(
                 *((x.name, x.health()) for x in self.outputs),
                 (self.journal.name, self.journal.health()),
@@ -129,7 +133,11 @@ class Station:
         self.outputs = self._make_outputs()
         history = History(settings.data_dir, real_only=self._is_live, on_damage=self.journal.suspect_damage)
         app = build_app(
-            self.snapshot, settings=settings, history=history, recent_audio=self.listener.recent_audio
+            self.snapshot,
+            settings=settings,
+            history=history,
+            recent_audio=self.listener.recent_audio,
+            observations=self.observations,
         )
         self.web = WebServer(app, settings.http.host, settings.http.port)
 

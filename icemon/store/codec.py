@@ -4,6 +4,7 @@ Every name here is a promise to other people's programs.
 """
 
 import sqlite3
+import unicodedata
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import fields
@@ -40,7 +41,12 @@ def _text(most: int) -> Any:
     return Field(None, max_length=most, description=f"text of at most {most} characters")
 
 
-_Line = Annotated[str | None, AfterValidator(lambda text: " ".join(text.split()) or None)]
+def _one_line(text: str) -> str | None:
+    """Return the text with single spaces and composed accents, so that a place is spelt one way."""
+    return unicodedata.normalize("NFC", " ".join(text.split())) or None
+
+
+_Line = Annotated[str | None, AfterValidator(_one_line)]
 
 
 class _EventFields(BaseModel):

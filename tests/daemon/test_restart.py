@@ -24,21 +24,6 @@ from tests.support.machine import Machine
 
 
 @pytest.fixture
-def machine():
-    machine = Machine()
-    yield machine
-    machine.stop()
-
-
-@pytest.fixture
-def on_good_ice(machine):
-    machine.start()
-    machine.measure_air()
-    assert machine.hear_lake(0.2, cracks=60)[-1] is Level.ADEQUATE
-    return machine
-
-
-@pytest.fixture
 def air(monkeypatch):
     air = SimpleNamespace(temp_c=None)
     thermometer = SimpleNamespace(reading_c=lambda: air.temp_c, problem=lambda: None, run=print)

@@ -50,6 +50,18 @@ def test_a_record_comes_back_as_it_went_in(data_dir, record):
     assert replace(stored.record, **unstored) == replace(record, **unstored)
 
 
+def test_a_slice_of_air_keeps_its_warmest_reading_and_prefers_the_thermometer(data_dir):
+    air = [
+        Air(0, -4.0),
+        Air(5, 3.0, AirOrigin.WEATHER),
+        Air(9, -2.0),
+        Air(15, None),
+        Air(25, 1.0, AirOrigin.WEATHER),
+    ]
+    fill(data_dir, [Dated(each, each.time_s, Source.RECORDING) for each in air])
+    assert History(data_dir).air(0, 30, 3) == [(0, 10, -3, 3), (25, 30, 1, 1)]
+
+
 @settings(max_examples=20)
 @given(st.lists(st.floats(0, 2e9), max_size=40), st.integers(1, 30))
 def test_a_series_is_ordered_bounded_and_keeps_the_newest(tmp_path_factory, dates, max_points):

@@ -1,5 +1,6 @@
 """A shoreline computer whose clocks a test moves, running a real station on a real store."""
 
+import itertools
 import threading
 from dataclasses import replace
 from types import SimpleNamespace
@@ -8,8 +9,10 @@ from icemon.clocks import Clocks
 from icemon.config import load_settings
 from icemon.daemon.station import Station
 from icemon.daemon.timeline import Timeline
-from icemon.records import Air, Alert, Hearing, Source, Tick, Tone
+from icemon.records import Air, Alert, Hearing, Hole, Source, Tick, Tone
 from icemon.store.history import History
+from icemon.store.observations import ObservationLog
+from icemon.store.writer import CLEAN_STOP_NAME
 from tests.support.event_streams import AIR_TEMP_C, DAY, MINUTE, Streams
 
 TRUE_START_UNIX_S = 1_800_000_000.0
@@ -24,6 +27,7 @@ class Machine:
         self.is_synchronised = True
         self.station = None
         self._boots, self._boot_s = 1, 30.0
+        self._flicker_c = itertools.cycle((0.0, 0.06))  # a thermometer that never changes counts as broken
         self._streams = Streams(seed=1)
         self.history = History(load_settings().data_dir)
 
@@ -84,17 +88,33 @@ class Machine:
         """Return the level after each crack."""
         levels = []
         for tone in self._streams.lake(range(cracks), thickness_m, scatter=scatter):
-            self.apply(Air(0, AIR_TEMP_C), after_s=0)
-            self.apply(
-                Tone(0, tone.detection), every_s * self._streams.rng.uniform(0.1, 1.9)
-            )  # no steady beat
+            pause_s = every_s * self._streams.rng.uniform(0.1, 1.9)  # no steady beat
+            self.apply(Air(0, AIR_TEMP_C + next(self._flicker_c)), pause_s)
+            self.apply(Tone(0, tone.detection), after_s=0)
             levels.append(self.state.level)
         return levels
 
     def measure_air(self, air_temp_c=AIR_TEMP_C, duration_s=DAY):
         for _ in range(round(duration_s / 1800)):
-            self.apply(Air(0, air_temp_c), after_s=0)
+            self.apply(Air(0, air_temp_c + next(self._flicker_c)), after_s=0)
             self.apply(Tick(0), after_s=1800)
+
+    @property
+    def log(self):
+        """The log of observations, as another program on this machine sees it."""
+        return ObservationLog(load_settings().data_dir, read_clocks=self.clocks)
+
+    def drill(self, *thicknesses_m, ago_s=0.0, **layers):
+        """Enter a hole at each of as many places, as the page does."""
+        self.apply(Tick(0))
+        unix_s = self.clocks().unix_s - ago_s
+        holes = [Hole(unix_s, each, place=f"place {n}", **layers) for n, each in enumerate(thicknesses_m)]
+        return self.station.observations.submit(holes)
+
+    def crash(self):
+        """Stop as `kill -9` does: what was written stays, and nothing records a clean stop."""
+        self.stop()
+        (load_settings().data_dir / CLEAN_STOP_NAME).unlink(missing_ok=True)
 
     def look_around(self):
         self.apply(Tick(0))

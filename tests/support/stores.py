@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from icemon.records import Dated, Source
-from icemon.store.database import writing
+from icemon.store.database import PAGE_BYTES, database_path, writing
 from icemon.store.rows import insert
 from tests.support.snapshots import a_state, an_event
 
@@ -22,6 +22,15 @@ def fill(data_dir, rows):
     with writing(data_dir) as database:
         for row in rows:
             insert(database, row)
+
+
+def damage(data_dir, table):
+    """Overwrite the page at which a table begins. No program may have the store open."""
+    with writing(data_dir) as database:
+        [page] = database.execute("SELECT rootpage FROM sqlite_master WHERE name = ?", (table,)).fetchone()
+    with database_path(data_dir).open("r+b") as file:
+        file.seek((page - 1) * PAGE_BYTES)
+        file.write(b"\xff" * PAGE_BYTES)
 
 
 def files_in(folder):
