@@ -31,6 +31,6 @@ def printable(text: str | Path) -> str:
 
 
 def quoted(value: object, longest: int = 40) -> str:
-    """A bad value for an error message, cut short if it is long."""
+    """Return a bad value for an error message, cut short if it is long."""
     text = repr(value)
     return text if len(text) <= longest else text[:longest] + "…"

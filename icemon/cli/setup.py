@@ -31,6 +31,9 @@ def command(
     ] = False,
     device: Annotated[str | None, _flag(_SOUND, "NAME", "A name from `icemon devices`.")] = None,
     camera: Annotated[str | None, _flag(_SOUND, "SECRET", "A camera's address, such as rtsp://...")] = None,
+    certificate: Annotated[
+        str | None, _flag(_SOUND, "SHA256", "The fingerprint of the camera's own certificate, to trust it.")
+    ] = None,
     station: Annotated[str | None, _flag(_ICE, "NAME", "The name on the page and in alerts.")] = None,
     ice: Annotated[str | None, _flag(_ICE, "lake|white|sea", "Clear or white lake ice, or sea ice.")] = None,
     units: Annotated[str | None, _flag(_ICE, "cm|in", "The unit of thickness.")] = None,
@@ -96,6 +99,7 @@ def command(
     flags = {
         "audio.device": device,
         "audio.url": _secret(camera),
+        "audio.certificate_sha256": certificate,
         "station": station,
         "units": units,
         "safety.activity": activity,

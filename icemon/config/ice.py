@@ -13,7 +13,7 @@ from icemon.physics.sea_ice import ICE_TEMP_RANGE_C, SALINITY_RANGE_PPT, sea_ice
 
 EFFECTIVE_SHARE = 0.5  # Romeyn et al. 2021 fit half of the modulus that the sea-ice model gives
 COLD_SPELL_C = 3.0  # the ice cools and stiffens with the weather, while the setting stays as typed
-MODEL_DOUBT = 1.1  # our own allowance for a model that is a line through scattered samples
+MODEL_UNCERTAINTY = 1.1  # our own allowance for a model that is a line through scattered samples
 
 _MODULUS_RANGE_GPA = (materials.YOUNGS_MODULUS_RANGE_PA[0] / 1e9, materials.YOUNGS_MODULUS_RANGE_PA[1] / 1e9)
 
@@ -47,7 +47,7 @@ class IceSettings(Section):
         return self
 
     def material(self) -> materials.Ice:
-        """The preset or the sea-ice model, with each custom property in its place."""
+        """Return the preset or the sea-ice model, with each custom property in its place."""
         ice = materials.PRESETS[self.preset]
         if modelled := self._modelled():
             # Softer ice reads thicker, and one core is too little to read thicker than the preset does.
@@ -63,15 +63,15 @@ class IceSettings(Section):
         return dataclasses.replace(ice, **given)
 
     def modulus_range_pa(self) -> tuple[float, float]:
-        """The softest and the stiffest that the ice may be. The stiffest sets the lower bound."""
+        """Return the softest and the stiffest that the ice may be. The stiffest sets the lower bound."""
         softest_pa, stiffest_pa = MODULUS_RANGES_PA[self.preset]
         if (modelled := self._modelled()) and (colder := self._modelled(colder_by_c=COLD_SPELL_C)):
             # The model and the field disagree, so a core may widen the reported range but never narrow it.
             return (
                 min(softest_pa, EFFECTIVE_SHARE * modelled.youngs_modulus_pa),
-                max(stiffest_pa, MODEL_DOUBT * colder.youngs_modulus_pa),
+                max(stiffest_pa, MODEL_UNCERTAINTY * colder.youngs_modulus_pa),
             )
-        # A typed-in modulus is no surer than the preset's, so it keeps the same relative doubt.
+        # A typed-in modulus is no surer than the preset's, so it keeps the same relative uncertainty.
         scale = self.material().youngs_modulus_pa / materials.PRESETS[self.preset].youngs_modulus_pa
         return softest_pa * scale, stiffest_pa * scale
 

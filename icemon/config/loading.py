@@ -19,7 +19,7 @@ _MAX_PROBLEMS_SHOWN = 10
 
 
 class _Variables(BaseSettings, Settings):
-    """Apart from Settings, as BaseSettings would take a file's keys for its own options."""
+    """Reads the environment only, since BaseSettings would take a file's keys for its own options."""
 
     model_config = SettingsConfigDict(
         env_prefix=ENV_PREFIX, env_nested_delimiter=ENV_DELIMITER, env_ignore_empty=True
@@ -39,7 +39,7 @@ def load_settings(config_file: Path | None = None, overrides: Mapping[str, objec
 
 
 def check_settings(layers: Layers) -> Settings:
-    """The settings that these layers give together. An error names the layer that holds the mistake."""
+    """Return the settings that these layers give together. An error names the layer at fault."""
     try:
         return Settings.model_validate(reduce(_laid_over, layers.values()))
     except ValidationError as error:
@@ -49,7 +49,7 @@ def check_settings(layers: Layers) -> Settings:
 
 
 def settings_file(config_file: Path | None) -> Path | None:
-    """The file that `load_settings` reads, if any."""
+    """Return the file that `load_settings` reads, if any."""
     named = config_file or os.environ.get(CONFIG_VARIABLE)
     return Path(named) if named else None
 

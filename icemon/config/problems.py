@@ -56,7 +56,7 @@ def variable_name(key: str) -> str:
 
 
 def nearest(unknown: str, known: Iterable[str]) -> str:
-    """The known key that is spelt most like `unknown`, in full or without its section."""
+    """Return the known key that is spelt most like `unknown`, in full or without its section."""
 
     def likeness(key: str) -> float:
         spellings = (key, key.rpartition(".")[2])
@@ -66,7 +66,7 @@ def nearest(unknown: str, known: Iterable[str]) -> str:
 
 
 def explain(problem: ErrorDetails, layers: Layers) -> str:
-    """One line that names the key, where it was set, and what it allows."""
+    """Return one line that names the key, where it was set, and what it allows."""
     path = [str(part) for part in problem["loc"] if part != "[key]" and not isinstance(part, int)]
     key = ".".join(path)
     if key in ("", *SECTIONS) and problem["type"] == "value_error":  # a rule about several keys

@@ -54,7 +54,7 @@ class SafetySettings(Section):
     max_evidence_age_h: Number = number(0.01, 168, "hours", default=24.0)
 
     def table_m(self) -> dict[str, float]:
-        """The clear ice that each activity needs: the chosen table, then the user's own figures."""
+        """Return the clear ice that each activity needs, from the table and the user's own figures."""
         return {**TABLES_M[self.table], **{name: cm / 100 for name, cm in self.required_cm.items()}}
 
     @model_validator(mode="after")
@@ -96,7 +96,7 @@ class MqttSettings(Section):
 
 
 class Settings(Section):
-    """Get these from `load_settings`, which explains any mistake in them."""
+    """All of a station's settings. Get them from `load_settings`, which explains any mistake."""
 
     station: Name = Field("lake", description=NAME_ALLOWS)
     data_dir: UserPath = Field(
@@ -116,7 +116,7 @@ class Settings(Section):
     @field_validator("weather")
     @classmethod
     def _sea_ice_is_at_sea_level(cls, weather: WeatherSettings, info: ValidationInfo) -> WeatherSettings:
-        """The service would otherwise give the colder air of the fjord's side."""
+        """Default the height to 0, since the service might give the colder air of the fjord's side."""
         is_sea = "ice" in info.data and info.data["ice"].preset == "sea"
         is_unsaid = weather.is_on and weather.elevation_m is None
         return weather.model_copy(update={"elevation_m": 0.0}) if is_sea and is_unsaid else weather
@@ -148,6 +148,7 @@ class Settings(Section):
         return tuple(activity for activity in known if activity in chosen)
 
     def site(self) -> Site:
+        """Return what the Monitor needs to know of the ice and the water."""
         return Site(
             ice=self.ice.material(),
             modulus_range_pa=self.ice.modulus_range_pa(),
@@ -157,6 +158,7 @@ class Settings(Section):
         )
 
     def policy(self) -> Policy:
+        """Return what the user asks of the ice and of the evidence."""
         return Policy(
             activity=self.safety.activity,
             table_m=self.safety.table_m(),

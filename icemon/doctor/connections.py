@@ -76,7 +76,7 @@ def check_thermometer(settings: Settings, service: Service | None) -> Finding:
 
 
 def check_weather(settings: Settings, service: Service | None) -> Finding:
-    """A fault is a failure only where nothing else gives the temperature."""
+    """Ask for the weather. A fault is a failure only where nothing else gives the temperature."""
     if not settings.weather.is_on:
         return ok("weather", "no place is set, so there is no forecast and a missed thaw stays unknown")
     has_thermometer = bool(settings.air.ds18b20 or settings.air.mqtt_topic)

@@ -22,7 +22,7 @@ class Finding(NamedTuple):
         return f"{self.grade:<4}  {self.subject:<11}  {printable(self.text)}"
 
     def wrapped(self, width: int) -> str:
-        """With the text in its own column, and no word or path cut in two."""
+        """Return the line with the text in its own column, and no word or path cut in two."""
         line = self.line()
         indent = " " * (len(line) - len(printable(self.text)))
         return textwrap.fill(

@@ -41,7 +41,7 @@ class Service:
 
 
 def find_service(address: HttpSettings) -> Service | None:
-    """The daemon that listens to a microphone at this address. A demo or a recording is not the station."""
+    """Return the daemon at this address, unless there is none or it plays a demo or a recording."""
     try:
         state = json.loads(_get(address, "/api/state"))
         if state["source"] != "microphone":

@@ -42,7 +42,7 @@ _TAKES_ALONG = {
 
 
 class Draft:
-    """It holds the file alone, without ICEMON_* variables, since the service sees none of ours."""
+    """A settings file with answers laid over it. It ignores ICEMON_* variables, as the service does."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -54,7 +54,7 @@ class Draft:
             raise SettingsError(f"cannot write {path}. {fix}, or name another file with --config")
 
     def in_force(self) -> Settings:
-        """What any other command would load now, variables too. A running station is found by these."""
+        """Return the settings that any other command would load now, variables included."""
         return load_settings(self.path if self.path.exists() else Path(os.devnull))
 
     def accept(self, answers: Answers) -> None:
@@ -63,6 +63,8 @@ class Draft:
             if isinstance(value, str) and re.search("[\ud800-\udfff]", value):  # bytes that did not decode
                 raise SettingsError(f"{key} is not UTF-8 text. Set your terminal and LANG to UTF-8")
         answers = _with_consequences(answers)
+        if "audio.url" in answers and _in_plain(answers["audio.url"]) != _in_plain(self.settings.audio.url):
+            answers.setdefault("audio.certificate_sha256", None)  # it was the old camera's
         settings = self._checked(self._answers | answers)
         # These would otherwise be refused only as the daemon starts.
         if answers.get("audio.device"):
@@ -83,11 +85,11 @@ class Draft:
         self.settings = self._checked(self._answers)
 
     def has_answer(self, *beginnings: str) -> bool:
-        """For any key that starts with one of these."""
+        """Return whether any answered key starts with one of these."""
         return any(key.startswith(beginnings) for key in self._answers)
 
     def changes(self) -> dict[str, object]:
-        """The answers that make a difference. The rest need no line in the file."""
+        """Return the answers that make a difference. The rest need no line in the file."""
         changes, wanted = dict(self._answers), self._checked(self._answers)
         for key in self._answers:
             others = {other: value for other, value in changes.items() if other != key}
@@ -97,7 +99,7 @@ class Draft:
         return changes
 
     def save(self) -> None:
-        """The file is read afresh, so an edit made in the meantime stays."""
+        """Write the changes. The file is read afresh, so an edit made in the meantime stays."""
         text, changes = self._text(), self.changes()
         for key, value in changes.items():
             text = _edited(text, key, value)
@@ -120,7 +122,7 @@ def setting(settings: Settings, key: str) -> Any:
 
 
 def write_whole(path: Path, content: bytes, *, like: Path | None = None) -> None:
-    """Even a power cut leaves the old file or the new. It keeps its owner and group, and shuts others out."""
+    """Replace a file atomically. It keeps its owner and group, and other users cannot read it."""
     path = path.resolve()
     model = like or path
     try:
@@ -181,7 +183,7 @@ def _edited(text: str, key: str, value: object) -> str:
 
 
 def _with_example_uncommented(text: str, key: str) -> str:
-    """So that a new key takes the place of its example, under the comment that explains it."""
+    """Uncomment a key's example, so that its value goes under the comment that explains it."""
     values = tomllib.loads(text)
     for example in re.finditer(rf"^#(?={key.rpartition('.')[2]} *=)", text, re.MULTILINE):
         uncommented = text[: example.start()] + text[example.end() :]

@@ -90,7 +90,7 @@ def _save_and_restart(draft: Draft, installation: Installation) -> None:
 
 @contextmanager
 def _ca_file_copied(draft: Draft) -> Iterator[None]:
-    """The service cannot see into a home folder, so a new CA file goes beside the settings."""
+    """Copy a new CA file to the settings' folder, since the service cannot see into a home folder."""
     if not isinstance(named := draft.changes().get("mqtt.ca_file"), str):
         yield
         return
@@ -111,7 +111,7 @@ def _ca_file_copied(draft: Draft) -> Iterator[None]:
 
 @contextmanager
 def _uninterrupted() -> Iterator[None]:
-    """Neither Ctrl-C nor a dropped SSH session may leave new settings with a service that refuses them."""
+    """Ignore Ctrl-C and a dropped SSH session, which could leave settings that the service refuses."""
     handlers = {each: signal.signal(each, signal.SIG_IGN) for each in (signal.SIGINT, signal.SIGHUP)}
     try:
         yield
@@ -121,7 +121,7 @@ def _uninterrupted() -> Iterator[None]:
 
 
 def _let_settle(settings: Settings) -> None:
-    """Or the doctor would complain of what takes a few seconds."""
+    """Wait for the service's first sound and temperature, which doctor would otherwise miss."""
     has_temperature = settings.air.ds18b20 or settings.weather.is_on
     deadline_s = time.monotonic() + SETTLE_S
     while time.monotonic() < deadline_s:
@@ -143,7 +143,7 @@ def _show_page(draft: Draft, terminal: Terminal) -> None:
 
 
 def _own_address() -> str:
-    """Its first IPv4 address, which every phone can open. Some cannot look up a name in .local."""
+    """Return this machine's first IPv4 address, since some phones cannot look up a name in .local."""
     with suppress(OSError):
         for word in subprocess.run(["hostname", "--all-ip-addresses"], capture_output=True).stdout.split():
             with suppress(ValueError):

@@ -47,17 +47,17 @@ _TYPED = (
 _LOOK_ALIKES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}º˚\N{PRIME}\u2019″”", "--°°''\"\"", "()[]")
 
 
-class Place(NamedTuple):
+class Coordinates(NamedTuple):
     latitude: float
     longitude: float
 
     def __str__(self) -> str:
-        """With letters, since a lost minus sign is easy to overlook."""
+        """Name the hemispheres by letters, since a lost minus sign is easy to overlook."""
         north, east = "NS"[self.latitude < 0], "EW"[self.longitude < 0]
         return f"{abs(self.latitude):.4f} {north}, {abs(self.longitude):.4f} {east}"
 
 
-def read_place(text: str) -> Place:
+def read_place(text: str) -> Coordinates:
     """Return the coordinates in a text, to about ten metres."""
     text = text.strip()
     if len(text) > MAX_LENGTH:
@@ -66,7 +66,7 @@ def read_place(text: str) -> Place:
     latitude, longitude = _from_link(unquote_plus(link[0])) if link else _from_typing(text)
     if abs(latitude) > 90 or abs(longitude) > 180:
         raise IcemonError("the latitude comes first and is at most 90, and the longitude is at most 180")
-    return Place(round(latitude, 4), round(longitude, 4))
+    return Coordinates(round(latitude, 4), round(longitude, 4))
 
 
 def _from_link(link: str) -> tuple[float, float]:

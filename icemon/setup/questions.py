@@ -4,7 +4,7 @@ from icemon.config.http import SHORTEST_PASSWORD
 from icemon.doctor.microphone import station_inputs
 from icemon.errors import IcemonError
 from icemon.setup.draft import Draft, setting
-from icemon.setup.place import Place, read_place
+from icemon.setup.place import Coordinates, read_place
 from icemon.setup.terminal import Terminal, sentence
 from icemon.thermometer import ds18b20
 
@@ -117,7 +117,7 @@ def ask_thermometer(draft: Draft, terminal: Terminal) -> None:
 
 def ask_place(draft: Draft, terminal: Terminal) -> None:
     weather, air = draft.settings.weather, draft.settings.air
-    today = NONE if weather.latitude is None else str(Place(weather.latitude, weather.longitude or 0))
+    today = NONE if weather.latitude is None else str(Coordinates(weather.latitude, weather.longitude or 0))
 
     def take(text: str) -> None:
         if text:

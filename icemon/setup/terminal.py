@@ -52,12 +52,12 @@ class Terminal:
         self._line(" ", text)
 
     def explain(self, text: str) -> None:
-        """Before a question."""
+        """Introduce the next question, after a blank line."""
         self._console.print()
         self.say(text)
 
     def to_copy(self, text: str) -> None:
-        """On a line that is never broken."""
+        """Show text on a line that is never broken, so that it can be copied."""
         self._console.print("   ", self._fit(text), style="bold", soft_wrap=True)
 
     def good(self, text: str) -> None:
@@ -85,7 +85,7 @@ class Terminal:
             self._console.print(" ", Text(line, "color(231) on color(16)"), soft_wrap=True)
 
     def choose(self, question: str, choices: Mapping[T, str], today: T | None = None) -> T:
-        """`choices` gives the words for each value."""
+        """Return the value that the user picks. `choices` gives the words for each."""
         values = list(choices)
         shown = [
             questionary.Choice(printable(words), number) for number, words in enumerate(choices.values())
@@ -114,7 +114,7 @@ class Terminal:
         return str(questionary.password(question, instruction=hint, style=_STYLE).unsafe_ask())
 
     def until_enter(self, draw: Callable[[], StyleAndTextTuples]) -> None:
-        """Keep drawing, then wipe it."""
+        """Redraw until the user presses Enter, and then wipe the drawing."""
         keys = KeyBindings()
         keys.add("enter")(lambda event: event.app.exit())
         keys.add("c-c")(lambda event: event.app.exit(exception=KeyboardInterrupt))
@@ -134,6 +134,6 @@ class Terminal:
 
 
 def sentence(message: str) -> str:
-    """An error's message with a capital and a full stop, unless it starts with a setting's key."""
+    """Give an error's message a full stop, and a capital unless it starts with a setting's key."""
     first_word = message.partition(" ")[0]
     return (message[0].upper() + message[1:] if first_word.isalpha() else message).rstrip(".") + "."

@@ -1,5 +1,6 @@
 """Tries an answer there and then. Each trial says what it found, or raises an IcemonError with the fix."""
 
+import re
 import secrets
 import time
 from contextlib import suppress
@@ -17,7 +18,7 @@ from icemon.doctor.sound import CAMERA_SETTINGS, MIXER, judge_level
 from icemon.errors import IcemonError
 from icemon.setup.draft import Draft
 from icemon.setup.meter import Meter, Reading
-from icemon.setup.place import Place
+from icemon.setup.place import Coordinates
 from icemon.setup.terminal import Terminal, sentence
 from icemon.thermometer import open_thermometer
 from icemon.weather.open_meteo import CREDIT, OpenMeteo
@@ -45,6 +46,8 @@ def try_microphone(draft: Draft, terminal: Terminal) -> None:
             while meter.usual_rms is None and meter.problem is None and time.monotonic() < deadline_s:
                 time.sleep(0.1)
     if meter.usual_rms is None:
+        if terminal.asks and _trusts_certificate(meter.problem or "", draft, terminal):
+            return try_microphone(draft, terminal)
         raise IcemonError(meter.problem or "no sound comes from it; plug it in again")
     level = judge_level(
         meter.usual_rms, gain_in=CAMERA_SETTINGS if audio.url else MIXER, has_fine_steps=meter.has_fine_steps
@@ -54,6 +57,7 @@ def try_microphone(draft: Draft, terminal: Terminal) -> None:
     listener = "The running station hears" if meter.is_through_station else "Heard"
     heard = f"{listener} {'the clap' if meter.heard_clap else 'it'}. Its level: {level.text}."
     (terminal.good if level.grade is Grade.OK else terminal.bad)(heard)
+    return None
 
 
 def try_thermometer(draft: Draft, terminal: Terminal) -> None:
@@ -79,7 +83,9 @@ def try_place(draft: Draft, terminal: Terminal) -> None:
         report = OpenMeteo(weather).report(past_days=1)
     if (temp_c := report.now.air_temp_c) is None:
         raise IcemonError("the weather service has no temperature for this place now")
-    terminal.good(f"It is {_temperature(temp_c, draft)} at {Place(weather.latitude, weather.longitude)}.")
+    terminal.good(
+        f"It is {_temperature(temp_c, draft)} at {Coordinates(weather.latitude, weather.longitude)}."
+    )
     if report.elevation_m is not None:
         terminal.say(
             f"That is for {report.elevation_m:z.0f} m above the sea. A height far above the lake's can hide "
@@ -95,7 +101,7 @@ def try_broker(draft: Draft, terminal: Terminal) -> None:
 
 
 def try_home_assistant(draft: Draft, terminal: Terminal) -> None:
-    """A broker drops a forbidden message in silence, so one is sent where discovery goes, and awaited."""
+    """Send a message under the discovery prefix and wait for it, since a broker refuses in silence."""
     mqtt = draft.settings.mqtt
     if not (mqtt.host and mqtt.home_assistant):
         return
@@ -117,8 +123,20 @@ def try_home_assistant(draft: Draft, terminal: Terminal) -> None:
     )
 
 
+def _trusts_certificate(problem: str, draft: Draft, terminal: Terminal) -> bool:
+    """Offer to trust the certificate that a camera's fault names, and return whether the user does."""
+    if (found := re.search(r'audio\.certificate_sha256 = "(\w+)"', problem)) is None:
+        return False
+    terminal.say("The camera has a certificate of its own, with this SHA-256 fingerprint:")
+    terminal.to_copy(found[1])
+    if not terminal.confirm("Trust that one certificate?", False):
+        return False
+    draft.accept({"audio.certificate_sha256": found[1]})
+    return True
+
+
 def _may_be_the_stations(audio: AudioSettings, station: Settings) -> bool:
-    """The level of another microphone must never pass for this one's."""
+    """Return whether the running station may hold this input, so that its level can be shown."""
     if audio.url or station.audio.url or audio.device == station.audio.device:
         return (audio.url, audio.device) == (station.audio.url, station.audio.device)
     inputs = station_inputs(station)

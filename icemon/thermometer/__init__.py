@@ -9,7 +9,7 @@ __all__ = ["Thermometer", "open_thermometer"]
 
 
 def open_thermometer(settings: Settings) -> Thermometer | None:
-    """The thermometer that the settings name, if any. Nothing is read before its `run`."""
+    """Return the thermometer that the settings name, if any. Nothing is read before its `run`."""
     if settings.air.ds18b20:
         return Ds18b20(settings.air)
     if settings.air.mqtt_topic:

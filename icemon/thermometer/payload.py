@@ -114,7 +114,7 @@ def _plain(text: str) -> str:
 
 
 def _celsius(value: object, unit: str) -> float:
-    """A unit written after the number beats any other."""
+    """Return a value in °C. A unit that is written after the number overrides `unit`."""
     text = f"{value:f}" if isinstance(value, float) else str(value) if isinstance(value, str | int) else ""
     found = _NUMBER.fullmatch(_plain(text))
     if found is None:

@@ -23,7 +23,7 @@ class _Reading(NamedTuple):
 
 
 class Thermometer(ABC):
-    """One thread calls `run`. Any other may call `reading_c` and `problem`, which never wait."""
+    """Takes readings on the thread that calls `run`. `reading_c` and `problem` never wait for it."""
 
     def __init__(self, settings: AirSettings) -> None:
         self._settings = settings
@@ -36,7 +36,7 @@ class Thermometer(ABC):
         """Take readings until `stop` is set, through any fault."""
 
     def reading_c(self) -> float | None:
-        """The last good reading. It outlasts bad ones until it is older than air.max_age_min."""
+        """Return the last good reading, unless it is older than air.max_age_min."""
         latest = self._latest
         if latest is None or steady_clock_s() - latest.clock_s > self._max_age_s:
             return None

@@ -42,6 +42,6 @@ class Disagreement:
             self._side, self._since_s, self.problem = side, time_s, None
         elif side and time_s - self._since_s >= DISAGREEMENT_S:
             self.problem = (
-                f"it has read far {side} than the weather service for hours, and the warmer of the two counts "
-                "towards a thaw; check its shade and its unit, and the place and height under [weather]"
+                f"it has read far {side} than the weather service for hours, and the warmer of the two "
+                "counts towards a thaw; check its shade and its unit, and the [weather] settings"
             )

@@ -24,7 +24,7 @@ from icemon.physics.air import AIR_TEMP_RANGE_C
 from icemon.printable import printable
 from icemon.records import Air, AirOrigin
 from icemon.snapshot import Credit
-from icemon.weather.report import DAY_S, FORECAST_DAYS, HOUR_S, Report, UnreachableError, WeatherError
+from icemon.weather.report import DAY_S, FORECAST_DAYS, HOUR_S, UnreachableError, WeatherError, WeatherReport
 
 CREDIT = Credit("Weather data by Open-Meteo.com (CC BY 4.0)", "https://open-meteo.com/")
 
@@ -69,7 +69,7 @@ class OpenMeteo:
         self._url = urlsplit(settings.url or (_PAID_URL if self._key else _FREE_URL))
         self._timeout_s = timeout_s
 
-    def report(self, past_days: int) -> Report:
+    def report(self, past_days: int) -> WeatherReport:
         """Return the weather now, and by the hour from `past_days` ago to the end of the forecast."""
         reply = self._ask(
             "forecast",
@@ -85,7 +85,7 @@ class OpenMeteo:
         # A model that does not reach so far ahead gives nulls to the end.
         while hours[-1].air_temp_c is None and hours[-1].time_s > now.time_s:
             hours.pop()
-        return Report(now, tuple(hours), reply.elevation)
+        return WeatherReport(now, tuple(hours), reply.elevation)
 
     def hours_of(self, api: Api, first: date, last: date) -> list[Air]:
         """Return the hours of the days from `first` to `last` in UTC, for up to a year at a time."""
@@ -97,7 +97,7 @@ class OpenMeteo:
         return [hour for hour in reply.hours() if first <= utc_day(hour.time_s) <= last]
 
     def endpoint(self, api: Api) -> SplitResult:
-        """Where the "forecast" or the "archive" is asked for."""
+        """Return the address of the forecast API or of the archive."""
         root = self._url.path.rstrip("/").removesuffix("/forecast").removesuffix("/v1")
         host = self._url.netloc
         return self._url._replace(
@@ -147,7 +147,7 @@ def utc_day(unix_s: float) -> date:
 
 
 def _get(url: SplitResult, timeout_s: float) -> tuple[int, bytes]:
-    """The status and the body. It follows no redirect, so the place and the key go to one host only."""
+    """Return the status and the body. No redirect is followed, so the key goes to one host only."""
     deadline_s = time.monotonic() + timeout_s
     kind = http.client.HTTPSConnection if url.scheme == "https" else http.client.HTTPConnection
     with closing(kind(url.netloc, timeout=timeout_s)) as connection:
@@ -233,7 +233,7 @@ class _Reply(BaseModel):
         return hours
 
     def now(self, hours: list[Air]) -> Air:
-        """Its rain and snow are those of the last whole hour, since this hour's are still a forecast."""
+        """Return the weather now, with the last whole hour's rain and snow, which are no forecast."""
         if self.current is None:
             raise WeatherError("the service leaves out the weather now; check weather.url")
         time_s = self._unix_s(self.current.time)
@@ -274,7 +274,7 @@ def _rain_and_snow(
 
 
 def _checked(name: str, value: float | None, units: dict[str, Any]) -> float | None:
-    """An impossible value is as good as none."""
+    """Return a value in the expected unit, or None if it is missing or impossible."""
     unit, low, high = _UNITS_AND_RANGES[name]
     if value is None:
         return None

@@ -12,9 +12,9 @@ from icemon.weather.report import (
     DAY_S,
     HOUR_S,
     PAST_DAYS,
-    Report,
     UnreachableError,
     WeatherError,
+    WeatherReport,
     WeatherSource,
 )
 
@@ -29,15 +29,15 @@ MAX_UNKNOWN_HOURS = 24  # of the past weeks; any more could hide a thaw
 
 
 class WeatherPoller:
-    """One thread calls `run`. Any other may call `report` and `problem`, which never wait."""
+    """Polls the service on the thread that calls `run`. `report` and `problem` never wait for it."""
 
     def __init__(self, service: WeatherSource, steady_clock_s: Callable[[], float] = time.monotonic) -> None:
         self.credit = service.credit
         self._service = service
         self._steady_clock_s = steady_clock_s
         self._due_s = self._answered_s = -math.inf
-        self._reply: Report | None = None
-        self._latest: Report | None = None  # the same, with the hours of earlier replies
+        self._reply: WeatherReport | None = None
+        self._latest: WeatherReport | None = None  # the same, with the hours of earlier replies
         self._failure: str | None = None
 
     def run(self, stop: threading.Event) -> None:
@@ -69,8 +69,8 @@ class WeatherPoller:
             self._answered_s = self._steady_clock_s()
         self._due_s = self._steady_clock_s() + wait_s
 
-    def report(self, unix_s: float) -> Report | None:
-        """The latest report, with the past weeks, if it is of the present."""
+    def report(self, unix_s: float) -> WeatherReport | None:
+        """Return the latest report, with the past weeks, if it is of the present."""
         latest = self._latest
         return latest if latest and is_fresh(latest, unix_s) else None
 
@@ -82,18 +82,18 @@ class WeatherPoller:
         hours = self._latest.past_hours if self._latest else []
         return sum(None in (hour.air_temp_c, hour.rain_mm_h) for hour in hours) > MAX_UNKNOWN_HOURS
 
-    def _with_earlier_hours(self, report: Report) -> Report:
+    def _with_earlier_hours(self, report: WeatherReport) -> WeatherReport:
         from_s, until_s = report.now.time_s - (PAST_DAYS + 1) * DAY_S, report.hours[0].time_s
         known = self._latest.past_hours if self._latest else ()
         earlier = tuple(hour for hour in known if from_s <= hour.time_s < until_s)
         return replace(report, hours=earlier + report.hours)
 
 
-def is_fresh(report: Report, unix_s: float) -> bool:
+def is_fresh(report: WeatherReport, unix_s: float) -> bool:
     return -MAX_LEAD_S <= unix_s - report.now.time_s <= MAX_AGE_S
 
 
-def flaw_in(report: Report, unix_s: float) -> str | None:
+def flaw_in(report: WeatherReport, unix_s: float) -> str | None:
     """Return what is stale or missing in a report, if anything."""
     if not is_fresh(report, unix_s):
         return (

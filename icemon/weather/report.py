@@ -24,7 +24,7 @@ class UnreachableError(WeatherError):
 
 
 @dataclass(frozen=True, slots=True)
-class Report:
+class WeatherReport:
     """The weather of a place, dated in Unix time."""
 
     now: Air
@@ -37,21 +37,26 @@ class Report:
         return [hour for hour in self.hours if hour.time_s + HOUR_S <= self.now.time_s]
 
 
+Report = WeatherReport  # until its last users have moved
+
+
 class WeatherSource(Protocol):
     @property
     def credit(self) -> Credit | None: ...
 
-    def report(self, past_days: int) -> Report:
-        """The weather now, and by the hour from `past_days` ago to days ahead. It may raise WeatherError."""
+    def report(self, past_days: int) -> WeatherReport:
+        """Return the weather now, and by the hour from `past_days` ago onwards, or raise WeatherError."""
 
 
 @dataclass(frozen=True)
 class SimulatedWeather:
+    """Weather from a function, for the demo."""
+
     air_at: Callable[[float], Air]  # for a Unix time
     credit: None = None
 
-    def report(self, past_days: int) -> Report:
+    def report(self, past_days: int) -> WeatherReport:
         now_s = time.time()
         hours_s = (HOUR_S * (now_s // HOUR_S + hour) for hour in range(-24 * past_days, 24 * FORECAST_DAYS))
         now, *hours = (replace(self.air_at(x), time_s=x, origin=AirOrigin.WEATHER) for x in (now_s, *hours_s))
-        return Report(now, tuple(hours))
+        return WeatherReport(now, tuple(hours))

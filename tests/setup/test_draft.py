@@ -110,3 +110,17 @@ def test_a_write_that_is_cut_short_leaves_the_old_file_and_no_litter(path):
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert (path.read_text(), list(path.parent.iterdir())) == (EXAMPLE, [path])
+
+
+@pytest.mark.parametrize(
+    ("answer", "is_kept"),
+    [
+        ({"audio.url": "rtsps://old/"}, True),
+        ({"audio.url": "rtsps://new/"}, False),
+        ({"audio.device": "USB"}, False),
+    ],
+)
+def test_a_cameras_certificate_goes_with_its_address(path, answer, is_kept):
+    path.write_text(f'[audio]\nurl = "rtsps://old/"\ncertificate_sha256 = "{"ab" * 32}"\n')
+    save(path, answer)
+    assert ("certificate_sha256" in path.read_text()) == is_kept

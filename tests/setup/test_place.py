@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from icemon.errors import IcemonError
-from icemon.setup.place import Place, read_place
+from icemon.setup.place import Coordinates, read_place
 
 MILLE_LACS = (46.25, -93.65)
 
@@ -83,4 +83,4 @@ def test_what_is_no_place_or_may_be_another_is_refused(text, words):
 
 @given(st.floats(-90, 90), st.floats(-180, 180))
 def test_a_place_reads_back_as_it_is_shown(latitude, longitude):
-    assert read_place(str(Place(latitude, longitude))) == pytest.approx((latitude, longitude), abs=6e-5)
+    assert read_place(str(Coordinates(latitude, longitude))) == pytest.approx((latitude, longitude), abs=6e-5)

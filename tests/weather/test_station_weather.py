@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from icemon.assessment import levels
 from icemon.cli.main import build_app
-from icemon.daemon import station
+from icemon.daemon import conditions, station
 from icemon.records import Air, AirOrigin, Level, Source, Tick
 from tests.support.machine import TRUE_START_UNIX_S, Machine
 from tests.support.weather import DAY_S, HOUR_S, Hour, real_winter, spells
@@ -22,6 +22,11 @@ class Shore(Machine):
     def __init__(self, service, monkeypatch):
         super().__init__()
         self.service, self.thermometer_c, self.has_thermometer = service, None, False
+        self.looks_ahead = False  # playing the forecast at every step would take most of these tests' time
+        foresee = conditions.foresee
+        monkeypatch.setattr(
+            conditions, "foresee", lambda *given: foresee(*given) if self.looks_ahead else None
+        )
         service.clock = lambda: self.true_unix_s
         sensor = SimpleNamespace(reading_c=lambda: self.thermometer_c, problem=lambda: None, run=print)
         monkeypatch.setattr(station, "open_thermometer", lambda _: sensor if self.has_thermometer else None)
@@ -56,6 +61,10 @@ class Shore(Machine):
         self.station.journal.wait_until_written()
         return [row.record for row in self.history.latest(Air)]
 
+    @property
+    def stored_weather(self):
+        return [air for air in self.stored_air if air.origin is AirOrigin.WEATHER]
+
 
 @pytest.fixture
 def shore(service, monkeypatch, utc):
@@ -69,6 +78,7 @@ def thaw_between(start_s, end_s, thaw=THAW):
 
 
 def test_a_new_station_with_only_a_place_can_say_adequate_within_its_first_hour(shore):
+    shore.looks_ahead = True
     shore.switch_on()
     assert shore.hear() is Level.ADEQUATE
     snapshot = shore.snapshot
@@ -90,8 +100,8 @@ def test_the_thermometer_comes_first_and_the_service_stands_in_while_it_fails(sh
     seen = []
     for shore.thermometer_c in (-5, None, -6):
         shore.run(60)
-        air = shore.stored_air[-1]
-        seen.append((shore.state.air_temp_c, air.origin, air.wind_m_s, air.snow_cm_h))
+        air = shore.stored_weather[-1]
+        seen.append((shore.state.air_temp_c, shore.snapshot.progress.air_origin, air.wind_m_s, air.snow_cm_h))
     assert seen == [(-5, "thermometer", 9, 0.5), (-8, "weather", 9, 0.5), (-6, "thermometer", 9, 0.5)]
 
 
@@ -155,6 +165,7 @@ FAULTS = {
 
 @pytest.mark.parametrize(("part", "fault", "cause"), FAULTS.values(), ids=FAULTS)
 def test_a_failing_service_leaves_the_temperature_unknown_and_is_listed(shore, part, fault, cause):
+    shore.looks_ahead = True
     shore.switch_on()
     assert shore.hear() is Level.ADEQUATE
     setattr(shore.service, part, fault)
@@ -189,15 +200,15 @@ def off_through_a_thaw(shore, **reboot):
     shore.service.weather = thaw_between(back_s - 3.5 * DAY_S, back_s - DAY_S / 2)
     shore.fit_thermometer(-6)
     shore.switch_on()
-    shore.run(DAY_S, step_s=1800)
+    for shore.thermometer_c in (-6.4, -6):  # one value all day would be a broken sensor
+        shore.run(DAY_S / 2, step_s=1800)
     shore.reboot(off_s=5 * DAY_S, **reboot)
     shore.switch_on()
 
 
 def assert_no_hour_is_stored_twice_or_before_its_time(shore):
-    air = shore.stored_air
-    modelled = [(a, b) for a, b in pairwise(air) if AirOrigin.WEATHER in (a.origin, b.origin)]
-    assert min(later.time_s - earlier.time_s for earlier, later in modelled) > HOUR_S / 2
+    air = shore.stored_weather
+    assert min(later.time_s - earlier.time_s for earlier, later in pairwise(air)) > HOUR_S / 2
     assert max(later.time_s - earlier.time_s for earlier, later in pairwise(air)) <= 2 * HOUR_S
     assert air[-1].time_s <= shore.true_unix_s + 1
 
@@ -218,6 +229,8 @@ def test_a_station_that_was_off_learns_of_the_thaw_once_and_keeps_it_without_the
 
 def test_a_wrong_clock_gets_no_weather_until_it_is_put_right(shore):
     off_through_a_thaw(shore, date_error_s=-5 * DAY_S, is_synchronised=False)
+    shore.looks_ahead = True
+    shore.run(900)
     assert "not the present" in shore.snapshot.problems[0]
     assert shore.snapshot.forecast is None
     shore.date_error_s, shore.is_synchronised = 0, True
@@ -273,6 +286,7 @@ def test_the_export_gives_assess_what_the_station_said(shore):
 
 
 def test_a_forecast_thaw_is_a_warning_that_changes_no_level_and_is_not_stored(shore):
+    shore.looks_ahead = True
     shore.service.weather = spells(FROST, (START_S + 2 * DAY_S, THAW))
     shore.switch_on()
     assert shore.hear(0.3) is Level.ADEQUATE
@@ -287,10 +301,12 @@ def test_a_forecast_thaw_is_a_warning_that_changes_no_level_and_is_not_stored(sh
 
 
 def test_the_warning_for_a_real_thaw_comes_true_if_the_forecast_does(shore, corpus):
+    shore.looks_ahead = True
     shore.service.weather = real_winter(corpus, "2005-03-23", START_S)
     shore.switch_on(safety__max_evidence_age_h=96)
     assert shore.hear(0.3) is Level.ADEQUATE
     lost_s = shore.snapshot.coming_thaw.lost_unix_s
+    shore.looks_ahead = False
     while shore.state.level is Level.ADEQUATE:
         shore.run(1800, step_s=1800)
     assert shore.true_unix_s == pytest.approx(lost_s, abs=1.5 * HOUR_S)

@@ -88,7 +88,7 @@ class Audience:
         return Notice(title, "\n".join(lines), "warning" if is_warning and severity == "info" else severity)
 
     def _other_activities(self) -> list[str]:
-        """Whoever reads the level of each activity must also hear when it falls."""
+        """Return the other activities whose level this reader is given, and so must be told of."""
         if self.is_owner and self.settings.notify.bulletin_at is None:
             return []
         return [each for each in self.settings.shown_activities() if each != self.settings.safety.activity]
@@ -99,7 +99,7 @@ class Audience:
         return min(soon, key=lambda loss: loss.lost_unix_s, default=None)
 
     def _gist(self, news: News, before: Standing, *, is_past: bool) -> str:
-        level, colon, figures = headline(news.state, self._length).partition(":")
+        level, colon, figures = headline(news.state, self.settings.units).partition(":")
         is_for_now = news.coming_thaw and news.state.level is Level.ADEQUATE
         gist = f"Ice {'was ' if is_past else ''}{level}{' for now' if is_for_now else ''}{colon}{figures}"
         if before.closure is not None and news.standing.closure is None:
@@ -128,7 +128,7 @@ class Audience:
 
     def _activity_line(self, news: News, activity: str) -> str:
         level, outlook = _level(news.state, activity), _outlook(news, activity)
-        figures = headline(replace(news.state, activity=activity, level=level), self._length)
+        figures = headline(replace(news.state, activity=activity, level=level), self.settings.units)
         line = f"{_activity_words(activity).capitalize()} - {figures}."
         # The forecast can be a moment older than the state.
         if outlook.loss and outlook.loss.level.rank < level.rank:

@@ -34,7 +34,7 @@ class Standing(NamedTuple):
     others_adequate: frozenset[str] = frozenset()  # of the other activities that the reader is told about
 
     def is_worse_than(self, other: "Standing") -> bool:
-        """A new closure is always worse. All else lies on one scale, so no fault can keep getting worse."""
+        """Compare on one scale, so that a fault cannot keep getting worse. A new closure always is."""
         is_new_closure = self.closure is not None and self.closure != other.closure
         return is_new_closure or self._severity > other._severity
 
