@@ -38,6 +38,7 @@ def test_it_asks_a_running_daemon_and_leaves_it_undisturbed(microphone, daemon, 
     microphone.plug_in()
     microphone.hiss()
     environment = station(microphone) | broker.environment | {"ICEMON_AIR__MQTT_TOPIC": "air"}
+    environment["ICEMON_HTTP__PASSWORD"] = "short"  # which must not shut the doctor out
     environment["ICEMON_DATA_DIR"] = os.environ["ICEMON_DATA_DIR"]
     site = daemon.start("run", environment=environment)
 
@@ -50,7 +51,7 @@ def test_it_asks_a_running_daemon_and_leaves_it_undisturbed(microphone, daemon, 
     environment["PULSE_SERVER"] += "-absent"
     report = doctor(environment, status=0)
     assert re.search("ok level -4[0-9] dBFS", report)
-    for words in ("ok service running", "ok thermometer -7.5 °C", "ok broker"):
+    for words in ("ok service running", "ok thermometer -7.5 °C", "ok broker", "is easy to guess"):
         assert words in report
     assert subscriber.received("availability") == ["online"]
 

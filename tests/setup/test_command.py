@@ -1,7 +1,9 @@
 """`icemon setup` without an installed service, in a real terminal and from a script."""
 
+import hashlib
 import logging
 import os
+import ssl
 import subprocess
 import sys
 
@@ -14,7 +16,7 @@ from icemon.config import load_settings
 from icemon.errors import IcemonError
 from icemon.setup.draft import Draft
 from icemon.setup.questions import place_answers
-from tests.support.camera import Camera
+from tests.support.camera import Camera, ScriptedCamera
 from tests.support.daemon import ICEMON
 from tests.support.programs import free_port
 from tests.support.terminal import CTRL_C, ENTER, Terminal, clap_at
@@ -216,6 +218,19 @@ def test_members_get_a_topic_that_is_shown_to_refuse_them_and_a_bulletin(path, w
         terminal.see(r'notify.members_urls = \(secret\) notify.bulletin_at = "07:00"')
         assert SECRET not in terminal.text
     assert {post["topic"] for post in webhook.taken} == {topic}
+
+
+def test_a_cameras_own_certificate_is_offered_and_then_trusted(path, broker):
+    certificate, key = broker.require_tls()  # any that is signed by itself will do
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(certificate, key)
+    fingerprint = hashlib.sha256(ssl.PEM_cert_to_DER_cert(certificate.read_text())).hexdigest()
+    with ScriptedCamera(tls=tls) as camera, Terminal(ICEMON, "setup", f"--camera={camera.url}") as terminal:
+        terminal.see("certificate.* Press Enter")
+        terminal.press(ENTER)
+        terminal.see(f"fingerprint: {fingerprint}")
+        terminal.answer("Trust that one certificate?", "y")
+        wait_for(lambda: terminal.lines and camera.requests, "a request that got past the handshake")
 
 
 def test_a_new_place_drops_the_old_lakes_height(path):
