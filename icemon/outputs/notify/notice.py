@@ -79,7 +79,11 @@ class Audience:
             lines.append(f"This is from a {source.value}, not from the ice as it is now.")
         if is_worse_for_others:
             lines.append(f"No longer adequate for: {', '.join(map(_activity_words, lost))}.")
-        lines += [state.reason, "The state has changed since." if is_past else ADVICE[state.level]]
+        lines.append(state.reason)
+        if is_past:
+            lines.append("The state has changed since.")
+        elif state.level is not Level.ADEQUATE:  # whose advice the last line gives
+            lines.append(ADVICE[state.level])
         lines += self._details(news)
         lines += [f"Fault - {fault.part}: {fault.problem}" for fault in news.faults]
         lines += [f"As of {_local_time(news.unix_s)}.", CAUTION]
