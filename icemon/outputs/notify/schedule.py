@@ -135,7 +135,8 @@ class Schedule:
         self.present = news
         if not news.standing.is_worse_than(self.told.standing):
             return
-        warning = news._replace(faults=(), bulletin_day=None)  # it may be out of date when it gets through
+        # A warning goes at once, while the forecast still rests on the ice as it was, so it leaves that out.
+        warning = News(news.state, news.unix_s, news.standing)
         if self._warning is None or news.standing.is_worse_than(self._warning.standing):
             self._warning = warning
             self._reset_retries()

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from icemon.assessment.forecast import Forecast
 from icemon.outputs.notify.schedule import (
     LAST_RETRY_S,
     LASTING_FAULT_S,
@@ -184,3 +185,9 @@ def test_a_bulletin_is_tried_again_until_the_morning_is_over():
     sent = bulletins_at(time(7), ("2027-01-15", 48), is_down=lambda at: at.hour < (8 if at.day == 15 else 14))
     assert "15 08:00" <= sent[0] <= "15 08:05"
     assert len(sent) == 1
+
+
+def test_a_turn_for_the_worse_carries_no_forecast_from_before_it():
+    schedule, hopeful = Schedule(Told(MARGINAL, is_certain=True)), Forecast(hours=(), warning=None)
+    schedule.observe(News(STATE, 0, UNSAFE, forecast=hopeful, bulletin_day="2027-01-15"), 0)
+    assert schedule.begin(0) == News(STATE, 0, UNSAFE)
