@@ -8,6 +8,7 @@ import ssl
 import subprocess
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 
 import av
@@ -265,9 +266,16 @@ def test_only_timestamps_that_are_otherwise_right_show_a_loss(stamps_s, lost):
     assert {number: each for number, each in enumerate(found_s) if each} == pytest.approx(lost)
 
 
-@pytest.mark.parametrize("stated_hz", [8000, 32_000])
-def test_a_camera_that_sends_more_or_fewer_samples_than_it_states_is_heard_at_its_true_rate(stated_hz):
-    with ScriptedCamera(stated_hz=stated_hz, true_hz=RATE_HZ) as camera, listening(camera.url) as sound:
-        block = next(each for each in sound if not each.is_unverified)
-    assert (block.sample_rate_hz, camera.requests.count("PLAY")) == (RATE_HZ, 1)
-    assert f"states {stated_hz} Hz but runs at {RATE_HZ} Hz" in block.note
+def test_a_camera_is_heard_at_its_true_rate_whatever_it_states_and_however_it_bunches_its_packets():
+    def first_verified(script):
+        with ScriptedCamera(true_hz=RATE_HZ, **script) as camera, listening(camera.url) as sound:
+            block = next(each for each in sound if isinstance(each, Fault) or not each.is_unverified)
+        assert (block.sample_rate_hz, camera.requests.count("PLAY")) == (RATE_HZ, 1)
+        return block.note and block.note.partition(" ")[2]
+
+    # Bursts that are nearly a block long beat against the blocks, which could pass for another rate.
+    scripts = [{"stated_hz": 8000}, {"stated_hz": 32_000}, {"burst_s": 0.415}, {"burst_s": 0.385}]
+    with ThreadPoolExecutor() as pool:  # since each waits for up to 12 s
+        notes = list(pool.map(first_verified, scripts))
+    corrected = "Hz but runs at 16000 Hz, which is used instead"
+    assert notes == [f"states 8000 {corrected}", f"states 32000 {corrected}", None, None]

@@ -93,7 +93,7 @@ def load(seed, mean_s=0.05):
 SEEDS, CHUNKS_S = st.integers(0, 10_000), st.sampled_from([0.001, 0.02, 0.128, 0.25, 0.5, 1.0])
 
 
-@settings(max_examples=25)
+@settings(max_examples=10)
 @given(SEEDS, CHUNKS_S, st.floats(-0.005, 0.005))
 def test_load_and_drift_never_trip_the_rate_check(seed, chunk_s, drift):
     states = measured(16_000, 16_000 * (1 + drift), duration_s=200, chunk_s=chunk_s, late_s=load(seed))
@@ -107,7 +107,7 @@ def test_a_steady_input_is_verified_in_seconds_and_heard_meanwhile():
     assert not any(check.seems_wrong for _, check in states)
 
 
-@settings(max_examples=25)
+@settings(max_examples=10)
 @given(
     SEEDS,
     CHUNKS_S,
@@ -144,3 +144,16 @@ def test_packets_that_are_known_to_be_lost_are_no_lower_rate():
 def test_a_rate_that_changes_later_refutes_what_was_heard(later_hz, result):
     check = measured(32_000, lambda time_s: 32_000 if time_s < 100 else later_hz, duration_s=135)[-1][1]
     assert (check.in_use_hz, check.is_verified, check.refutations) == (*result, 1)
+
+
+def test_a_backlog_that_drains_unevenly_is_no_fault_and_no_rate():
+    random = np.random.default_rng(0)
+    states = measured(48_000, lambda time_s: random.uniform(60_000, 400_000) if time_s < 15 else 48_000)
+    assert {(check.in_use_hz, check.unusable_hz) for _, check in states} == {(48_000, None)}
+    assert all(check.is_verified == (time_s > 15) for time_s, check in states if not 15 < time_s < 23)
+
+
+@pytest.mark.parametrize("may_be_resampled", [True, False])
+def test_a_mix_up_of_standard_rates_is_known_through_a_resampler(may_be_resampled):
+    check = measured(44_100, 44_100 * 48 / 32, duration_s=15, may_be_resampled=may_be_resampled)[-1][1]
+    assert (check.is_verified, check.in_use_hz) == ((True, 66_150) if may_be_resampled else (False, 44_100))

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.support import impatient
 from tests.support.camera import Camera
 from tests.support.daemon import ICEMON
 from tests.support.lakes import RATE_HZ, THIN_M, thin_lake
@@ -35,6 +36,7 @@ def test_a_lake_is_heard_through_aac(camera, broker, daemon):
 
 
 def test_a_camera_frozen_or_killed_is_heard_again_and_its_password_never_shows(camera, broker, daemon):
+    daemon.prefix = impatient.PREFIX
     camera.switch_on()
     broker.start()
     subscriber = broker.subscribe()
@@ -83,4 +85,5 @@ def test_doctor_listens_to_a_camera_for_itself(camera):
     camera.switch_on()
     report = doctor(camera.environment | {"ICEMON_HTTP__PORT": str(free_port())})
     assert f"ok microphone heard rtsp://127.0.0.1:{camera.port} for 4 s at 8000 Hz" in report
+    assert "ok sample rate as stated" in report
     assert "hunter2" not in report

@@ -6,10 +6,19 @@ import sys
 
 import numpy as np
 import pytest
+import soxr
 
+from tests.support import impatient
 from tests.support.daemon import ICEMON
+from tests.support.lakes import RATE_HZ as LAKE_RATE_HZ
+from tests.support.lakes import THIN_M, thin_lake
 from tests.support.programs import free_port
 from tests.support.virtual_microphone import RATE_HZ, VirtualMicrophone
+
+
+@pytest.fixture(autouse=True)
+def short_time_outs(daemon):
+    daemon.prefix = impatient.PREFIX
 
 
 def listen(daemon, microphone, device="pulse", **audio):
@@ -21,7 +30,7 @@ def listen(daemon, microphone, device="pulse", **audio):
 
 def wait_until_heard(daemon):
     before_s = daemon.site.metric("icemon_audio_seconds_total")
-    daemon.wait_for(lambda: daemon.site.metric("icemon_audio_seconds_total") > before_s + 1, "sound")
+    daemon.wait_for(lambda: daemon.site.metric("icemon_audio_seconds_total") > before_s + 0.5, "sound")
     assert daemon.site.request("/healthz")[0] == 200
 
 
@@ -145,6 +154,7 @@ print(sum(isinstance(each, CaptureBuffer) for each in gc.get_objects()))
 
 
 def test_a_hung_driver_is_reported_and_then_ends_the_process(microphone, daemon):
+    daemon.prefix = impatient.WITH_HANGS
     microphone.plug_in()
     microphone.hiss()
     listen(daemon, microphone)
@@ -185,6 +195,33 @@ def test_sound_on_the_second_channel_alone_is_heard(daemon, audio):
         site = listen(daemon, microphone, **audio)
         wait_until_heard(daemon)
         assert site.metric("icemon_input_rms_ratio") == pytest.approx(0.01, rel=0.3)
+
+
+def test_a_card_that_runs_faster_than_it_states_is_heard_at_its_true_rate(microphone, broker, daemon):
+    microphone.plug_in()
+    broker.start()
+    subscriber = broker.subscribe()
+    station = (
+        microphone.environment
+        | broker.environment
+        | {
+            "ICEMON_AUDIO__DEVICE": "pulse",
+            "ICEMON_AUDIO__SAMPLE_RATE_HZ": "32000",
+            "ICEMON_HTTP__PORT": str(free_port()),
+        }
+    )
+    microphone.misstate_rate(soxr.resample(thin_lake().samples, LAKE_RATE_HZ, RATE_HZ), stated_hz=32_000)
+    daemon.start("run", environment=station)
+    daemon.wait_for(lambda: "states 32000 Hz but runs at 48000 Hz" in daemon.log, "the true rate")
+    daemon.wait_for(lambda: len(subscriber.received("event")) >= 3, "cracks")
+    assert np.median([each["thickness_m"] for each in subscriber.received("event")]) == pytest.approx(
+        THIN_M, rel=0.1
+    )
+    assert daemon.site.request("/healthz")[0] == 200
+    report = subprocess.run(
+        [ICEMON, "doctor"], env=os.environ | station, capture_output=True, text=True
+    ).stdout
+    assert "warn sample rate 'pulse' states 32000 Hz but runs at 48000 Hz" in " ".join(report.split())
 
 
 def test_a_channel_that_the_device_lacks_is_named(microphone, daemon):

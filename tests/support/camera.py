@@ -3,6 +3,7 @@
 import http.client
 import http.server
 import io
+import math
 import os
 import signal
 import socketserver
@@ -88,12 +89,20 @@ class Camera(Process):
 class ScriptedCamera:
     """A small RTSP server with one track of 16-bit sound, for the faults that GStreamer's will not commit.
 
-    It states `stated_hz` and sends `samples` at `true_hz`, in packets of 20 ms. `is_lost` takes a packet's
-    number. `answers` maps a method to the status line and headers that replace the right answer.
+    It states `stated_hz` and sends `samples` at `true_hz`, in packets of 20 ms, every `burst_s`. `is_lost`
+    takes a packet's number. `answers` maps a method to a status line and headers, for a wrong answer.
     """
 
     def __init__(
-        self, samples=None, *, stated_hz=RATE_HZ, true_hz=None, is_lost=None, answers=None, tls=None
+        self,
+        samples=None,
+        *,
+        stated_hz=RATE_HZ,
+        true_hz=None,
+        burst_s=0.001,
+        is_lost=None,
+        answers=None,
+        tls=None,
     ):
         samples = hiss() if samples is None else samples
         self.requests = requests = []
@@ -122,7 +131,8 @@ class ScriptedCamera:
             def play(self):
                 start_s, size = time.monotonic(), stated_hz // 50
                 for number, first in enumerate(range(0, len(samples) - size, size)):
-                    time.sleep(max(0.0, start_s + (first + size) / (true_hz or stated_hz) - time.monotonic()))
+                    due_s = math.ceil((first + size) / (true_hz or stated_hz) / burst_s) * burst_s
+                    time.sleep(max(0.0, start_s + due_s - time.monotonic()))
                     if not (is_lost and is_lost(number)):
                         sound = (samples[first : first + size] * 32767).astype(">i2").tobytes()
                         head = struct.pack(">cBHBBHII", b"$", 0, 12 + len(sound), 0x80, 96, number, first, 1)

@@ -5,6 +5,9 @@ import os
 import shutil
 import subprocess
 import tempfile
+import threading
+import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -78,6 +81,29 @@ class VirtualMicrophone(Process):
         path = self.folder / "sound.wav"
         soundfile.write(path, samples, sample_rate_hz)
         self._player.spawn(program("paplay"), "-d", "mic", path, env=os.environ | self.environment)
+
+    def misstate_rate(self, samples, *, stated_hz, true_hz=RATE_HZ):
+        """Make the default a source that states one rate, and plays `samples` once at another."""
+        pipe = self.folder / "pipe"
+        self.pactl(
+            "load-module",
+            "module-pipe-source",
+            f"file={pipe}",
+            "source_name=card",
+            f"format=s16le rate={stated_hz} channels=1",
+        )
+        self.pactl("set-default-source", "card")
+        data = (np.clip(samples, -1, 1) * 32767).astype("<i2").tobytes()
+
+        def write():
+            wait_for(self.sources_in_use, lambda: "a listener")  # or the sound would pile up before it
+            with suppress(OSError), pipe.open("wb", buffering=0) as file:  # until the server ends
+                start_s, size = time.monotonic(), 2 * (true_hz // 50)
+                for first in range(0, len(data), size):
+                    time.sleep(max(0.0, start_s + first / 2 / true_hz - time.monotonic()))
+                    file.write(data[first : first + size])
+
+        threading.Thread(target=write, daemon=True).start()
 
     def hiss(self, gains=(1,)):
         """Start a minute of faint noise, with one gain for each channel."""

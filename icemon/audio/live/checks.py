@@ -70,7 +70,7 @@ class LiveSound:
         self._index = 0
         self._silence_s = self._unverified_s = 0.0
         self._is_hearing = False  # an open stream proves nothing until it carries sound
-        self._has_skipped = False
+        self._has_lost = self._has_skipped = False  # since the last block
 
     def hear(self, arrival: Arrival, *, is_now: bool = True) -> Heard:
         """Check what has arrived. Frames that are not of the present are only counted."""
@@ -81,21 +81,23 @@ class LiveSound:
                 f"states {self.rate.stated_hz} Hz but sends about {round(self.rate.unusable_hz, -1):.0f} "
                 f"samples a second, so its pitch cannot be trusted; {self._kind.rate_advice}"
             )
-        if not is_now or self.rate.seems_wrong:
+        duration_s = len(frames) / rate_hz
+        self._unverified_s = 0.0 if self.rate.is_verified else self._unverified_s + duration_s * is_now
+        self._has_lost |= not is_now or arrival.lost_frames != 0
+        if not is_now or (self.rate.seems_wrong and self._unverified_s < LONGEST_UNVERIFIED_S):
             self._has_skipped = True
             return None
+        self._gaps.follow(duration_s, arrival.arrived_s, follows_gap=self._has_lost)
+        follows_gap, self._has_lost, self._has_skipped = self._has_lost or self._has_skipped, False, False
 
-        follows_gap, self._has_skipped = self._has_skipped or arrival.lost_frames != 0, False
         if self._format != (rate_hz, frames.shape[1]):
             self._format, follows_gap = (rate_hz, frames.shape[1]), True
             self._live_channel = _LiveChannel(rate_hz)
-        previous, duration_s = self._index, len(frames) / rate_hz
+        previous = self._index
         self._index = self._channel - 1 if self._channel else self._live_channel.follow(frames)
         samples = np.ascontiguousarray(frames[:, self._index])
         has_sound, was_repeating = carries_sound(samples, rate_hz), self._loops.is_repeating
         self._follow_silence(duration_s, has_sound=has_sound)
-        self._gaps.follow(duration_s, arrival.arrived_s, follows_gap=follows_gap)
-        self._unverified_s = 0.0 if self.rate.is_verified else self._unverified_s + duration_s
         if has_sound:
             self._loops.follow(samples, rate_hz)
             self._quality.follow(samples, rate_hz)

@@ -202,8 +202,9 @@ class Choice:
                     channels=channels,
                     samplerate=rate_hz,
                     dtype="float32",
-                    blocksize=round(self.block_s * rate_hz),
-                    latency=2 * self.block_s,  # room in the driver for a late callback
+                    # With a fixed size a remainder would wait unseen, and the rate would be measured wrongly.
+                    blocksize=0,
+                    latency=4 * self.block_s,  # PortAudio calls back after each quarter of it
                     callback=callback,
                 )
                 stream.start()

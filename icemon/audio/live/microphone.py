@@ -35,7 +35,8 @@ class CaptureBuffer:
     """Passes frames from the callback to one reader, and tells the reader where some were lost."""
 
     def __init__(self, capacity_frames: int, channels: int) -> None:
-        self._ring = RingBuffer(capacity_frames, channels)
+        self.enough_frames = 1  # to wake the reader, since a driver may call back far more often
+        self._ring, self._channels = RingBuffer(capacity_frames, channels), channels
         self._arrived = threading.Event()
         self._last_overflow = -1  # the frame that followed the driver's latest loss
         self._latest = 0, 0.0  # the count of frames written, and when the last came
@@ -44,9 +45,10 @@ class CaptureBuffer:
     def callback(self, data: Any, count: int, _time: Any, status: Any) -> None:
         if status.input_overflow:
             self._last_overflow = self._ring.written
-        self._ring.write(np.frombuffer(data, np.float32).reshape(count, -1))
+        self._ring.write(np.frombuffer(data, np.float32).reshape(count, self._channels))
         self._latest = self._ring.written, steady_clock_s()  # timed here, since the reader may be busy
-        self._arrived.set()
+        if self._ring.written - self._position >= self.enough_frames:
+            self._arrived.set()
 
     def take(self, sample_rate_hz: int, timeout_s: float) -> Arrival | None:
         """Return the new unbroken frames, or None if none came."""
@@ -76,6 +78,7 @@ class Capture:
         self._foreign_frames = 0.0
         self._last_audio_s = time.monotonic()
         self.sample_rate_hz: int = round(self._stream.samplerate)
+        self._buffer.enough_frames = round(0.75 * choice.block_s * self.sample_rate_hz)
         self.server_source = choice.server_source or device.server_source
 
     def take(self) -> Arrival | None:
@@ -92,7 +95,7 @@ class Capture:
             return None
         if self.server_source and self._route.source() != self.server_source:
             raise source_is_gone(self.server_source)
-        return taken
+        return taken._replace(may_be_resampled=bool(self.server_source) or self._device.may_change)
 
     def close(self) -> None:
         if self._route is not None:

@@ -59,12 +59,18 @@ def receive(container: av.container.InputContainer) -> Iterator[Arrival]:
     waiting, losses, kind = av.AudioFifo(), LossFinder(), None
     lost_frames: int | None = 0
     arrived_s = steady_clock_s()
+    pauses: list[tuple[float, float, int]] = []  # before each waiting frame: length, start and position
 
     def flush() -> Iterator[Arrival]:
         nonlocal lost_frames
         if block := waiting.read():
-            yield Arrival(to_frames(block), block.sample_rate, arrived_s, lost_frames, losses.always_jumps)
+            _, paused_s, position = max(pauses, default=(0.0, arrived_s, block.samples))
+            burst_end = paused_s, block.samples - position
+            yield Arrival(
+                to_frames(block), block.sample_rate, arrived_s, lost_frames, losses.always_jumps, burst_end
+            )
             lost_frames = 0
+            pauses.clear()
 
     for frame, follows_damage in _frames(container, read_only(tracks[0])):
         rate_hz, now_s = frame.sample_rate, steady_clock_s()
@@ -76,6 +82,8 @@ def receive(container: av.container.InputContainer) -> Iterator[Arrival]:
             # A camera whose clock is set jumps by more time than has passed.
             is_counted = kind == last_kind and 0 < lost_s <= now_s - arrived_s + MAX_LATE_S
             lost_frames = round(lost_s * rate_hz) if is_counted else None
+        else:
+            pauses.append((now_s - arrived_s, arrived_s, waiting.samples))
         frame.pts, arrived_s = None, now_s
         waiting.write(frame)
         if waiting.samples >= BLOCK_S * rate_hz:

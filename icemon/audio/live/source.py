@@ -20,6 +20,9 @@ class Arrival(NamedTuple):
     arrived_s: float  # on the steady clock
     lost_frames: int | None = 0  # just before these; None if some were lost, and nobody knows how many
     may_hide_loss: bool = False  # the timestamps suggest that frames are lost all the time, uncounted
+    may_be_resampled: bool = False  # by ALSA or a sound server, from the rate that the card states
+    # A server may send in bursts. This is when the last whole one ended, and how many frames came after it.
+    burst_end: tuple[float, int] | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,6 +7,7 @@ ever add to it, so its least value over a few seconds is steady where the rate i
 
 import math
 from collections import deque
+from itertools import permutations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,11 +18,13 @@ STANDARD_RATES_HZ = (
     *(8000, 11_025, 12_000, 16_000, 22_050, 24_000, 32_000, 44_100),
     *(48_000, 64_000, 88_200, 96_000, 176_400, 192_000, 384_000),
 )
+_CARD_RATES_HZ = (16_000, 32_000, 44_100, 48_000)
 RATE_TOLERANCE = 0.02  # which is also the error in thickness. A cheap crystal is off by 0.01 %
 _PLAIN_TOLERANCE = 0.01  # for using another rate than the stated one
 _OVERTURNING_ERROR = 0.03  # so that a rate at the edge of the tolerance does not come and go
 _QUICK_SPAN_S, _SHORT_SPAN_S, _LONG_SPAN_S, _LONGEST_SPAN_S = 6, 12, 30, 90
 _SPAN_PARTS = 6
+_JITTER = 0.04  # in the rate over one part, and well under the 8 % between 44.1 and 48 kHz
 _MEASURE_S, _REMEASURE_S = 0.1, 5.0
 _EARLY_DRIFT_S = 0.15
 
@@ -47,6 +50,7 @@ class RateCheck:
         self.seems_wrong = False  # it is not verified, and so far off that a second or two has shown it
         self.refutations = 0  # how often a verified rate has been overturned
         self._arrivals: deque[tuple[float, int]] = deque()  # each time, with the count of frames until then
+        self._frames = 0
         self._times_s = self._counts = np.zeros(0)  # the same, as of the last measurement
         self._due_s = -math.inf
 
@@ -63,13 +67,14 @@ class RateCheck:
             self.unusable_hz = None
         if arrival.lost_frames is None:
             self._arrivals.clear()
-        before = self._arrivals[-1][1] if self._arrivals else 0
-        self._arrivals.append((arrival.arrived_s, before + (arrival.lost_frames or 0) + len(arrival.frames)))
+        self._frames += (arrival.lost_frames or 0) + len(arrival.frames)
+        time_s, later_frames = arrival.burst_end or (arrival.arrived_s, 0)
+        self._arrivals.append((time_s, self._frames - later_frames))
         while len(self._arrivals) > 1 and self._arrivals[1][0] < arrival.arrived_s - _LONGEST_SPAN_S:
             self._arrivals.popleft()
         if arrival.arrived_s >= self._due_s:
             self._times_s, self._counts = np.array(self._arrivals).T
-            self._measure(may_hide_loss=arrival.may_hide_loss)
+            self._measure(arrival)
             self.seems_wrong = not self.is_verified and self._is_far_off()
             self._due_s = arrival.arrived_s + (_REMEASURE_S if self.is_verified else _MEASURE_S)
 
@@ -83,24 +88,29 @@ class RateCheck:
         error = self._errors(self.in_use_hz, span_s, parts=2)[0]
         return bool(abs(error) > RATE_TOLERANCE + 2 * _EARLY_DRIFT_S / span_s)
 
-    def _measure(self, *, may_hide_loss: bool) -> None:
-        has_result = self.is_verified or self.unusable_hz is not None  # which only a long span may change
+    def _measure(self, arrival: Arrival) -> None:
+        """Try ever longer spans. It takes a longer one to change a result than to reach the first."""
+        shortest_s = (
+            _LONG_SPAN_S if self.is_verified else _SHORT_SPAN_S if self.unusable_hz else _QUICK_SPAN_S
+        )
         for span_s in (_QUICK_SPAN_S, _SHORT_SPAN_S, _LONG_SPAN_S, _LONGEST_SPAN_S):
-            if span_s > self._counted_s or (has_result and span_s < _LONG_SPAN_S):
+            if not shortest_s <= span_s <= self._counted_s:
                 continue
-            if self._fits(self.in_use_hz, span_s, RATE_TOLERANCE):
-                return self._conclude(self.in_use_hz, None)
-            if self._fits(self.stated_hz, span_s, RATE_TOLERANCE):
-                return self._conclude(self.stated_hz, None)
+            outliers = int(span_s >= _LONG_SPAN_S or span_s > shortest_s)
+            for rate_hz in dict.fromkeys((self.in_use_hz, self.stated_hz)):
+                if self._fits(rate_hz, span_s, RATE_TOLERANCE, outliers=outliers):
+                    return self._conclude(rate_hz, None)
             if span_s < _SHORT_SPAN_S or not self._is_steadily_off(span_s):
                 continue
             measured_hz = self._estimate_hz(span_s)
-            standard_hz = min(STANDARD_RATES_HZ, key=lambda rate_hz: abs(rate_hz - measured_hz))
+            standard_hz = min(_plain_rates_hz(arrival), key=lambda rate_hz: abs(rate_hz - measured_hz))
             # To take lost frames for a lower rate would make the ice read thicker.
-            is_ambiguous = may_hide_loss and standard_hz < self.stated_hz
-            if self._fits(standard_hz, span_s, _PLAIN_TOLERANCE) and not is_ambiguous:
+            is_ambiguous = arrival.may_hide_loss and standard_hz < self.stated_hz
+            if self._fits(standard_hz, span_s, _PLAIN_TOLERANCE, outliers=outliers) and not is_ambiguous:
                 return self._conclude(standard_hz, None)
-            if span_s >= _LONG_SPAN_S or abs(measured_hz / standard_hz - 1) > RATE_TOLERANCE:
+            # A backlog that drains, or a standard rate under load, needs more time to show what it is.
+            is_odd = abs(measured_hz / standard_hz - 1) > RATE_TOLERANCE
+            if span_s >= _LONG_SPAN_S or (is_odd and self._fits(measured_hz, span_s, RATE_TOLERANCE)):
                 return self._conclude(self.stated_hz, measured_hz)
         return None
 
@@ -110,9 +120,11 @@ class RateCheck:
             return  # the figure in the fault's text stays, since each change is logged and sent
         self.in_use_hz, self.unusable_hz, self.is_verified = in_use_hz, unusable_hz, unusable_hz is None
 
-    def _fits(self, rate_hz: float, span_s: float, tolerance: float) -> bool:
-        misfits = np.count_nonzero(~(np.abs(self._errors(rate_hz, span_s)) <= tolerance))
-        return bool(misfits <= (span_s > _QUICK_SPAN_S))
+    def _fits(self, rate_hz: float, span_s: float, tolerance: float, *, outliers: int = 0) -> bool:
+        """Return whether the sound came steadily at that rate, in all parts of the span but `outliers`."""
+        errors = self._errors(rate_hz, span_s)
+        steady = errors[np.abs(errors) <= _JITTER]
+        return len(steady) >= len(errors) - outliers and bool(abs(steady.mean()) <= tolerance)
 
     def _is_steadily_off(self, span_s: float) -> bool:
         errors = self._errors(self.in_use_hz, span_s)
@@ -132,6 +144,14 @@ class RateCheck:
         least_delays_s = np.full(parts, np.nan)
         np.fmin.at(least_delays_s, part[part >= 0], (times_s - counts / rate_hz)[part >= 0])
         return np.diff(-least_delays_s * parts / span_s)
+
+
+def _plain_rates_hz(arrival: Arrival) -> list[int]:
+    """Return the rates that a mix-up of two standard ones would give, before or after any resampling."""
+    mix_ups = permutations(_CARD_RATES_HZ, 2) if arrival.may_be_resampled else ()
+    resampled_hz = (round(arrival.stated_rate_hz * true_hz / stated_hz) for true_hz, stated_hz in mix_ups)
+    lowest_hz, *_, highest_hz = STANDARD_RATES_HZ
+    return [*STANDARD_RATES_HZ, *(rate_hz for rate_hz in resampled_hz if lowest_hz <= rate_hz <= highest_hz)]
 
 
 class Pace:
