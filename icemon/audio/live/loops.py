@@ -27,7 +27,7 @@ _SILENCE = 1e-7
 _TAPER = np.hanning(_WINDOW_POINTS)  # or a tone would leak into every bin, and repeat there
 _PASSBAND = np.abs(np.fft.fftfreq(_WINDOW_POINTS)) > 0.15
 
-_Points = NDArray[np.complex64]
+_Points = NDArray[np.complexfloating]
 
 
 class LoopCheck:

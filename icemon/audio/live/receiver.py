@@ -67,7 +67,12 @@ def receive(container: av.container.InputContainer) -> Iterator[Arrival]:
             _, paused_s, position = max(pauses, default=(0.0, arrived_s, block.samples))
             burst_end = paused_s, block.samples - position
             yield Arrival(
-                to_frames(block), block.sample_rate, arrived_s, lost_frames, losses.always_jumps, burst_end
+                to_frames(block),
+                block.sample_rate,
+                arrived_s,
+                lost_frames,
+                may_hide_loss=losses.always_jumps,
+                burst_end=burst_end,
             )
             lost_frames = 0
             pauses.clear()

@@ -21,7 +21,6 @@ STANDARD_RATES_HZ = (
 _CARD_RATES_HZ = (16_000, 32_000, 44_100, 48_000)
 RATE_TOLERANCE = 0.02  # which is also the error in thickness. A cheap crystal is off by 0.01 %
 _PLAIN_TOLERANCE = 0.01  # for using another rate than the stated one
-_OVERTURNING_ERROR = 0.03  # so that a rate at the edge of the tolerance does not come and go
 _QUICK_SPAN_S, _SHORT_SPAN_S, _LONG_SPAN_S, _LONGEST_SPAN_S = 6, 12, 30, 90
 _SPAN_PARTS = 6
 _JITTER = 0.04  # in the rate over one part, and well under the 8 % between 44.1 and 48 kHz
@@ -128,7 +127,8 @@ class RateCheck:
 
     def _is_steadily_off(self, span_s: float) -> bool:
         errors = self._errors(self.in_use_hz, span_s)
-        least = _OVERTURNING_ERROR if self.is_verified else RATE_TOLERANCE
+        # Jitter must neither overturn a rate at the edge of the tolerance, nor decide in a short span.
+        least = _JITTER if self.is_verified or span_s < _LONG_SPAN_S else RATE_TOLERANCE
         return bool(max(np.sum(errors > least), np.sum(errors < -least)) >= len(errors) - 1)
 
     def _estimate_hz(self, span_s: float) -> float:
@@ -143,7 +143,7 @@ class RateCheck:
         part = np.minimum((1 - (times_s[-1] - times_s) / span_s) * parts // 1, parts - 1).astype(int)
         least_delays_s = np.full(parts, np.nan)
         np.fmin.at(least_delays_s, part[part >= 0], (times_s - counts / rate_hz)[part >= 0])
-        return np.diff(-least_delays_s * parts / span_s)
+        return np.asarray(-np.diff(least_delays_s) * parts / span_s)
 
 
 def _plain_rates_hz(arrival: Arrival) -> list[int]:
