@@ -26,8 +26,8 @@ def season_states(folder, thickness_m, **options):
 def test_the_season_has_a_freeze_a_snowy_week_a_thaw_and_a_recovery(tmp_path):
     states = season_states(tmp_path, 0.14)
     levels = [level for level, _ in groupby(state.level for state in states if state.level != "marginal")]
-    freeze, snowy_week = ["unknown", "unsafe", "adequate"], ["unknown", "adequate"] * 2
-    assert levels == [*freeze, *snowy_week, "unknown", "unsafe", "adequate"]
+    freeze, snowy_week = ["unknown", "unsafe"], ["unknown", "adequate"] * 2
+    assert levels == [*freeze, "unknown", "adequate", *snowy_week, "unknown", "unsafe", "adequate"]
     silent = [state for state in states if state.thickness_m is None and (state.modelled_snow_m or 0) > 0.03]
     assert silent[-1].time_s - silent[0].time_s > 5 * 86_400
     assert any(state.basis == "drilled" and state.level == "adequate" for state in states)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from icemon.assessment.requirements import ROUND_PLACES
+from icemon.assessment.requirements import ROUND_PLACES, Policy
 from icemon.config import Settings
 from icemon.records import Source
 from icemon.snapshot import OutputHealth, Snapshot
@@ -42,7 +42,7 @@ def page_status(snapshot: Snapshot, settings: Settings, *, may_listen: bool) -> 
         "expected_m": state.modelled_m or state.thickness_m,
         "round_places": ROUND_PLACES,
         "activity_words": policy.activity_words,
-        "activities": [_activity(activity, snapshot) for activity in shown],
+        "activities": [_activity(activity, snapshot, policy) for activity in shown],
         "ahead": whats_ahead(snapshot, policy),
         "air_origin": snapshot.progress.air_origin,
         "weather_credit": snapshot.weather_credit._asdict() if snapshot.weather_credit else None,
@@ -52,12 +52,13 @@ def page_status(snapshot: Snapshot, settings: Settings, *, may_listen: bool) -> 
     }
 
 
-def _activity(activity: str, snapshot: Snapshot) -> dict[str, object]:
+def _activity(activity: str, snapshot: Snapshot, policy: Policy) -> dict[str, object]:
     verdict = snapshot.state.verdicts[activity]
     return {
         "name": _ACTIVITY_NAMES.get(activity, activity.replace("_", " ")),
         "is_configured": activity == snapshot.state.activity,
         **verdict._asdict(),
+        "is_doubled": verdict.required_m > policy.required_m(activity),
         "missing_m": verdict.missing_m,
         **outlook_of(activity, snapshot),
     }

@@ -243,12 +243,21 @@ def test_a_thin_hole_and_not_the_thick_ice_heard_is_in_the_headline(page, dashbo
     assert "15" not in page.inner_text("#verdict")
 
 
+def test_a_need_that_a_thaw_has_doubled_says_so(page, dashboard):
+    thaw = [*steady_air(-4, 0, DAY), *steady_air(3, DAY, 1.5 * DAY)]
+    dashboard.show(**station_after(*thaw, *cracks_on(0.15, 60, 1.4 * DAY)))
+    page.goto(dashboard.url)
+    expect(page.locator("#facts")).to_contain_text("Needed after a thaw20 cm")
+    expect(page.locator("#activities .needs").last).to_have_text("needs 50 cm after a thaw")
+
+
 def test_unsafe_with_a_lost_microphone_is_said_and_drawn(page, dashboard):
     deaf = station_after(*cracks_on(0.05, 30, 0), Hearing(HOUR, "The microphone is not heard."))
     dashboard.show(state=replace(deaf["state"], time_s=NOW.time_s - 6 * DAY), progress=deaf["progress"])
     page.goto(dashboard.url)
     expect(page.locator("#verdict")).to_contain_text(re.compile("Unsafe.+Stay off.+too thin", re.S))
     expect(page.locator("#waiting")).to_be_hidden()
+    expect(page.locator("#remarks")).to_have_text("The microphone is not heard.")
     assert page.locator("#chart [data-level=unsafe]").bounding_box()["width"] > 200
     page.locator("#chart").hover()
     expect(page.locator("#readout")).to_contain_text("unsafe, no thickness heard")

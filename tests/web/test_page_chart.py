@@ -63,6 +63,16 @@ def touch(page, x_share, y_share=0.9):
     return page.inner_text("#readout").replace("\xa0", " ")
 
 
+def spoken_at_each_stop(page):
+    """Return what a screen reader says as the arrow key moves through the chart."""
+    stepping = """(slider) => Array.from({ length: Number(slider.max) + 1 }, (_, stop) => {
+      slider.value = stop;
+      slider.dispatchEvent(new Event("input"));
+      return slider.getAttribute("aria-valuetext").replaceAll("\\xa0", " ");
+    })"""
+    return page.get_by_role("slider").evaluate(stepping)
+
+
 def test_the_season_tells_heard_drilled_and_modelled_ice_apart_with_its_layers(page, season):
     page.set_viewport_size(DESKTOP)
     open_on_good_news(page, season)
@@ -81,11 +91,11 @@ def test_the_season_tells_heard_drilled_and_modelled_ice_apart_with_its_layers(p
     expect(page.locator("#legend [data-mark='.white-ice']")).to_be_visible()
     expect(page.locator("#legend [data-mark='.chorus']")).to_be_hidden()
     expect(page.locator("#history-note")).to_contain_text("comes from a simulation")
-    readings = "\n".join(touch(page, share) for share in np.linspace(0.25, 0.7, 19))
-    assert re.search(r"\w+, no thickness heard, modelled \d+ to \d+ cm\.", readings)  # the power cut
-    assert re.search(r"unsafe, heard [\d.]+ cm \(.+\), air \+\d °C.*, thaw debt [\d.]+ °C-days", readings)
+    readings = "\n".join(spoken_at_each_stop(page))
+    assert re.search(r"unknown, no thickness heard, modelled \d+ to \d+ cm\.", readings)  # the power cut
+    assert re.search(r"unsafe, heard [\d.]+ cm \(.+\), .*air \+\d °C.*, thaw debt [\d.]+ °C-days", readings)
     assert re.search(r"unknown, no thickness heard, modelled .+, snow \d+ cm, air", readings)
-    assert re.search(r", drilled [\d.]+ cm", readings)
+    assert re.search(r"adequate, drilled [\d.]+ cm", readings)
 
 
 def test_no_label_lies_on_another_activitys_line_and_no_line_lacks_its_label(page, season):
@@ -136,11 +146,7 @@ def test_the_chart_is_read_by_keyboard_and_screen_reader_with_every_round(page, 
     first = page.inner_text("#readout")
     page.keyboard.press("ArrowRight")
     assert page.inner_text("#readout") != first
-    spoken = slider.evaluate("""(slider) => Array.from({ length: Number(slider.max) + 1 }, (_, stop) => {
-      slider.value = stop;
-      slider.dispatchEvent(new Event("input"));
-      return slider.getAttribute("aria-valuetext");
-    })""")
+    spoken = spoken_at_each_stop(page)
     assert len(set(re.findall(r"Drilled [^:]+:\d\d: Jetty", " ".join(spoken)))) == 5
 
 

@@ -115,7 +115,7 @@ def test_with_no_signal_entries_wait_through_a_reload_and_arrive_once_with_their
     expect(warden.locator("#receipts")).to_contain_text("1 hole entered, and not saved")
     warden.clock.fast_forward(1000 * HOUR)
     save_one_hole(warden, place="Bay")
-    expect(warden.locator("#receipts")).to_contain_text("not sent, so members cannot see it")
+    expect(warden.locator("#receipts")).to_contain_text("not sent, so members do not know")
     warden.clock.fast_forward(1000 * HOUR)
 
     def lose_the_answer(route):

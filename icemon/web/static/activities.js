@@ -8,7 +8,7 @@ export function showActivities({ activities, state }, units) {
   const fullM = 1.08 * Math.max(...activities.flatMap((each) => [each.required_m, each.deciding_m ?? 0]));
   const share = (metres) => percent((metres ?? 0) / fullM);
   const row = (activity) => {
-    const { name, level, required_m, deciding_m, outlook, is_lost_soon } = activity;
+    const { name, level, required_m, is_doubled, deciding_m, outlook, is_lost_soon } = activity;
     return html(
       "li",
       { "data-level": level },
@@ -17,7 +17,11 @@ export function showActivities({ activities, state }, units) {
         {},
         html("strong", {}, capitalised(name)),
         " ",
-        html("span", { class: "needs" }, `needs ${units.needed(required_m)}`),
+        html(
+          "span",
+          { class: "needs" },
+          `needs ${units.needed(required_m)}${is_doubled ? " after a thaw" : ""}`,
+        ),
       ),
       html("p", { class: "word" }, icon(level), capitalised(level)),
       html(

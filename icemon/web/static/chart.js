@@ -17,6 +17,7 @@ const LABEL_HEIGHT = 1.25;
 const HOLE_RADIUS_PX = 5;
 const LEVEL_HEIGHTS_PX = { unsafe: 10, marginal: 6, adequate: 2 }; // so that the strip reads without colour
 const LEAST_LAYER_M = 0.005;
+const NOWHERE = { left: -1, right: -1, top: -1, bottom: -1 }; // the box of a label that has no room
 
 /** `history` is the answer of page/history, and `activities` give the thicknesses needed. */
 export class Chart {
@@ -173,21 +174,23 @@ export class Chart {
         drawn.every((other) => !crosses(other.corners, box) && !overlap(other.box, box)),
       );
       const box = free.find((each) => !laterLines.some((line) => crosses(line, each))) ?? free[0];
-      if (box) drawn.push({ activity, corners, box });
+      if (box || activity.is_configured) drawn.push({ activity, corners, box: box ?? NOWHERE });
     }
     const emphasis = (activity) => (activity.is_configured ? "configured" : "");
     return {
       lines: drawn.map(({ activity, corners }) =>
         path(`needed ${emphasis(activity)}`, `M${corners.map(({ x, y }) => `${x},${y}`)}`),
       ),
-      labels: drawn.map(({ activity, box }) =>
-        text(
-          `needed-label on-plot ${emphasis(activity)}`,
-          box.left,
-          box.bottom - 0.3 * this.em,
-          activity.name,
+      labels: drawn
+        .filter(({ box }) => box !== NOWHERE)
+        .map(({ activity, box }) =>
+          text(
+            `needed-label on-plot ${emphasis(activity)}`,
+            box.left,
+            box.bottom - 0.3 * this.em,
+            activity.name,
+          ),
         ),
-      ),
     };
   }
 

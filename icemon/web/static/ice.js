@@ -16,11 +16,12 @@ export function showIce(status, units) {
   fillOrHide("layers", ...(state.modelled_m ? layers(state, units) : []));
   fill(
     "ice",
-    state.basis && measured(state, status.remarks, units),
+    state.basis && measured(state, units),
     state.modelled_m && modelled(state, units),
     ahead.debt && thaw(ahead.debt, units),
     air(status, units),
   );
+  fill("remarks", status.remarks);
 }
 
 /** Returns a cut through the ice, from the top. */
@@ -46,10 +47,10 @@ function layers({ modelled_m, modelled_white_m, modelled_snow_m }, units) {
   return found.length > 1 ? found.map(layer) : [];
 }
 
-function measured({ basis, thickness_m, thickness_low_m, thickness_high_m, evidence_age_s }, remarks, units) {
+function measured({ basis, thickness_m, thickness_low_m, thickness_high_m, evidence_age_s }, units) {
   const range = `The range is ${units.range(thickness_low_m, thickness_high_m)}.`;
   const name = `${FIGURE_NAMES[basis]} ${duration(evidence_age_s)} ago`;
-  return entry(name, units.ice(thickness_m), range, remarks && ` ${remarks}`);
+  return entry(name, units.ice(thickness_m), range);
 }
 
 const modelled = ({ modelled_low_m, modelled_high_m }, units) =>

@@ -50,11 +50,11 @@ const message = ({ note, unix_s }, done) => [
   html("figcaption", {}, `${done} by the warden, ${momentOf(unix_s)}`),
 ];
 
-function facts({ figure, deciding_m, required_m }, { basis, evidence_age_s }, units) {
+function facts({ figure, deciding_m, required_m, is_doubled }, { basis, evidence_age_s }, units) {
   const fact = (name, value, id) => html("div", {}, html("dt", {}, name), html("dd", { id }, value));
   return [
     fact(FIGURE_NAMES[figure], units.ice(deciding_m), "deciding"),
-    fact("Needed", units.needed(required_m), "needed"),
+    fact(is_doubled ? "Needed after a thaw" : "Needed", units.needed(required_m), "needed"),
     // Thin ice may be remembered from long before the latest measurement, whose age would then mislead.
     figure === "lower_bound" &&
       basis &&

@@ -177,10 +177,10 @@ function waitingReceipt({ id, records, has_failed, refusal }, isWarden) {
   const name = `${nameOf(records)} of ${timeOf(records[0].at_ms / 1000)}`;
   if (!has_failed) return receipt("unsent", `${name}: sending.`);
   if (!isWarden) return receipt("unsent", `${name}: not sent yet.`, { name: "sign-in" }, "Sign in");
-  const why = refusal ?? "It waits on this device, and goes when this page has signal.";
+  const why = refusal ?? "This page keeps trying while it is open.";
   return receipt(
     "unsent",
-    `${name}: not sent, so members cannot see it. ${why}`,
+    `${name}: not sent, so members do not know. ${why}`,
     { name: "discard", value: id },
     "Undo",
   );
