@@ -26,8 +26,11 @@ def whats_ahead(snapshot: Snapshot, policy: Policy) -> dict[str, object]:
     # On unsafe ice, a list of waits would suggest that patience is all it takes.
     is_undecided = snapshot.state.level in (Level.UNKNOWN, Level.MARGINAL)
     forecast, now_s = snapshot.forecast, snapshot.now.unix_s
+    warning = snapshot.thaw_warning
+    if warning and snapshot.coming_thaw:  # its level and its day hold for one activity only
+        warning = f"For {policy.activity_words}: {warning[0].lower()}{warning[1:]}"
     return {
-        "warning": snapshot.thaw_warning,
+        "warning": warning,
         "waits": [wait._asdict() for wait in _waits(snapshot)] if is_undecided else [],
         "debt": _debt(snapshot, policy),
         "days": _days(forecast.hours, now_s) if forecast else [],
@@ -40,7 +43,8 @@ def outlook_of(activity: str, snapshot: Snapshot) -> dict[str, object]:
     outlook = snapshot.forecast.outlooks.get(activity) if snapshot.forecast else None
     level, loss = state.activity_levels[activity], outlook.loss if outlook else None
     # The forecast can be a moment older than the state, so a loss may have happened already.
-    if loss and loss.level.rank < level.rank:
+    # And a day on which unknown ice turns unsafe would suggest that it is not so now.
+    if loss and level is not Level.UNKNOWN and loss.level.rank < level.rank:
         day = day_name(loss.unsafe_unix_s or loss.lost_unix_s, now_s)
         words = f"Expected to be {loss.level} {day if day == 'today' else f'by {day}'}."
         return {"outlook": words, "is_lost_soon": True}

@@ -1,6 +1,6 @@
-"""The past and the days ahead as the page draws them: stretches of time, with gaps where nothing is known.
+"""The past and the days ahead as the page draws them: intervals of time, with gaps where nothing is known.
 
-Every time is given in whole seconds, so that the stretches meet each other and the chart's ends exactly.
+Every time is given in whole seconds, so that the intervals meet each other and the chart's ends exactly.
 """
 
 import math
@@ -42,8 +42,8 @@ def chart_of(span: str, snapshot: Snapshot, settings: Settings, history: History
     stops_s = [stop_s for stop_s, _ in history.gaps(since_s, until_s)]
     thaw = snapshot.coming_thaw
     return {
-        **_stretch(since_s, until_s),
-        "states": list(_state_stretches(states, stops_s, since_s, settings.policy().max_evidence_age_s)),
+        **_interval(since_s, until_s),
+        "states": list(_state_intervals(states, stops_s, since_s, settings.policy().max_evidence_age_s)),
         "cracks": [
             {
                 "unix_s": round(x.unix_s),
@@ -56,10 +56,10 @@ def chart_of(span: str, snapshot: Snapshot, settings: Settings, history: History
             {"unix_s": round(x.unix_s), **fields_of(x.record)}
             for x in history.holes(since_s, until_s)[-MAX_HOLES:]
         ],
-        "air": list(_air_stretches(history, snapshot, since_s)),
-        "forecast": list(_forecast_stretches(snapshot, horizon_s)),
+        "air": list(_air_intervals(history, snapshot, since_s)),
+        "forecast": list(_forecast_intervals(snapshot, horizon_s)),
         "warning": {"unix_s": round(thaw.lost_unix_s)} if thaw and thaw.lost_unix_s <= horizon_s else None,
-        "outlook": list(_outlook_stretches(snapshot, horizon_s)),
+        "outlook": list(_outlook_intervals(snapshot, horizon_s)),
         "sources": sorted({row.source for row in (*states, *cracks)}),
     }
 
@@ -88,7 +88,7 @@ def _states(history: History, snapshot: Snapshot, since_s: float) -> list[Dated[
     return sorted(states, key=attrgetter("unix_s"))
 
 
-def _state_stretches(
+def _state_intervals(
     states: Sequence[Dated[State]], stops_s: Sequence[float], since_s: float, max_evidence_age_s: float
 ) -> Iterator[Point]:
     """Yield each state until the next, or until the station stopped or the evidence lapsed.
@@ -106,9 +106,9 @@ def _state_stretches(
         end_s = min(next_s if next_s <= lapse_s + sampling_s else max(lapse_s, row.unix_s), stop_s)
         level = {"level": state.level, "required_m": state.required_m}
         if end_s > since_s:
-            yield {**_stretch(start_s, end_s), **level, **_figures(state)}
+            yield {**_interval(start_s, end_s), **level, **_figures(state)}
         if state.level is Level.UNSAFE and max(end_s, since_s) < next_s:
-            yield {**_stretch(max(end_s, since_s), next_s), **level}
+            yield {**_interval(max(end_s, since_s), next_s), **level}
 
 
 def _figures(state: State) -> Point:
@@ -119,8 +119,8 @@ def _figures(state: State) -> Point:
         "low_m": state.thickness_low_m,
         "high_m": state.thickness_high_m,
         "debt_degree_days": state.thaw_debt_degree_days,
-        # While the ice is being heard, the model follows it and has nothing to add.
-        "shows_model": basis is not Basis.HEARD or (state.evidence_age_s or 0) > DAY_S,
+        # On the day of a measurement the model follows it, and has nothing to add.
+        "shows_model": basis is None or (state.evidence_age_s or 0) > DAY_S,
         **_model([getattr(state, name) for name in _MODEL_FIELDS]),
     }
 
@@ -129,15 +129,15 @@ def _model(lengths_m: Sequence[float | None]) -> Point:
     return {name: round(x, 4) for name, x in zip(_MODEL_FIELDS, lengths_m, strict=True) if x is not None}
 
 
-def _outlook_stretches(snapshot: Snapshot, horizon_s: float) -> Iterator[Point]:
+def _outlook_intervals(snapshot: Snapshot, horizon_s: float) -> Iterator[Point]:
     for ice, following in pairwise(snapshot.forecast.ice if snapshot.forecast else ()):
         since_s, until_s = max(ice.time_s, snapshot.now.unix_s), min(following.time_s, horizon_s)
         if since_s < until_s:
             lengths_m = ice.thickness_m, ice.low_m, ice.high_m, ice.white_m, ice.snow_m
-            yield {**_stretch(since_s, until_s), "shows_model": True, **_model(lengths_m)}
+            yield {**_interval(since_s, until_s), "shows_model": True, **_model(lengths_m)}
 
 
-def _air_stretches(history: History, snapshot: Snapshot, since_s: float) -> Iterator[Point]:
+def _air_intervals(history: History, snapshot: Snapshot, since_s: float) -> Iterator[Point]:
     now_s, now_c = snapshot.now.unix_s, snapshot.state.air_temp_c
     slices = history.air(since_s - _AIR_HOLDS_S, now_s, AIR_SLICES)
     if now_c is not None:
@@ -145,19 +145,19 @@ def _air_stretches(history: History, snapshot: Snapshot, since_s: float) -> Iter
     for air, next_s in zip(slices, [*(each.since_s for each in slices[1:]), now_s], strict=False):
         end_s = next_s if next_s <= air.until_s + _AIR_HOLDS_S else air.until_s + HOUR_S
         if end_s > since_s:
-            yield {**_stretch(max(air.since_s, since_s), end_s), **_air(air.mean_c, air.warmest_c)}
+            yield {**_interval(max(air.since_s, since_s), end_s), **_air(air.mean_c, air.warmest_c)}
 
 
-def _forecast_stretches(snapshot: Snapshot, horizon_s: float) -> Iterator[Point]:
+def _forecast_intervals(snapshot: Snapshot, horizon_s: float) -> Iterator[Point]:
     for hour in snapshot.forecast.hours if snapshot.forecast else ():
         since_s, until_s = max(hour.time_s, snapshot.now.unix_s), min(hour.time_s + HOUR_S, horizon_s)
         if hour.air_temp_c is not None and since_s < until_s:
-            yield {**_stretch(since_s, until_s), **_air(hour.air_temp_c, hour.air_temp_c)}
+            yield {**_interval(since_s, until_s), **_air(hour.air_temp_c, hour.air_temp_c)}
 
 
 def _air(mean_c: float, warmest_c: float) -> Point:
     return {"temp_c": round(mean_c, 2), "warmest_c": round(warmest_c, 2)}
 
 
-def _stretch(since_s: float, until_s: float) -> Point:
+def _interval(since_s: float, until_s: float) -> Point:
     return {"since_s": round(since_s), "until_s": round(until_s)}

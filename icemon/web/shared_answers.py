@@ -33,7 +33,7 @@ class SharedAnswers(Generic[Key]):
         self._worker = worker
 
     async def respond(self, key: Key) -> Response:
-        """Call this from the server's thread only."""
+        """Return the answer for `key` as JSON. Call this from the server's thread only."""
         self._forget_old()
         if key not in self._answers:
             self._make_room()

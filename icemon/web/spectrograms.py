@@ -31,7 +31,7 @@ _SILENCE = 1e-20
 
 
 def live_picture(recent_audio: RecentAudio, now_s: float) -> dict[str, object] | None:
-    """The last few seconds, or None if no sound came in them. A time without sound is dark."""
+    """Return the last few seconds, or None if no sound came in them. A time without sound is dark."""
     # On a fixed grid, so that a column looks the same in one picture and the next.
     end_s = LIVE_STEP_S * (now_s // LIVE_STEP_S - 2)
     start_s = end_s - LIVE_S
@@ -48,7 +48,7 @@ def live_picture(recent_audio: RecentAudio, now_s: float) -> dict[str, object] |
 
 
 def clip_picture(samples: Samples, sample_rate_hz: int, *, tone_s: tuple[float, float]) -> dict[str, object]:
-    """A clip's spectrogram, with the multitaper spectrum of the segment `tone_s`."""
+    """Return a clip's spectrogram, with the multitaper spectrum of the segment `tone_s`."""
     window = 512
     samples = _resampled(samples, sample_rate_hz)
     samples = np.pad(samples, (0, max(0, window - len(samples))))
@@ -67,7 +67,7 @@ def clip_picture(samples: Samples, sample_rate_hz: int, *, tone_s: tuple[float, 
 
 
 def _resampled(samples: Samples, sample_rate_hz: int) -> Samples:
-    """Without any constant offset. It goes a piece at a time, to spare memory."""
+    """Resample and remove any constant offset, a piece at a time to spare memory."""
     stream = soxr.ResampleStream(sample_rate_hz, _RATE_HZ, 1, quality="MQ")
     offset = samples.mean()
     pieces = [
@@ -78,7 +78,7 @@ def _resampled(samples: Samples, sample_rate_hz: int) -> Samples:
 
 
 def _band_power(samples: Samples, *, window: int, step: int, bands: int) -> NDArray[np.float64]:
-    """Shaped (columns, bands)."""
+    """Return the power in each band of each frame, shaped (columns, bands)."""
     frames = sliding_window_view(samples, window)[::step]
     taper = np.hanning(window)
     # A column at a time, since the memory that a thread once needed is not given back.
@@ -88,7 +88,7 @@ def _band_power(samples: Samples, *, window: int, step: int, bands: int) -> NDAr
 
 
 def _in_bands(power: NDArray[np.float64], bands: int) -> NDArray[np.float64]:
-    """The mean of the bins in each of `bands` equal steps of pitch. A narrower band takes its nearest bin."""
+    """Average the bins in `bands` equal steps of pitch. A band narrower than a bin takes the nearest."""
     edges = _band_edges(bands)
     means: NDArray[np.float64] = np.add.reduceat(power, edges)[:-1] / np.maximum(np.diff(edges), 1)
     return means
@@ -100,7 +100,7 @@ def _band_edges(bands: int) -> NDArray[np.int_]:
 
 
 def _picture(power: NDArray[np.float64]) -> dict[str, object]:
-    """Brightness is measured from the background, so it does not depend on the microphone's gain."""
+    """Encode the power against its background, so that the picture does not depend on the gain."""
     heard = power[power.sum(axis=1) > _SILENCE]
     background_db = np.percentile(_decibels(heard), 70) if len(heard) else 0.0
     return {

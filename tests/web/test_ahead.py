@@ -2,14 +2,14 @@ import random
 
 import pytest
 
-from icemon.assessment.forecast import Forecast
+from icemon.assessment.forecast import Forecast, Outlook, ThawWarning
 from icemon.assessment.thaw import MAX_DEBT_DEGREE_DAYS
 from icemon.config import Settings
-from icemon.records import Air, AirOrigin, Hearing, Hole
-from icemon.web.ahead import whats_ahead
+from icemon.records import Air, AirOrigin, Hearing, Hole, Level
+from icemon.web.ahead import outlook_of, whats_ahead
 from tests.support.dashboard import station_after, steady_air
 from tests.support.event_streams import DAY, HOUR
-from tests.support.snapshots import NOW, a_snapshot
+from tests.support.snapshots import NOW, a_snapshot, a_state
 from tests.support.zones import local_zone
 
 
@@ -62,3 +62,20 @@ def test_the_days_are_the_stations_own_and_one_with_a_missing_hour_has_no_temper
     highs = [(day["name"], day["high_c"]) for day in days]
     assert highs == [("Today", 2), ("Sat", -6), ("Sun", None), ("Mon", -6), ("Tue", -6)]
     assert days[1]["snow_cm"] == 12
+
+
+@pytest.mark.parametrize(
+    ("level", "words"),
+    [
+        (Level.ADEQUATE, "Expected to be unsafe by Sunday."),
+        (Level.MARGINAL, "Expected to be unsafe by Sunday."),
+        (Level.UNKNOWN, "Nobody can tell yet when it will bear."),
+        (Level.UNSAFE, "Nobody can tell yet when it will bear."),
+    ],
+)
+@pytest.mark.usefixtures("in_minnesota")
+def test_only_ice_that_is_known_and_not_yet_unsafe_has_a_day_on_which_it_is_lost(level, words):
+    lost_s = NOW.unix_s + 2 * DAY
+    loss = ThawWarning(thaw_unix_s=lost_s, lost_unix_s=lost_s, unsafe_unix_s=lost_s)
+    forecast = Forecast(hours=(), warning=None, outlooks={"on_foot": Outlook(loss=loss)})
+    assert outlook_of("on_foot", a_snapshot(state=a_state(level), forecast=forecast))["outlook"] == words

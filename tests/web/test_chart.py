@@ -36,8 +36,8 @@ def chart_ahead(folder, span, temp_c_at, warning):
     return chart_of(span, snapshot, Settings(), History(folder))
 
 
-def at(stretches, age_s):
-    return next((each for each in stretches if each["since_s"] <= NOW.unix_s - age_s < each["until_s"]), None)
+def at(intervals, age_s):
+    return next((each for each in intervals if each["since_s"] <= NOW.unix_s - age_s < each["until_s"]), None)
 
 
 def test_a_state_holds_until_its_evidence_lapses_and_leaves_a_gap(tmp_path):
@@ -96,7 +96,7 @@ def test_the_air_has_a_gap_where_it_was_not_known(tmp_path):
 
 
 @pytest.mark.parametrize("fraction_s", [0.2, 0.7])
-def test_the_stretches_meet_both_ends_of_the_chart_exactly(tmp_path, fraction_s):
+def test_the_intervals_meet_both_ends_of_the_chart_exactly(tmp_path, fraction_s):
     rows = [Dated(a_state(), NOW.unix_s - age_h * HOUR, Source.MICROPHONE) for age_h in (30, 9)]
     fill(tmp_path, rows)
     snapshot = a_snapshot(now=replace(NOW, unix_s=NOW.unix_s + fraction_s))

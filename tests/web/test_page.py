@@ -202,6 +202,7 @@ def test_a_warning_is_in_view_on_a_phone_with_the_forecast_and_its_credit(page, 
     credit = Credit(AWKWARD_NAME, "https://weather.example/")
     dashboard.show(**frost, forecast=a_thaw_in_two_days(), weather_credit=credit)
     run_until(page, "#verdict", "is expected to make the ice marginal")
+    expect(page.locator("#warning")).to_contain_text("For a person on foot: a thaw from")
     expect_above_the_caution(page, "#level", "#advice", "#reason", "#deciding", "#warning", "#days")
     expect(page.get_by_role("link", name=AWKWARD_NAME)).to_have_attribute("href", credit.url)
     expect(page.locator("#days small")).to_have_text(["", "", "Thaw", "Thaw", "Thaw"])

@@ -110,17 +110,18 @@ export class Chart {
 
   #ice() {
     const { history, modelled, x, y } = this;
-    const at = (field) => (stretch) => y(stretch[field]);
+    const at = (field) => (interval) => y(interval[field]);
     const [heard, drilled] = ["heard", "drilled"].map((basis) =>
       history.states.filter((state) => state.basis === basis),
     );
     const dots = (name, cracks) =>
       path(name, cracks.map((crack) => `M${x(crack.unix_s)},${y(crack.thickness_m)}h0`).join(""));
-    const unheard = modelled.filter((each) => each.shows_model);
+    const carried = modelled.filter((each) => each.shows_model);
     const white = modelled.filter((each) => each.modelled_white_m >= LEAST_LAYER_M);
     const isEmpty = ![heard, modelled, history.holes].some((each) => each.length);
     return [
-      this.#band("model-range", unheard, at("modelled_high_m"), at("modelled_low_m")),
+      this.#band("model-range", carried, at("modelled_high_m"), at("modelled_low_m")),
+      this.#band("drilled-range", drilled, at("high_m"), at("low_m")),
       this.#band("range", heard, at("high_m"), at("low_m")),
       this.#band("white-ice", white, at("modelled_m"), (each) => y(each.modelled_m - each.modelled_white_m)),
       dots(
@@ -131,7 +132,7 @@ export class Chart {
         "chorus",
         history.cracks.filter((crack) => crack.is_chorus),
       ),
-      this.#line("modelled", unheard, at("modelled_m")),
+      this.#line("modelled", carried, at("modelled_m")),
       this.#line("drilled", drilled, at("thickness_m")),
       this.#line("heard", heard, at("thickness_m")),
       isEmpty &&
@@ -210,19 +211,33 @@ export class Chart {
   /** Returns the places where a label fits just above or just below a level part of its line, best first. */
   #labelBoxes(activity, corners) {
     const [width, height] = [activity.name.length * LETTER_WIDTH * this.em, LABEL_HEIGHT * this.em];
-    const boxes = [];
+    const [boxes, marks] = [[], this.#iceMarks()];
     for (let index = 0; index < corners.length; index += 2) {
       const [start, end] = corners.slice(index);
       for (let left = start.x + 4; left + width < end.x; left += this.em) {
         for (const top of [start.y - 1 - height, start.y + 1]) {
-          const isPresent = start.y === corners.at(-1).y;
-          boxes.push({ left, right: left + width, top, bottom: top + height, isPresent });
+          const box = { left, right: left + width, top, bottom: top + height };
+          const [isPresent, hidesIce] = [
+            start.y === corners.at(-1).y,
+            marks.some((mark) => overlap(mark, box)),
+          ];
+          boxes.push({ ...box, merit: 2 * isPresent - hidesIce });
         }
       }
     }
     return boxes
       .filter(({ top, bottom }) => top >= this.iceTop - this.em / 2 && bottom <= this.iceBottom)
-      .sort((one, other) => other.isPresent - one.isPresent);
+      .sort((one, other) => other.merit - one.merit);
+  }
+
+  /** Returns small boxes along the lines of the ice and around the holes, which a label should not hide. */
+  #iceMarks() {
+    const { states, outlook, holes } = this.history;
+    return [...states, ...outlook, ...holes].map((each) => {
+      const [x, y] = [this.x(each.unix_s ?? each.since_s), this.y(each.thickness_m ?? each.modelled_m ?? 0)];
+      const r = HOLE_RADIUS_PX;
+      return { left: x - r, right: x + r, top: y - r, bottom: y + r };
+    });
   }
 
   #levelStrip() {
@@ -248,15 +263,15 @@ export class Chart {
     // A thaw is drawn to the warmest reading, and at least two pixels high, so that none is lost.
     const thaw = ({ since_s, until_s, warmest_c }) =>
       this.#box(since_s, until_s, y(0), Math.min(-2, y(warmest_c) - y(0)));
-    const curves = (stretches, kind) => [
+    const curves = (intervals, kind) => [
       path(
         `thaw ${kind}`,
-        stretches
+        intervals
           .filter((each) => each.warmest_c > 0)
           .map(thaw)
           .join(""),
       ),
-      this.#line(`air ${kind}`, stretches, (each) => y(each.temp_c)),
+      this.#line(`air ${kind}`, intervals, (each) => y(each.temp_c)),
     ];
     const extremesC = [coldestC, warmestC].filter((tempC) => Math.abs(y(tempC) - y(0)) >= 1.1 * em);
     return [
@@ -281,23 +296,23 @@ export class Chart {
     return `M${this.x(sinceS)},${top}v${height}h${Math.max(1.5, this.x(untilS) - this.x(sinceS))}V${top}Z`;
   }
 
-  #line(name, stretches, yOf) {
+  #line(name, intervals, yOf) {
     return path(
       name,
-      unbroken(stretches)
+      unbroken(intervals)
         .map((run) => `M${this.#trace(run, yOf)}`)
         .join(""),
     );
   }
 
-  #band(name, stretches, upperYOf, lowerYOf) {
+  #band(name, intervals, upperYOf, lowerYOf) {
     const outline = (run) => `M${this.#trace(run, upperYOf)} ${this.#trace(run, lowerYOf).reverse()}Z`;
-    return path(name, unbroken(stretches).map(outline).join(""));
+    return path(name, unbroken(intervals).map(outline).join(""));
   }
 
-  /** Returns a point where each stretch of a run begins, and one where the last ends. */
+  /** Returns a point where each interval of a run begins, and one where the last ends. */
   #trace(run, yOf) {
-    const starts = run.map((stretch) => `${this.x(stretch.since_s)},${yOf(stretch)}`);
+    const starts = run.map((interval) => `${this.x(interval.since_s)},${yOf(interval)}`);
     return [...starts, `${this.x(run.at(-1).until_s)},${yOf(run.at(-1))}`];
   }
 }
@@ -334,12 +349,12 @@ const crosses = (corners, box) =>
     return overlap({ left: start.x, right: end.x, top, bottom }, box);
   });
 
-/** Groups stretches of time into runs, so that no line is drawn across a gap between them. */
-function unbroken(stretches) {
+/** Groups intervals of time into runs, so that no line is drawn across a gap between them. */
+function unbroken(intervals) {
   const runs = [];
-  for (const stretch of stretches) {
-    if (runs.at(-1)?.at(-1).until_s >= stretch.since_s) runs.at(-1).push(stretch);
-    else runs.push([stretch]);
+  for (const interval of intervals) {
+    if (runs.at(-1)?.at(-1).until_s >= interval.since_s) runs.at(-1).push(interval);
+    else runs.push([interval]);
   }
   return runs;
 }

@@ -10,7 +10,8 @@ import { HOUR_S, momentOf } from "./times.js";
 const ASK_EVERY_MS = 60_000;
 const RETRY_MS = 3000;
 const SPANS = ["day", "week", "season"];
-const HINT = "Touch the chart to read it, or use the arrow keys. The strip below the ice is the level.";
+const HINT =
+  "Touch the chart to read it, or use the arrow keys. A band is a range, and the strip below the ice is the level.";
 const KEYBOARD_STEPS = 60;
 const SAME_VISIT_S = 3 * HOUR_S; // holes this near in time are read out together
 
@@ -123,7 +124,7 @@ function stopsOf({ since_s, until_s, holes }, endS) {
   return [...stopsS].sort((one, other) => one - other);
 }
 
-const at = (unixS, stretches) => stretches.findLast((each) => each.since_s <= unixS && unixS <= each.until_s);
+const at = (unixS, intervals) => intervals.findLast((each) => each.since_s <= unixS && unixS <= each.until_s);
 
 function wordsAhead(unixS, { outlook, forecast }, units) {
   const air = at(unixS, forecast);
@@ -150,9 +151,9 @@ function wordsAt(unixS, history, units) {
   return words.filter(Boolean).join(", ");
 }
 
-function modelWords(stretch, units) {
-  if (!stretch?.modelled_m) return [];
-  const { shows_model, modelled_low_m, modelled_high_m, modelled_white_m, modelled_snow_m } = stretch;
+function modelWords(interval, units) {
+  if (!interval?.modelled_m) return [];
+  const { shows_model, modelled_low_m, modelled_high_m, modelled_white_m, modelled_snow_m } = interval;
   return [
     shows_model && `modelled ${units.aboutRange(modelled_low_m, modelled_high_m)}`,
     units.roughly(modelled_white_m) && `white ice ${units.about(modelled_white_m)}`,
