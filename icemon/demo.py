@@ -18,7 +18,7 @@ from icemon.simulation.scenes import Lake, simulate_scene
 from icemon.simulation.season import Season
 from icemon.store.filling import Filler
 from icemon.store.observations import ObservationLog
-from icemon.weather.report import Report, SimulatedWeather
+from icemon.weather.report import SimulatedWeather, WeatherReport
 
 AIR_TEMP_C = -4.0
 SAMPLE_RATE_HZ = 16_000
@@ -71,7 +71,7 @@ def weather_of(season: Season, end_unix_s: float, *, is_new: bool) -> SimulatedW
 class _WeatherFromNowOn(SimulatedWeather):
     """Gives no past, so that a new station must gather its hours of temperature, as with a thermometer."""
 
-    def report(self, past_days: int) -> Report:
+    def report(self, past_days: int) -> WeatherReport:
         return super().report(past_days=0)
 
 
