@@ -12,7 +12,7 @@ import soxr
 from icemon.assessment.monitor import Monitor
 from icemon.assessment.requirements import Policy
 from icemon.assessment.site import Site
-from icemon.audio.recording import RecordingError, open_recording
+from icemon.audio.files.recording import RecordingError, open_recording
 from icemon.detection.candidates import ANALYSIS_RATE_HZ
 from icemon.detection.detector import Detector
 from icemon.records import Event, Samples, State, Tone

@@ -45,8 +45,8 @@ def main() -> None:
 
 
 def _be_the_daemon(sound_file: Path, hours: float) -> None:
-    from icemon.audio.playback import FASTEST_SPEED, Playback
-    from icemon.audio.recording import open_recording
+    from icemon.audio.files.recording import open_recording
+    from icemon.audio.live.playback import FASTEST_SPEED, Playback
     from icemon.config import load_settings
     from icemon.daemon.service import serve
 

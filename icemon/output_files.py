@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from icemon.audio.suffixes import SOUND_SUFFIXES
+from icemon.audio.files import SOUND_SUFFIXES
 from icemon.errors import IcemonError
 from icemon.printable import printable
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import soxr
 
-from icemon.audio.recording import open_recording
+from icemon.audio.files.recording import open_recording
 from icemon.detection.candidates import ANALYSIS_RATE_HZ
 from icemon.errors import IcemonError
 from icemon.records import Samples

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from icemon.assessment.monitor import Progress
-from icemon.audio.recording import RecordingError
+from icemon.audio.files.recording import RecordingError
 from icemon.records import Air, Event, Source, State
 from icemon.replay.spectrogram import Spectrogram
 

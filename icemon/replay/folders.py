@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from icemon.audio.recording import RecordingError
-from icemon.audio.suffixes import SOUND_SUFFIXES
+from icemon.audio.files import SOUND_SUFFIXES
+from icemon.audio.files.recording import RecordingError
 from icemon.printable import printable
 from icemon.replay.entries import Notice
 

@@ -6,9 +6,9 @@ from datetime import tzinfo
 from pathlib import Path
 from typing import TypeAlias
 
-from icemon.audio.decoders import Gap
-from icemon.audio.metadata import Metadata
-from icemon.audio.recording import Recording, RecordingError, open_recording
+from icemon.audio.files.decoders import Gap
+from icemon.audio.files.metadata import Metadata
+from icemon.audio.files.recording import Recording, RecordingError, open_recording
 from icemon.detection.detector import Detector
 from icemon.records import Detection
 from icemon.replay.spectrogram import Spectrogram, SpectrogramMaker

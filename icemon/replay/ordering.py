@@ -10,8 +10,8 @@ from datetime import tzinfo
 from operator import attrgetter
 from pathlib import Path
 
-from icemon.audio.metadata import read_metadata
-from icemon.audio.recording import RecordingError, open_recording
+from icemon.audio.files.metadata import read_metadata
+from icemon.audio.files.recording import RecordingError, open_recording
 from icemon.replay.entries import Notice
 from icemon.replay.folders import natural_order
 from icemon.replay.same_sound import shared_s

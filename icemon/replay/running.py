@@ -10,7 +10,7 @@ from datetime import tzinfo
 from itertools import chain
 from pathlib import Path
 
-from icemon.audio.recording import RecordingError
+from icemon.audio.files.recording import RecordingError
 from icemon.config import Settings
 from icemon.errors import IcemonError
 from icemon.output_files import require_plottable, require_writable, writing

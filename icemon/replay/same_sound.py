@@ -10,7 +10,7 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
-from icemon.audio.recording import open_recording
+from icemon.audio.files.recording import open_recording
 from icemon.records import Samples
 
 _RATE_HZ = 4000

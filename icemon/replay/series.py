@@ -7,8 +7,8 @@ from dataclasses import replace
 from icemon.assessment.monitor import Input, Monitor
 from icemon.assessment.site import Site
 from icemon.assessment.thaw import HOUR_S, SEASON_S
-from icemon.audio.metadata import Metadata
-from icemon.audio.recording import RecordingError
+from icemon.audio.files.metadata import Metadata
+from icemon.audio.files.recording import RecordingError
 from icemon.config import Settings
 from icemon.physics.growth import DAY_S
 from icemon.records import Air, AirOrigin, Alert, Detection, Event, Hearing, SoundLost, Source, Tick, Tone

@@ -10,7 +10,7 @@ from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import TypeAlias
 
-from icemon.audio.recording import RecordingError
+from icemon.audio.files.recording import RecordingError
 from icemon.replay.hearing import Ended, Heard, Report
 
 Hear: TypeAlias = Callable[[Path], Iterator[Report]]

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from icemon.audio.metadata import Metadata
-from icemon.audio.recording import RecordingError
+from icemon.audio.files.metadata import Metadata
+from icemon.audio.files.recording import RecordingError
 from icemon.config import load_settings
 from icemon.records import Event, Level, Source
 from icemon.replay.entries import Finding, Notice, Take

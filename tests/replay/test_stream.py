@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import soxr
 
-from icemon.audio.recording import RecordingError
+from icemon.audio.files.recording import RecordingError
 from icemon.calibration.saving import save_measured_modulus
 from icemon.config import load_settings
 from icemon.detection.detector import Detector

@@ -8,7 +8,7 @@ import numpy as np
 import soundfile
 import soxr
 
-from icemon.audio.recording import RecordingError, open_recording
+from icemon.audio.files.recording import RecordingError, open_recording
 from icemon.survey.files.seismic import read_seismic, seismic_format
 from icemon.survey.files.trace import MOST_SAMPLES, MOST_TRACES, SIMULATION_MARK, Trace
 from icemon.survey.hydrophone import LONGEST_RECORDING_S

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from icemon.audio.recording import RecordingError
+from icemon.audio.files.recording import RecordingError
 from icemon.survey.files.trace import MOST_SAMPLES, Trace
 
 _FOOT_M = 0.3048
