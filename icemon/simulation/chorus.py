@@ -59,7 +59,7 @@ def chorus(
         start = arrival - round(waveforms[hz].air_wave_cycles / hz * sample_rate_hz)
         mix_in(nearer, tone_rms * played[hz], start)
         cracks.append(FarCrack(arrival / sample_rate_hz, hz, tone_rms))
-    sound += muffled(nearer, sample_rate_hz, 1.1 * tone_hz, rng.uniform(0, 7))
+    sound += muffled(nearer, sample_rate_hz, 1.1 * tone_hz, rng.uniform(0, 10))
     rms = float(sound.std())
     return sound / rms, [crack._replace(tone_rms=crack.tone_rms / rms) for crack in cracks]
 
@@ -71,11 +71,13 @@ def _merged_tones(
     rng: np.random.Generator,
 ) -> Samples:
     """Return the farthest cracks: a band of noise from each region, with its share of the power."""
-    width, skirt_gain = log_uniform(rng, 0.03, 0.15), log_uniform(rng, 0.01, 0.15)
+    width, skirt_gain = log_uniform(rng, 0.03, 0.15), log_uniform(rng, 0.003, 0.15)
 
     def band_at(tone_hz: float) -> Samples:
         band, skirt = any_band(tone_hz, width, rng), resonance(tone_hz, 0.5)
-        return shaped_noise(shares.shape[1], sample_rate_hz, lambda hz: band(hz) + skirt_gain * skirt(hz), rng)
+        return shaped_noise(
+            shares.shape[1], sample_rate_hz, lambda hz: band(hz) + skirt_gain * skirt(hz), rng
+        )
 
     # The chirp before each tone lifts the band a little.
     bands = np.array([band_at(1.02 * tone_hz) for tone_hz in regions_hz.tolist()])
@@ -87,5 +89,5 @@ def _crackle(loudness: Samples, tone_hz: float, sample_rate_hz: int, rng: np.ran
     sound = clicks(loudness / (cycle * log_uniform(rng, 2, 40)), cycle * log_uniform(rng, 0.2, 2), rng)
     sound += rng.uniform(0, 2) * rng.standard_normal(len(loudness), dtype=np.float32)
     sound = filtered(sound, sample_rate_hz, any_band(tone_hz * log_uniform(rng, 1.5, 6), 0.7, rng))
-    sound *= log_uniform(rng, 0.01, 0.15) / float(sound.std())
+    sound *= log_uniform(rng, 0.007, 0.15) / float(sound.std())
     return np.asarray(sound * loudness ** rng.uniform(1, 1.5), np.float32)

@@ -8,13 +8,14 @@ from scipy import fft
 
 from icemon.records import Samples
 from icemon.simulation.chance import log_uniform, wander
-from icemon.simulation.shore import filtered, shaped_noise
+from icemon.simulation.shore import coloured_noise, filtered, shaped_noise
 from icemon.simulation.synthesis import (
     SAMPLE_RATE_HZ,
     Rng,
     any_band,
     clicks,
     episodes,
+    phase_of,
     resonance,
     sample_count,
 )
@@ -25,8 +26,23 @@ Drone: TypeAlias = Callable[[float, float, Rng], Samples]
 
 def drone(pitch_hz: float, duration_s: float, rng: Rng) -> Samples:
     """Noise in one band, steady or gusty. Its random fades can pass for a tone's end."""
+    gusts = _gusts(sample_count(duration_s), max(rng.uniform(-0.4, 1.3), 0), rng)
+    return _of_unit_rms(gusts * _howl(gusts, pitch_hz, rng))
+
+
+def gusty_band(pitch_hz: float, duration_s: float, rng: Rng) -> Samples:
+    """Return a band as wide as a lake's, which swells as deeply, but with nothing else that follows it."""
     length = sample_count(duration_s)
-    return _of_unit_rms(_band(length, pitch_hz, rng) * _gusts(length, max(rng.uniform(-0.4, 1.3), 0), rng))
+    width, steepness = log_uniform(rng, 0.03, 0.2), np.float32(log_uniform(rng, 2, 12))
+
+    def gains(hz: Samples) -> Samples:
+        return np.asarray((1 + np.abs(np.log(np.maximum(hz, 1) / pitch_hz) / width) ** steepness) ** -0.5)
+
+    if rng.random() < 0.7:
+        gusts = _gusts(length, rng.uniform(0.4, 1.6), rng)
+    else:
+        gusts = episodes(length, SAMPLE_RATE_HZ * log_uniform(rng, 0.5, 6), rng)
+    return _of_unit_rms(gusts * shaped_noise(length, SAMPLE_RATE_HZ, gains, rng))
 
 
 def clatter(duration_s: float, rng: Rng) -> Samples:
@@ -44,7 +60,7 @@ def gale(pitch_hz: float, duration_s: float, rng: Rng) -> Samples:
         gusts = episodes(length, SAMPLE_RATE_HZ * log_uniform(rng, 0.5, 6), rng)
     hiss = shaped_noise(length, SAMPLE_RATE_HZ, any_band(pitch_hz * log_uniform(rng, 1, 6), 0.8, rng), rng)
     above = log_uniform(rng, 0.005, 0.3) * hiss + log_uniform(rng, 0.005, 0.3) * _clatter(gusts, rng)
-    return _of_unit_rms(gusts * (_band(length, pitch_hz, rng) + above))
+    return _of_unit_rms(gusts * (_howl(gusts, pitch_hz, rng) + above))
 
 
 def rattle(pitch_hz: float, duration_s: float, rng: Rng) -> Samples:
@@ -60,6 +76,15 @@ def rattle(pitch_hz: float, duration_s: float, rng: Rng) -> Samples:
     return _of_unit_rms(_of_unit_rms(ringing[:length]) + log_uniform(rng, 0.01, 0.7) * _of_unit_rms(blows))
 
 
+def beside_clicks(
+    source: Drone, pitch_hz: float, duration_s: float, rng: Rng, *, other_sound: Samples | None = None
+) -> Samples:
+    """Return a drone over a faint hiss, beside clicks or other sound that has nothing to do with it."""
+    sound = source(pitch_hz, duration_s, rng)
+    sound += 0.3 * clatter(duration_s, rng) if other_sound is None else other_sound
+    return sound + 0.03 * coloured_noise(len(sound), SAMPLE_RATE_HZ, 1, rng)
+
+
 def whine(duration_s: float, rng: Rng) -> Samples:
     """Steady lines: one from an inverter, or a row of them from mains or a motor."""
     is_row = rng.random() < 0.5
@@ -73,8 +98,22 @@ def whine(duration_s: float, rng: Rng) -> Samples:
     return _of_unit_rms(sound)
 
 
+def _howl(gusts: Samples, pitch_hz: float, rng: Rng) -> Samples:
+    """Return a band of noise. A pipe holds its pitch, a wire's rises with the wind, and a pump's drifts."""
+    band = _band(len(gusts), pitch_hz, rng)
+    if rng.random() < 0.65:
+        return band
+    turns = len(gusts) / SAMPLE_RATE_HZ * log_uniform(rng, 0.03, 0.4)
+    drift = log_uniform(rng, 0.03, 0.35) * wander(rng, len(gusts), turns)
+    rise = max(rng.uniform(-0.1, 0.25), 0) * np.log(gusts / np.median(gusts))
+    phase_rad = (phase_of(pitch_hz * np.expm1(drift + rise)) % (2 * np.pi)).astype(np.float32)
+    padded = fft.next_fast_len(len(band), real=True)
+    quadrature = fft.irfft(-1j * fft.rfft(band, padded), padded)[: len(band)]
+    return np.asarray(band * np.cos(phase_rad) - quadrature * np.sin(phase_rad), np.float32)
+
+
 def _band(length: int, pitch_hz: float, rng: Rng) -> Samples:
-    width = log_uniform(rng, 0.005, 0.2)
+    width = log_uniform(rng, 0.005, 0.3)
     band = resonance(pitch_hz, width) if rng.random() < 0.4 else any_band(pitch_hz, width, rng)
     skirt, skirt_gain = resonance(pitch_hz, 1), log_uniform(rng, 0.003, 0.2) * (rng.random() < 0.4)
     return shaped_noise(length, SAMPLE_RATE_HZ, lambda hz: band(hz) + skirt_gain * skirt(hz), rng)

@@ -32,8 +32,8 @@ class Marks:
 
 
 def mark(detections: list[Detection], cracks: list[Crack]) -> Marks:
-    """Each accepted detection can find one crack: the nearest in time, of those at its pitch."""
-    accepted = [detection for detection in detections if detection.accepted]
+    """Each accepted crack can find one true one: the nearest in time, of those at its pitch."""
+    accepted = [detection for detection in detections if detection.accepted and not detection.is_chorus]
     unfound, errors = list(cracks), []
     for detection in accepted:
         matches = [
