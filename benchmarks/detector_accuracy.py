@@ -4,10 +4,9 @@ import numpy as np
 
 from icemon.detection.detector import Detector
 from icemon.simulation.causes import Cause
-from icemon.simulation.drones import Drone, clatter, drone, gale, rattle
+from icemon.simulation.drones import Drone, beside_clicks, drone, gale, rattle
 from icemon.simulation.marking import Marks, mark
 from icemon.simulation.scenes import Lake, Shore, simulate_scene
-from icemon.simulation.shore import coloured_noise
 from icemon.simulation.synthesis import SAMPLE_RATE_HZ
 
 RATE_HZ = 16_000
@@ -33,8 +32,7 @@ def marks_for(thickness_m: float, cause: Cause, shore: Shore, seed: int) -> Mark
 
 
 def false_events_in(source: Drone, pitch_hz: float, rng: np.random.Generator) -> int:
-    sound = source(pitch_hz, 60, rng) + 0.3 * clatter(60, rng)
-    sound += 0.03 * coloured_noise(len(sound), SAMPLE_RATE_HZ, 1, rng)
+    sound = beside_clicks(source, pitch_hz, 60, rng)
     return sum(detection.accepted for detection in Detector(SAMPLE_RATE_HZ).feed(sound))
 
 

@@ -93,7 +93,7 @@ def compare_with_decoding(name: str, hour: Path) -> Cost:
     decoding, replaying = min(cost for cost, _ in rounds), min(cost for _, cost in rounds)
     print(
         f"An hour of {name}: {replaying.cpu_s:.2f} s of CPU against {decoding.cpu_s:.2f} s, "
-        f"{replaying.cpu_s / decoding.cpu_s:.1f} times (target: 3)",
+        f"{replaying.cpu_s / decoding.cpu_s:.1f} times (target: 4)",
         flush=True,
     )
     return replaying

@@ -49,7 +49,7 @@ def _source_of(stem: str) -> str:
     return re.sub(r"_\d+$", "", stem)
 
 
-def stretch_of(sound: Samples, played_at_hz: float, length: int, rng: np.random.Generator) -> Samples:
+def piece_of(sound: Samples, played_at_hz: float, length: int, rng: np.random.Generator) -> Samples:
     """`length` samples at the analysis rate and of unit RMS, from anywhere in `sound`."""
     needed = round(length * played_at_hz / ANALYSIS_RATE_HZ) + 16
     start = rng.integers(len(sound))

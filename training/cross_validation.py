@@ -8,15 +8,15 @@ import soxr
 
 from icemon.detection.candidates import ANALYSIS_RATE_HZ
 from icemon.detection.detector import Detector
-from icemon.detection.model import Model
+from icemon.detection.network import Model
 from icemon.records import Detection, Samples
 from icemon.simulation.chance import log_uniform
-from icemon.simulation.drones import Drone, drone, gale, rattle
+from icemon.simulation.drones import Drone, beside_clicks, drone, gale, rattle
 from icemon.simulation.marking import Marks, mark
 from icemon.simulation.scenes import Lake, Shore, simulate_scene
-from training.backgrounds import SOURCE_RATE_HZ, stretch_of
+from training.backgrounds import SOURCE_RATE_HZ, piece_of
 from training.mixtures import rms_near
-from training.recipe import Group, fit_model
+from training.recipe import Group, fit_crack_networks, fit_model
 
 OTHER_SPEEDS = (0.7, 1.4)  # a slower dog is a bigger dog: more unheard sound from the same files
 SNR_RANGE_DB = (10, 30)
@@ -35,12 +35,16 @@ class Result:
     cracks_over_it: Marks
 
 
-def cross_validate(groups: list[Group], seed: int) -> str:
-    """Leave out each group in turn, and report on all its recordings."""
+def cross_validate(groups: list[Group], whole: Model, seed: int) -> str:
+    """Leave out each group in turn, and report on all its recordings.
+
+    Where the groups have no examples for the crack networks, those of the `whole` model are used.
+    """
     results = []
     for left_out in groups:
-        model = fit_model([group for group in groups if group is not left_out], seed)
-        results += results_of(model, left_out.backgrounds, seed)
+        rest = [group for group in groups if group is not left_out]
+        networks = fit_crack_networks(rest, seed) if left_out.for_screen else (whole.screen, whole.classifier)
+        results += results_of(fit_model(rest, *networks, seed), left_out.backgrounds, seed)
     return report(results)
 
 
@@ -53,7 +57,7 @@ def results_of(model: Model, unheard: dict[str, Samples], seed: int) -> list[Res
             false_events=_false_events(model, sound, 1.0),
             false_events_at_other_speeds=sum(_false_events(model, sound, speed) for speed in OTHER_SPEEDS),
             false_events_beside_drones=sum(
-                _count_cracks(model, _beside(source, sound, rng)) for source in DRONES
+                _count_events(model, _beside(source, sound, rng)) for source in DRONES
             ),
             cracks_over_it=_cracks_over(model, sound, rng),
         )
@@ -62,15 +66,15 @@ def results_of(model: Model, unheard: dict[str, Samples], seed: int) -> list[Res
 
 
 def _false_events(model: Model, sound: Samples, speed: float) -> int:
-    return _count_cracks(model, soxr.resample(sound, SOURCE_RATE_HZ * speed, ANALYSIS_RATE_HZ))
+    return _count_events(model, soxr.resample(sound, SOURCE_RATE_HZ * speed, ANALYSIS_RATE_HZ))
 
 
 def _beside(source: Drone, sound: Samples, rng: np.random.Generator) -> Samples:
-    droning = source(log_uniform(rng, 50, 600), 60, rng)
-    return droning + log_uniform(rng, 0.05, 1) * stretch_of(sound, SOURCE_RATE_HZ, len(droning), rng)
+    other = log_uniform(rng, 0.05, 1) * piece_of(sound, SOURCE_RATE_HZ, 60 * ANALYSIS_RATE_HZ, rng)
+    return beside_clicks(source, log_uniform(rng, 50, 600), 60, rng, other_sound=other)
 
 
-def _count_cracks(model: Model, samples: Samples) -> int:
+def _count_events(model: Model, samples: Samples) -> int:
     return sum(detection.accepted for detection in _detect(model, samples))
 
 
@@ -80,7 +84,7 @@ def _cracks_over(model: Model, sound: Samples, rng: np.random.Generator) -> Mark
     scene = simulate_scene(
         lake, duration_s=48, sample_rate_hz=ANALYSIS_RATE_HZ, seed=int(rng.integers(2**31)), shore=shore
     )
-    noise = stretch_of(sound, SOURCE_RATE_HZ, len(scene.samples), rng)
+    noise = piece_of(sound, SOURCE_RATE_HZ, len(scene.samples), rng)
     typical_rms = np.median([crack.tone_rms for crack in scene.cracks])
     gain = typical_rms / rms_near(noise, lake.tone_hz) * 10 ** (-rng.uniform(*SNR_RANGE_DB) / 20)
     return mark(_detect(model, scene.samples + np.float32(gain) * noise), scene.cracks)

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from icemon.detection.candidates import CandidateFinder
 from icemon.detection.excerpts import Excerpts, excerpts_at_tone_ends
-from icemon.detection.inspection import Inspection, inspect, worth_a_look
+from icemon.detection.inspection import Inspection, inspect, screened
 from icemon.detection.network import Classifier, Network, Views
 from icemon.detection.recent_spectra import RecentSpectra
+from icemon.errors import IcemonError
 from training.mixtures import Mixture
 
 _SHARE_OF_PLAIN_SOUND_FOR_SCREEN = 0.4
@@ -19,6 +20,7 @@ _MOST_CRACKS_FROM_A_MIXTURE = 30  # or the busiest lakes would be all that is le
 _SHARE_OF_A_CHORUS_FADES = 0.2
 _HARD_LOG_ODDS = -5
 _SHARE_OF_EASY_NEGATIVES = 0.08
+_LENIENT_SCREEN_LOG_ODDS = -4.5  # so that the classifier also learns from beyond the screen's edge
 _BATCH = 512
 
 _Flags = NDArray[np.bool_]
@@ -37,6 +39,8 @@ class Examples:
     @classmethod
     def join(cls, parts: Sequence[Self | None]) -> Self:
         found = [part for part in parts if part is not None]
+        if not found:
+            raise IcemonError("the mixtures gave nothing to learn from; ask for more of them")
         inputs = zip(*(part.inputs for part in found), strict=True)
         return cls(tuple(map(np.concatenate, inputs)), np.concatenate([part.is_ice for part in found]))
 
@@ -56,7 +60,7 @@ def screen_examples(mixture: Mixture, rng: np.random.Generator) -> Examples | No
 
 
 def classifier_examples(screen: Network, mixture: Mixture, rng: np.random.Generator) -> Examples | None:
-    candidates = worth_a_look(CandidateFinder().feed(mixture.samples), screen)
+    candidates = screened(CandidateFinder().feed(mixture.samples), screen, _LENIENT_SCREEN_LOG_ODDS)
     if not candidates:
         return None
     recent = RecentSpectra()
@@ -88,7 +92,7 @@ def _labels(mixture: Mixture, inspection: Inspection, rng: np.random.Generator) 
     is_ice = _is_crack(mixture, excerpts, tone_rms)
     # A crack that is a little mistimed, or half drowned, is neither right nor wrong.
     doubtful = _near_cracks(mixture, excerpts.offsets_s, excerpts.cycle_rates_hz, 12, 0.1).any(axis=1)
-    share = _SHARE_OF_A_CHORUS_FADES if mixture.has_chorus else 1
+    share = _SHARE_OF_A_CHORUS_FADES if mixture.choruses_hz else 1
     is_other = ~doubtful & (rng.random(len(tone_rms)) < share)
     return is_ice, _some_of(is_ice, rng) | is_other
 

@@ -20,6 +20,10 @@ _DROPOUT = 0.15
 _SHARE_WITHOUT_WIDE_VIEW = 0.3
 _SHARE_OF_EASY_EXAMPLES = 0.25  # in an epoch; the hard ones are all there
 _EASY_ERROR = 0.01
+_CHORUS_NETWORKS = 5
+_CHORUS_EPOCHS = 40
+_CHORUS_WEIGHT_DECAY = 0.3
+_CHORUS_NOISE = 0.2  # in standard deviations of each input
 
 
 class _Dense(nn.Module):
@@ -33,6 +37,13 @@ class _Dense(nn.Module):
             inputs = layer(inputs).relu()
         log_odds: Tensor = last(inputs)[:, 0]
         return log_odds
+
+
+class _NoisyDense(_Dense):
+    """A real lake differs from a simulated one in ways unknown, so no one input may count for much."""
+
+    def forward(self, inputs: Tensor) -> Tensor:
+        return super().forward(inputs + _CHORUS_NOISE * torch.randn_like(inputs))
 
 
 class _Convolutions(nn.Module):
@@ -81,6 +92,26 @@ def fit_classifier(
     network = _Classifier(examples)
     _fit(network, examples, epochs, weight_decay)
     return Classifier(*(_arrays(part.layers) for part in (network.close, network.wide, network.head)))
+
+
+def fit_chorus(examples: Examples, seed: int) -> Network:
+    """Fit several small networks, and return their mean as one.
+
+    One network alone is too sure of itself on sound that is unlike any that it has learnt from.
+    """
+    [inputs] = (each.astype(np.float32) for each in examples.inputs)
+    means, scales = inputs.mean(axis=0), inputs.std(axis=0) + 0.01
+    standard = Examples((((inputs - means) / scales).astype(np.float16),), examples.is_ice)
+    torch.manual_seed(seed)
+    members = []
+    for _ in range(_CHORUS_NETWORKS):
+        network = _NoisyDense(inputs.shape[1], 32, 1)
+        _fit(network, standard, _CHORUS_EPOCHS, _CHORUS_WEIGHT_DECAY)
+        members.append(_arrays(network.layers))
+    hidden = np.hstack([first for first, _ in members])
+    weights = hidden[:-1] / scales[:, None]
+    output = np.vstack([*(last[:-1] for _, last in members), sum(last[-1] for _, last in members)])
+    return Network((np.vstack([weights, hidden[-1] - means @ weights]), output / len(members)))
 
 
 @contextmanager

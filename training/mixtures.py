@@ -1,4 +1,4 @@
-"""Stretches of sound whose every crack is known."""
+"""Pieces of sound whose every crack is known."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,11 +15,11 @@ from icemon.simulation.causes import Cause
 from icemon.simulation.chance import log_uniform
 from icemon.simulation.chorus import FarCrack
 from icemon.simulation.cracks import Waveform, random_waveform
-from icemon.simulation.drones import clatter, drone, gale, rattle, whine
+from icemon.simulation.drones import clatter, drone, gale, gusty_band, rattle, whine
 from icemon.simulation.impostors import IMPOSTORS, impostor_track
-from icemon.simulation.scenes import Crack, Lake, dry_scene
-from icemon.simulation.shore import coloured_noise, filtered, muffled, through_mp3, wind, with_echo
-from training.backgrounds import SOURCE_RATE_HZ, stretch_of
+from icemon.simulation.scenes import Crack, Lake, Scene, dry_scene
+from icemon.simulation.shore import coloured_noise, filtered, mix_in, muffled, through_mp3, wind, with_echo
+from training.backgrounds import SOURCE_RATE_HZ, piece_of
 
 # Speech, music and drips come nearest to ice, so they get more than their share.
 _IMPOSTOR_KINDS = [*IMPOSTORS, *["talk"] * 2, "tune", *["song"] * 8, *["dripping"] * 2]
@@ -33,7 +33,8 @@ _MIXTURE_S = 32
 class Mixture:
     samples: Samples  # at the analysis rate
     cracks: Sequence[Crack | FarCrack] = ()
-    has_chorus: bool = False
+    choruses_hz: tuple[float, ...] = ()
+    is_real_sound: bool = False
 
 
 @dataclass(frozen=True)
@@ -60,24 +61,54 @@ class Mixer:
     def mixture(self, rng: np.random.Generator) -> Mixture:
         """Ice or not. All get the same rough handling, so that it tells nothing."""
         if rng.random() < 0.36:
-            return self._ice(rng)
+            return self._heard_from_shore(*_any_lake(rng), rng)
         not_ice = (self._real, self._impostor, self._drone)[rng.choice(3, p=(0.48, 0.22, 0.3))]
         return Mixture(_badly_recorded(not_ice(rng), rng))
 
-    def _ice(self, rng: np.random.Generator) -> Mixture:
-        lake, duration_s = _any_lake(rng)
-        dry = dry_scene(
+    def chorus_mixture(self, rng: np.random.Generator) -> Mixture:
+        """Return a lake that sings in chorus, or sound that does not, long enough for a whole window."""
+        draw = rng.random()
+        thickness_m = log_uniform(rng, *((0.012, 0.68) if rng.random() < 0.4 else (0.04, 0.5)))
+        lake = Lake(thickness_m=thickness_m, unevenness=log_uniform(rng, 0.025, 0.09))
+        if draw < 0.27:
+            lake = replace(lake, cracks_per_minute=log_uniform(rng, 0.3, 8), chorus=log_uniform(rng, 0.2, 2))
+            return self._heard_from_shore(lake, _MIXTURE_S, rng, has_second_ice=rng.random() < 0.15)
+        if draw < 0.31:  # cracks that can be told apart are no chorus
+            lake = replace(lake, cracks_per_minute=log_uniform(rng, 6, 30))
+            return self._heard_from_shore(lake, _MIXTURE_S, rng)
+        if draw < 0.46:
+            return Mixture(_badly_recorded(self._drone(rng, _MIXTURE_S), rng))
+        if draw < 0.66:
+            return Mixture(_badly_recorded(self._gusty_band(lake.tone_hz, rng), rng))
+        if draw < 0.71:
+            return Mixture(_badly_recorded(self._impostor(rng), rng))
+        real = self._real if rng.random() < 0.55 else self._shuffled
+        return Mixture(_badly_recorded(real(rng), rng), is_real_sound=True)
+
+    def _dry(self, lake: Lake, duration_s: float, rng: np.random.Generator) -> Scene:
+        return dry_scene(
             lake, duration_s, ANALYSIS_RATE_HZ, lambda: self.waveforms[rng.integers(len(self.waveforms))], rng
         )
+
+    def _heard_from_shore(
+        self, lake: Lake, duration_s: float, rng: np.random.Generator, *, has_second_ice: bool = False
+    ) -> Mixture:
+        dry, lakes = self._dry(lake, duration_s, rng), [lake]
+        if has_second_ice:
+            lakes.append(
+                replace(lake, thickness_m=max(lake.thickness_m / log_uniform(rng, 1.2, 2.5), 0.0102))
+            )
+            dry.samples[:] += log_uniform(rng, 0.4, 2.5) * self._dry(lakes[1], duration_s, rng).samples
         samples = with_echo(dry.samples, ANALYSIS_RATE_HZ, log_uniform(rng, 0.03, 0.7), rng)
         if rng.random() < 0.4:
             samples = muffled(samples, ANALYSIS_RATE_HZ, 1.1 * lake.tone_hz, rng.uniform(0, 10))
         if lake.chorus:
-            level, snr_db = float(samples.std()), rng.uniform(10, 45)
+            level, snr_db = float(samples.std()), rng.uniform(12, 55)
         else:
             level, snr_db = float(np.median([crack.tone_rms for crack in dry.cracks])), rng.uniform(6, 38)
         samples += self._noise_under(len(samples), level * 10 ** (-snr_db / 20), lake.tone_hz, rng)
-        return Mixture(_badly_recorded(samples, rng), [*dry.cracks, *dry.far_cracks], lake.chorus > 0)
+        choruses_hz = tuple(each.tone_hz for each in lakes if each.chorus)
+        return Mixture(_badly_recorded(samples, rng), [*dry.cracks, *dry.far_cracks], choruses_hz)
 
     def _real(self, rng: np.random.Generator) -> Samples:
         length = _MIXTURE_S * ANALYSIS_RATE_HZ
@@ -90,21 +121,39 @@ class Mixer:
             samples *= (rng.random(64) < 0.8).repeat(length // 64)
         return samples
 
+    def _shuffled(self, rng: np.random.Generator) -> Samples:
+        """Return pieces of one short passage in any order, as a source that goes on and on would sound."""
+        length = _MIXTURE_S * ANALYSIS_RATE_HZ
+        passage = self._background(int(length * rng.uniform(0.25, 1)), log_uniform(rng, 0.2, 2.5), rng)
+        samples = np.zeros(length, np.float32)
+        piece = round(ANALYSIS_RATE_HZ * log_uniform(rng, 1, 6))
+        fade = np.minimum(np.hanning(piece) * log_uniform(rng, 1.5, 50), 1).astype(np.float32)
+        for start in range(-piece // 2, length, round(piece * rng.uniform(0.6, 0.95))):
+            mix_in(samples, fade * passage[rng.integers(len(passage) - piece) :][:piece], start)
+        return samples + log_uniform(rng, 0.003, 0.2) * self._noise(length, rng)
+
     def _impostor(self, rng: np.random.Generator) -> Samples:
         samples = self._synthetic(_MIXTURE_S * ANALYSIS_RATE_HZ, rng)
         samples = with_echo(samples, ANALYSIS_RATE_HZ, log_uniform(rng, 0.02, 0.7), rng)
         return samples + log_uniform(rng, 0.005, 1.5) * self._noise(len(samples), rng)
 
-    def _drone(self, rng: np.random.Generator) -> Samples:
+    def _drone(self, rng: np.random.Generator, duration_s: float | None = None) -> Samples:
         """Without these, the model would take any band of noise beside clicks for a singing lake."""
         pitch_hz = log_uniform(rng, 42, 3000 if rng.random() < 0.6 else 500)
-        duration_s = _singing_mixture_s(pitch_hz)
+        duration_s = duration_s or _singing_mixture_s(pitch_hz)
         samples = (drone, gale, rattle)[rng.choice(3, p=(0.6, 0.28, 0.12))](pitch_hz, duration_s, rng)
         if rng.random() < 0.5:
             samples += log_uniform(rng, 0.02, 1.5) * self._clicks(len(samples), rng)
         if rng.random() < 0.5:
             samples = with_echo(samples, ANALYSIS_RATE_HZ, log_uniform(rng, 0.03, 0.7), rng)
         return samples + self._noise_under(len(samples), 10 ** (-rng.uniform(3, 45) / 20), pitch_hz, rng)
+
+    def _gusty_band(self, pitch_hz: float, rng: np.random.Generator) -> Samples:
+        samples = gusty_band(pitch_hz, _MIXTURE_S, rng)
+        samples += log_uniform(rng, 0.01, 1.5) * self._clicks(len(samples), rng)
+        if rng.random() < 0.3:
+            samples = with_echo(samples, ANALYSIS_RATE_HZ, log_uniform(rng, 0.03, 0.7), rng)
+        return samples + self._noise_under(len(samples), 10 ** (-rng.uniform(20, 60) / 20), pitch_hz, rng)
 
     def _noise_under(self, length: int, rms: float, pitch_hz: float, rng: np.random.Generator) -> Samples:
         noise = self._noise(length, rng)
@@ -139,13 +188,11 @@ class Mixer:
         if shares is None:
             shares = np.array([len(sound) for sound in self.backgrounds]) ** 0.7
         sound = self.backgrounds[rng.choice(len(shares), p=shares / shares.sum())]
-        return _recoloured(stretch_of(sound, SOURCE_RATE_HZ * speed, length, rng), rng)
+        return _recoloured(piece_of(sound, SOURCE_RATE_HZ * speed, length, rng), rng)
 
     def _synthetic(self, length: int, rng: np.random.Generator) -> Samples:
         sound = self.impostors[rng.integers(len(self.impostors))]
-        return _recoloured(
-            stretch_of(sound, ANALYSIS_RATE_HZ * log_uniform(rng, 0.75, 1.4), length, rng), rng
-        )
+        return _recoloured(piece_of(sound, ANALYSIS_RATE_HZ * log_uniform(rng, 0.75, 1.4), length, rng), rng)
 
 
 def _clickiness(sound: Samples) -> float:

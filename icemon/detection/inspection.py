@@ -5,40 +5,30 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from icemon.detection import stretch
+from icemon.detection.band_history import BAND_EDGES, BandHistories, describe_histories
 from icemon.detection.candidates import Candidates
 from icemon.detection.close_up import CloseUps, close_ups
 from icemon.detection.excerpts import Excerpts, excerpts_at_tone_ends
 from icemon.detection.network import Network, Views
 from icemon.detection.recent_spectra import RecentSpectra
-from icemon.detection.stretch import Stretches, describe_stretches
 from icemon.records import Samples
 
 LOWEST_CANDIDATE_HZ = 42.0
-SCREEN_LOG_ODDS = -4.5
-_SCREEN_LOG_ODDS_OUTSIDE_A_BAND = -3.5
+_SCREEN_LOG_ODDS = -2.5
 _WIDE_BAND_EDGES = np.array([-18, -12, -8, -5, -3, -1, 2, 4, 6, 9, 11, 14, 18, 21, 26, 32, 40])  # semitones
 
 
 class Inspection(NamedTuple):
     excerpts: Excerpts
     close_ups: CloseUps
-    stretches: Stretches
+    histories: BandHistories
     views: Views
 
 
-def worth_a_look(candidates: Candidates, screen: Network) -> Candidates:
+def screened(candidates: Candidates, screen: Network, least_log_odds: float = _SCREEN_LOG_ODDS) -> Candidates:
+    """Return the candidates that are worth inspecting, which is most of the detector's work."""
     in_range = candidates.frequencies_hz >= LOWEST_CANDIDATE_HZ
-    return candidates[in_range & (screen.log_odds(candidates.sketches) > SCREEN_LOG_ODDS)]
-
-
-def worth_inspecting(candidates: Candidates, screen: Network, recent: RecentSpectra) -> Candidates:
-    """Only in a chorus can a poor sketch still be a crack, and inspection is most of the detector's work."""
-    bels = recent.last_half_minute(
-        candidates.offsets_s, candidates.frequencies_hz, stretch.BAND_EDGES, every=6
-    )
-    in_a_band = 10 * stretch.prominences(bels).mean(axis=1) > stretch.BAND_PROMINENCE_DB
-    return candidates[in_a_band | (screen.log_odds(candidates.sketches) > _SCREEN_LOG_ODDS_OUTSIDE_A_BAND)]
+    return candidates[in_range & (screen.log_odds(candidates.sketches) > least_log_odds)]
 
 
 def inspect(sound: Samples, first_sample: int, recent: RecentSpectra, candidates: Candidates) -> Inspection:
@@ -46,11 +36,11 @@ def inspect(sound: Samples, first_sample: int, recent: RecentSpectra, candidates
     excerpts = recent.without_lines(excerpts_at_tone_ends(sound, first_sample, candidates))
     close = close_ups(excerpts)
     wide = _against_tones(recent.last_four_seconds(excerpts, _WIDE_BAND_EDGES), close.tone_rms)
-    half_minute = recent.last_half_minute(excerpts.offsets_s, excerpts.cycle_rates_hz, stretch.BAND_EDGES)
+    half_minute = recent.last_half_minute(excerpts.offsets_s, excerpts.cycle_rates_hz, BAND_EDGES)
     levels = _against_tones(half_minute, close.tone_rms)
-    stretches = describe_stretches(levels, recent.heard_s(excerpts), excerpts.cycle_rates_hz)
-    views = Views(close.pictures(), wide, np.hstack([close.hiss_bels / 2 + 1, stretches.features]))
-    return Inspection(excerpts, close, stretches, views)
+    histories = describe_histories(levels, recent.heard_s(excerpts), excerpts.cycle_rates_hz)
+    views = Views(close.pictures(), wide, np.hstack([close.hiss_bels / 2 + 1, histories.features]))
+    return Inspection(excerpts, close, histories, views)
 
 
 def _against_tones(bels: NDArray[np.float32], tone_rms: NDArray[np.float32]) -> NDArray[np.float32]:

@@ -1,12 +1,20 @@
-"""Small neural networks, as plain arrays. A layer is one matrix, whose last row is its bias."""
+"""The small neural networks that tell ice from other sound. `python -m training` fits them.
 
+They are plain arrays: a layer is one matrix, whose last row is its bias.
+"""
+
+import math
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 Layers: TypeAlias = tuple[NDArray[np.float32], ...]
+
+WEIGHTS_FILE = Path(__file__).with_name("weights.npz")
 
 
 class Views(NamedTuple):
@@ -40,6 +48,42 @@ class Classifier:
     def log_odds(self, views: Views) -> NDArray[np.float32]:
         found = [_convolved(views.close, self.close), _convolved(views.wide, self.wide), views.summary]
         return Network(self.head).log_odds(np.hstack(found))
+
+
+@dataclass(frozen=True)
+class Model:
+    screen: Network  # discards most candidates from their sketches, to save time
+    classifier: Classifier  # scores one tone as a crack
+    chorus: Network  # scores a band over a window as a chorus
+
+    @classmethod
+    def load(cls, file: Path) -> Self:
+        with np.load(file) as arrays:
+
+            def layers(part: str) -> Layers:
+                return tuple(arrays[name].astype(np.float32) for name in arrays if name.startswith(part))
+
+            classifier = Classifier(layers("close"), layers("wide"), layers("head"))
+            return cls(Network(layers("screen")), classifier, Network(layers("chorus")))
+
+    def save(self, file: Path) -> None:
+        parts = {"screen": self.screen.layers, **vars(self.classifier), "chorus": self.chorus.layers}
+        arrays = {
+            f"{part}_{number}": layer.astype(np.float16)
+            for part, layers in parts.items()
+            for number, layer in enumerate(layers)
+        }
+        with file.open("wb") as stream:
+            np.savez(stream, **arrays)
+
+
+@cache
+def shipped_model() -> Model:
+    return Model.load(WEIGHTS_FILE)
+
+
+def probability(log_odds: float) -> float:
+    return 0.5 + 0.5 * math.tanh(log_odds / 2)
 
 
 def _convolved(pictures: NDArray[np.float32], layers: Layers) -> NDArray[np.float32]:

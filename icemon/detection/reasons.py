@@ -6,10 +6,11 @@ from icemon.detection.close_up import END_STEP, FLOOR, NARROW_TONES, CloseUps, s
 from icemon.detection.excerpts import CYCLES_BEFORE, power_of
 from icemon.detection.measurement import Measurement
 
-FAINT_SNR_DB = 14
+_FAINT_SNR_DB = 14
 
 TOO_LOW = "the tone lies below 45 Hz"
 SAME_CRACK = "part of the crack just before it, or its echo"
+UNPROVEN_CHORUS = "it sounds like a lake's chorus, but not clearly enough to be sure"
 _UNCLEAR = "the tone's end is not clear-cut enough for a crack"
 
 _END = CYCLES_BEFORE
@@ -44,7 +45,7 @@ def why_not_ice(close_ups: CloseUps, measurements: list[Measurement]) -> list[st
         "the tone does not stop sharply": levels_db[:, _END + 3 : _END + 12].mean(axis=1) > -9,
         "the tone switches on sharply, like a beeper": rises_db.max(axis=1) > 18,
         "the tone lasts too long, like a hum": cycles > 90,
-        "the tone is too faint against the sound round it": snrs_db < FAINT_SNR_DB,
+        "the tone is too faint against the sound round it": snrs_db < _FAINT_SNR_DB,
         "no bang ends the tone, so it may be a drone that fades": (
             close_ups.bang_bels[:, :, _END - 2 : _END + 2].max(axis=(1, 2)) < 1.2
         ),

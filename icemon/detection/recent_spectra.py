@@ -11,7 +11,8 @@ from icemon.records import Samples
 _HOP = 512
 _FRAME = 2 * _HOP
 _SEGMENT_FRAMES = 4  # a segment is the mean of these
-SEGMENT_S = _SEGMENT_FRAMES * _HOP / ANALYSIS_RATE_HZ
+FRAME_S = _HOP / ANALYSIS_RATE_HZ
+SEGMENT_S = _SEGMENT_FRAMES * FRAME_S
 _LOWEST_HZ = 12.0
 _HIGHEST_HZ = 3600.0  # above this, recordings differ by their sample rate
 _SEMITONES = 140
@@ -36,7 +37,7 @@ class RecentSpectra:
 
     def __init__(self) -> None:
         self._unframed: Samples = np.zeros(_HOP, np.float32)
-        self._segments_heard = 0
+        self.segments_heard = 0
         # Levels are summed up the semitones, so that any band's mean is one difference.
         self._frame_sums = np.zeros((0, _SEMITONES + 1), np.float32)
         self._segment_sums = np.zeros((0, _SEMITONES + 1), np.float32)
@@ -52,14 +53,17 @@ class RecentSpectra:
         frames = np.ndarray((count, _FRAME), np.float32, samples, strides=(_HOP * step, step))
         spectra = power_of(fft.rfft(frames * _TAPER, norm="forward"))
         semitones = spectra @ _SEMITONE_SHARES
-        self._segments_heard += count // _SEGMENT_FRAMES
-        self._frame_sums = _extended(self._frame_sums, _level_sums(semitones), 3 * len(_FRAMES))
+        self.segments_heard += count // _SEGMENT_FRAMES
+        kept_frames = _SEGMENT_FRAMES * (len(_SEGMENTS) + _SPARE_SEGMENTS)
+        self._frame_sums = _extended(self._frame_sums, _level_sums(semitones), kept_frames)
         self._segment_sums = _extended(self._segment_sums, _level_sums(_segments(semitones)), len(_SEGMENTS))
         self._segment_spectra = _extended(self._segment_spectra, _segments(spectra), _LINE_SEGMENTS[-1])
 
-    @property
-    def is_empty(self) -> bool:
-        return not self._segments_heard
+    def levels(self, start: int, end: int) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+        """Return the frames and the segments from one segment number to another, as (times, semitones)."""
+        rows = np.arange(start, end) - self.segments_heard
+        frame_rows = np.arange(_SEGMENT_FRAMES * rows[0], _SEGMENT_FRAMES * (rows[-1] + 1))
+        return np.diff(self._frame_sums[frame_rows]), np.diff(self._segment_sums[rows])
 
     def without_lines(self, excerpts: Excerpts) -> Excerpts:
         """Turn down each whine and hum to the floor beside it, except at the tone itself."""
@@ -80,25 +84,21 @@ class RecentSpectra:
             np.abs(_end_frames(excerpts.offsets_s)[:, None] + _FRAMES),
             self._newest_frames(excerpts.offsets_s),
         )
-        rows = frames - self._segments_heard * _SEGMENT_FRAMES
+        rows = frames - self.segments_heard * _SEGMENT_FRAMES
         return _band_levels(self._frame_sums, rows, edges, excerpts.cycle_rates_hz)
 
     def last_half_minute(
-        self,
-        offsets_s: NDArray[np.float64],
-        tones_hz: NDArray[np.float64],
-        edges: NDArray[np.intp],
-        every: int = 1,
+        self, offsets_s: NDArray[np.float64], tones_hz: NDArray[np.float64], edges: NDArray[np.intp]
     ) -> NDArray[np.float32]:
         """Newest first. While the sound is still short, what there is of it repeats."""
-        rows = self._segment_rows(self._newest_segments(offsets_s), _SEGMENTS[::every])
+        rows = self._segment_rows(self._newest_segments(offsets_s), _SEGMENTS)
         return _band_levels(self._segment_sums, rows, edges, tones_hz)
 
     def heard_s(self, excerpts: Excerpts) -> NDArray[np.float64]:
         return np.asarray((self._newest_segments(excerpts.offsets_s) + 1) * SEGMENT_S)
 
     def _newest_frames(self, offsets_s: NDArray[np.float64]) -> NDArray[np.intp]:
-        last_heard = self._segments_heard * _SEGMENT_FRAMES - 1
+        last_heard = self.segments_heard * _SEGMENT_FRAMES - 1
         return np.asarray(np.minimum(_end_frames(offsets_s) + _FRAMES[-1], last_heard)[:, None])
 
     def _newest_segments(self, offsets_s: NDArray[np.float64]) -> NDArray[np.intp]:
@@ -106,7 +106,11 @@ class RecentSpectra:
 
     def _segment_rows(self, newest: NDArray[np.intp], ages: NDArray[np.intp]) -> NDArray[np.intp]:
         """Counted from the end."""
-        return newest[:, None] - ages % (newest[:, None] + 1) - self._segments_heard
+        return newest[:, None] - ages % (newest[:, None] + 1) - self.segments_heard
+
+
+def semitone_hz(semitone: int) -> float:
+    return float(_LOWEST_HZ * 2 ** (semitone / 12))
 
 
 def _end_frames(offsets_s: NDArray[np.float64]) -> NDArray[np.intp]:

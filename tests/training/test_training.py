@@ -6,8 +6,7 @@ import pytest
 import soundfile
 
 from icemon.detection.detector import Detector
-from icemon.detection.model import Model, shipped_model
-from icemon.detection.network import Views
+from icemon.detection.network import Model, Views, shipped_model
 from icemon.errors import IcemonError
 from icemon.simulation.impostors import impostor_track
 from icemon.simulation.scenes import Lake, simulate_scene
@@ -17,7 +16,7 @@ from training.fitting import fit_classifier, fit_screen
 
 
 def shapes_of(model):
-    parts = (model.screen.layers, *vars(model.classifier).values())
+    parts = (model.screen.layers, *vars(model.classifier).values(), model.chorus.layers)
     return [[layer.shape for layer in layers] for layers in parts]
 
 

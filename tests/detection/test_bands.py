@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from icemon.detection.detector import Detector
-from icemon.simulation.drones import clatter, drone, gale, rattle
+from icemon.simulation.drones import beside_clicks, clatter, drone, gale, rattle
 from icemon.simulation.marking import mark
 from icemon.simulation.scenes import Lake, simulate_scene
 from icemon.simulation.shore import coloured_noise, shaped_noise
@@ -43,8 +43,7 @@ def test_a_noisy_resonance_beside_clicks_is_not_a_singing_lake(source):
     rng = np.random.default_rng(7)
     counts = []
     for pitch_hz in np.geomspace(50, 1000, 12):
-        sound = source(pitch_hz, 60, rng) + 0.3 * clatter(60, rng)
-        counts.append(len(cracks_in(sound + 0.03 * coloured_noise(MINUTE, SAMPLE_RATE_HZ, 1, rng))))
+        counts.append(len(cracks_in(beside_clicks(source, pitch_hz, 60, rng))))
     assert sum(counts) <= 1
 
 
@@ -73,13 +72,13 @@ def test_a_singing_lake_is_heard_at_its_tone_and_is_no_steady_source(seed):
 
 
 def test_cracks_at_a_drones_pitch_carry_a_higher_chance_rate_than_on_a_quiet_shore():
-    sound = lake(thickness_m=0.21).samples
+    sound = lake(thickness_m=0.21, cracks_per_minute=3).samples  # many more would make the drone a chorus
     quiet, noisy = (cracks_in(each) for each in (sound, sound + 0.5 * pump_and_footsteps()))
     assert np.median([each.chance_per_hour for each in quiet]) < 1
     assert np.median([each.chance_per_hour for each in noisy]) > 10
 
 
 @pytest.mark.parametrize("block", [400, 7001, 100_000])
-def test_the_size_of_the_blocks_changes_no_verdict_on_a_stretch(block):
+def test_the_size_of_the_blocks_changes_no_verdict_on_a_band(block):
     sound = lake(thickness_m=0.11, chorus=0.3).samples + pump_and_footsteps()
     assert [each.reason for each in detect(sound, block)] == [each.reason for each in detect(sound)]

@@ -11,46 +11,39 @@ from numpy.typing import NDArray
 BAND_EDGES = np.array([-12, -5, -1, 2, 6, 12, 24, 40])  # in semitones from the tone
 _BELOW, _TONE, _ABOVE, _NEAR_CRACKLE, _FAR_CRACKLE = 0, 2, 4, 5, 6
 _QUANTILES = np.array([0.1, 0.5, 0.9, 0.975])
-_SLIDES = np.array([17, 37, 71])  # in steps of a quarter of a second
 _LONG_ENOUGH_S = 15
+_STEADY_SOURCE_S = 21  # by then a chorus has had its first verdict
 BAND_PROMINENCE_DB = 6  # above this, a band sounds at the tone's pitch for most of the time
 _STEADY_SOURCE_CORRELATION = 0.2
 
 
-class Stretches(NamedTuple):
+class BandHistories(NamedTuple):
     """One row for each candidate."""
 
     features: NDArray[np.float32]  # for the classifier; they include the rest
     heard_s: NDArray[np.float64]
     prominence_db: NDArray[np.float32]  # the median height of the tone's band over its neighbours
     correlation: NDArray[np.float32]  # of its level with the crackle's above it
-    slid_correlations: NDArray[np.float32]  # the same, with the crackle of other moments
 
     def are_steady_sources(self) -> NDArray[np.bool_]:
-        is_band = (self.heard_s > _LONG_ENOUGH_S) & (self.prominence_db > BAND_PROMINENCE_DB)
+        is_band = (self.heard_s > _STEADY_SOURCE_S) & (self.prominence_db > BAND_PROMINENCE_DB)
         return is_band & (self.correlation < _STEADY_SOURCE_CORRELATION)
 
 
-def prominences(levels: NDArray[np.float32]) -> NDArray[np.float32]:
-    """The height of the tone's band over its neighbours, at each time."""
-    return np.asarray(levels[..., _TONE] - (levels[..., _BELOW] + levels[..., _ABOVE]) / 2, np.float32)
-
-
-def describe_stretches(
+def describe_histories(
     levels: NDArray[np.float32], heard_s: NDArray[np.float64], tones_hz: NDArray[np.float64]
-) -> Stretches:
+) -> BandHistories:
     """`levels` are in units of 20 dB, shaped (candidates, times, bands between `BAND_EDGES`)."""
     bands = levels.transpose(2, 0, 1)
-    courses = np.stack([*bands[[_TONE, _BELOW, _NEAR_CRACKLE, _FAR_CRACKLE]], prominences(levels)])
+    prominences = bands[_TONE] - (bands[_BELOW] + bands[_ABOVE]) / 2
+    courses = np.stack([*bands[[_TONE, _BELOW, _NEAR_CRACKLE, _FAR_CRACKLE]], prominences])
     quantiles = np.sort(courses, axis=2)[:, :, np.rint(_QUANTILES * courses.shape[2]).astype(np.intp)]
     # Clipped, so that a drop-out or one thump does not make everything seem to move together.
     courses = np.clip(courses[:4], quantiles[:4, :, :1], quantiles[:4, :, 3:])
-    units = _as_units(courses)
+    units = as_unit_vectors(courses)
     correlations, changes = (
-        (each[0] * each[1:]).sum(axis=2) for each in (units, _as_units(np.diff(courses)))
+        (each[0] * each[1:]).sum(axis=2) for each in (units, as_unit_vectors(np.diff(courses)))
     )
-    steps = np.arange(units.shape[2])
-    slid = np.einsum("cst,bct->bcs", units[0][:, steps - _SLIDES[:, None]], units[2:])
     columns = [
         *quantiles,
         *(2 * np.diff(quantiles[[0, 3]])),
@@ -60,12 +53,10 @@ def describe_stretches(
         np.log(tones_hz / 300),
     ]
     features = np.column_stack(columns).astype(np.float32)
-    return Stretches(
-        features, heard_s, 20 * quantiles[4, :, 1], correlations[1:].max(axis=0), slid.max(axis=0)
-    )
+    return BandHistories(features, heard_s, 20 * quantiles[4, :, 1], correlations[1:].max(axis=0))
 
 
-def _as_units(courses: NDArray[np.float32]) -> NDArray[np.float32]:
-    """So that the sum of the product of two is their correlation."""
-    centred = courses - courses.mean(axis=2, keepdims=True)
-    return np.asarray(centred / (np.linalg.norm(centred, axis=2, keepdims=True) + np.float32(0.01)))
+def as_unit_vectors(courses: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Centre and scale the last axis, so that the dot product of two courses is their correlation."""
+    centred = courses - courses.mean(axis=-1, keepdims=True)
+    return np.asarray(centred / (np.linalg.norm(centred, axis=-1, keepdims=True) + np.float32(0.01)))
