@@ -36,6 +36,10 @@ def command(
     channel: Annotated[
         int | None, typer.Option(metavar="N", help="The channel to hear, from 1. Default: a live one.")
     ] = None,
+    track: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="A video's sound track, from 1. Default: a live one."),
+    ] = None,
     rejected: Annotated[
         bool, typer.Option("--rejected", help="List the rejected sounds in the table too.")
     ] = False,
@@ -74,6 +78,7 @@ def command(
             outputs,
             continuous=continuous,
             timezone=zone,
+            track=track,
             with_weather=weather,
             jobs=jobs,
             config=config,

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
+from icemon.assessment.chance import THICKNESS
 from icemon.assessment.monitor import Progress
+from icemon.assessment.site import Site
 from icemon.audio.files.recording import RecordingError
 from icemon.records import Air, Event, Source, State
 from icemon.replay.spectrogram import Spectrogram
@@ -21,6 +23,7 @@ class Take:
     is_zone_assumed: bool  # its local time was taken as UTC
     air_temp_c: float | None
     air_temp_source: str | None
+    slowed: str | None = None  # how much its sound was slowed, and by what, in words
 
     @property
     def dated(self) -> bool:
@@ -69,12 +72,22 @@ class Summary:
     source: Source
     state: State
     progress: Progress
+    site: Site
     afterwards: State  # once nobody listens any more
     files: int
     duration_s: float  # of sound, without gaps or overlaps
     end_s: float
-    events_accepted: int
+    events_accepted: int  # cracks and choruses
+    choruses: int
     events_rejected: int
+    track: int | None  # of the last file, if it has several
+
+    @property
+    def cracks_needed(self) -> int:
+        """The fewest agreeing cracks for a thickness, or else to confirm it; 0 once there are enough."""
+        if self.state.thickness_m is not None:
+            return self.progress.cracks_needed
+        return max(THICKNESS.fewest, self.progress.agreeing_cracks + 1)
 
 
 Entry: TypeAlias = Take | Finding | Weather | Picture | Notice | Summary | RecordingError

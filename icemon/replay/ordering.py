@@ -1,5 +1,6 @@
 """Puts the files of a continuous replay in the order of their timeline, with each sound in it once."""
 
+import bisect
 import filecmp
 import heapq
 import math
@@ -7,36 +8,51 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import tzinfo
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from pathlib import Path
+from typing import NamedTuple
 
 from icemon.audio.files.metadata import read_metadata
 from icemon.audio.files.recording import RecordingError, open_recording
+from icemon.detection.detector import CHORUS_HOP_S, CHORUS_WINDOW_S
 from icemon.replay.entries import Notice
 from icemon.replay.folders import natural_order
 from icemon.replay.same_sound import shared_s
 
 CLOCK_SLACK_S = 3  # start times come in whole seconds, so files that abut can seem to overlap
 
+_GAPLESS_S = 1.0  # for the same reason
+_SAME_VISIT_S = 1800.0
+_RUN_IN_S = CHORUS_WINDOW_S + CHORUS_HOP_S
 _START_S = attrgetter("start_s")
 _SAMPLE_BYTES = 4096
 _MOST_COMPARED = 8  # with each file; a take may have hundreds of parts with one start time
 _REPEATED = "it repeats another of the files, and is left out"
 
 
+class Neighbours(NamedTuple):
+    """The files that are heard as one sound with a file."""
+
+    before: tuple[Path, ...] = ()
+    from_s: float = 0.0  # where to begin in the first of those
+    follows_a_pause: bool = False
+    after: Path | None = None  # only if it follows without a gap
+
+
 @dataclass(frozen=True)
-class Place:
+class Placement:
     """Where a file asks to be. If the timeline is past that already, it goes on from there."""
 
     path: Path
     start_s: float | None = None  # None leaves it to the file's metadata
     repeated_s: float = 0.0  # so much of its start is in an earlier file too
     is_in_doubt: bool = False  # other sound claims its time, so nobody knows which came last
+    neighbours: Neighbours = field(default_factory=Neighbours)
 
 
 @dataclass
 class Order:
-    places: list[Place] = field(default_factory=list)
+    placements: list[Placement] = field(default_factory=list)
     start_s: float = 0.0  # where the first file goes, if it has no date
     problems: list[Notice | RecordingError] = field(default_factory=list)
     is_incomplete: bool = False  # a file that cannot be read has no date either
@@ -51,6 +67,7 @@ class _File:
     other_start_s: float = field(compare=False)
     duration_s: float = field(compare=False)
     fingerprint: int = field(compare=False)
+    kind: tuple[int, bool] = field(compare=False)  # its sample rate, and whether it is simulated
 
     def is_still_running_at(self, time_s: float) -> bool:
         return time_s == self.start_s or time_s < self.start_s + self.duration_s - CLOCK_SLACK_S
@@ -64,7 +81,7 @@ def put_in_order(paths: Sequence[Path], timezone: tzinfo | None) -> Order:
             files.append(_look_at(path, timezone))
         except RecordingError as error:
             if named := read_metadata(path.stem, {}, {}, timezone).start_time:
-                unreadable.append(Place(path, named.timestamp()))  # hearing it will report the error
+                unreadable.append(Placement(path, named.timestamp()))  # hearing it will report the error
             else:
                 order.problems.append(error)
                 order.is_incomplete = True
@@ -81,8 +98,49 @@ def put_in_order(paths: Sequence[Path], timezone: tzinfo | None) -> Order:
             text = f"it has no date, and is placed straight {side} the dated files"
             order.problems += [Notice(file.path, text) for file in group]
     dated = list(heapq.merge(dated, sorted(unreadable, key=_START_S), key=_START_S))
-    order.places = [*(Place(file.path) for file in before), *dated, *(Place(file.path) for file in after)]
+    placements = [
+        *(Placement(file.path) for file in before),
+        *dated,
+        *(Placement(file.path) for file in after),
+    ]
+    order.placements = _with_neighbours(placements, {file.path: file for file in files})
     return order
+
+
+def _with_neighbours(placements: list[Placement], files: dict[Path, _File]) -> list[Placement]:
+    """Join files that follow without a gap, and short clips from one visit, so that a chorus adds up."""
+    joined: list[Placement] = []
+    run: list[tuple[Path, float]] = []  # the files of one sound so far, and where each starts in it
+    run_s = 0.0
+    for placement in placements:
+        file = files.get(placement.path)
+        pause_s = _pause_s(joined[-1], placement, files) if joined else math.inf
+        is_gapless = pause_s <= _GAPLESS_S
+        if file and (is_gapless or (pause_s < _SAME_VISIT_S and file.duration_s < CHORUS_WINDOW_S)):
+            from_s = max((run_s - _RUN_IN_S) // CHORUS_HOP_S * CHORUS_HOP_S, 0)
+            run = run[bisect.bisect_right(run, from_s, key=itemgetter(1)) - 1 :]
+            neighbours = Neighbours(tuple(path for path, _ in run), from_s - run[0][1], not is_gapless)
+            placement = replace(placement, neighbours=neighbours)
+            if is_gapless:
+                joined[-1] = replace(joined[-1], neighbours=joined[-1].neighbours._replace(after=file.path))
+        else:
+            run, run_s = [], 0.0
+        run.append((placement.path, run_s))
+        run_s += file.duration_s if file else 0.0
+        joined.append(placement)
+    return joined
+
+
+def _pause_s(earlier: Placement, later: Placement, files: dict[Path, _File]) -> float:
+    """Return the time between two files, which is infinite if they cannot be parts of one sound."""
+    first, second = files.get(earlier.path), files.get(later.path)
+    if not (first and second) or first.kind != second.kind or later.repeated_s or later.is_in_doubt:
+        return math.inf
+    if earlier.start_s == later.start_s:  # both undated, or the parts of one take
+        return 0.0
+    if earlier.start_s is None or later.start_s is None:
+        return math.inf
+    return later.start_s - earlier.start_s - first.duration_s
 
 
 def _look_at(path: Path, timezone: tzinfo | None) -> _File:
@@ -97,6 +155,7 @@ def _look_at(path: Path, timezone: tzinfo | None) -> _File:
             other_start_s=metadata.other_start_time.timestamp() if metadata.other_start_time else 0,
             duration_s=recording.duration_s,
             fingerprint=hash((size, file.read(_SAMPLE_BYTES))),
+            kind=(recording.sample_rate_hz, metadata.is_simulated),
         )
 
 
@@ -112,9 +171,9 @@ def _find_copies(files: Sequence[_File]) -> set[int]:
     return copies
 
 
-def _place_dated(waiting: list[_File], problems: list[Notice | RecordingError]) -> list[Place]:
+def _place_dated(waiting: list[_File], problems: list[Notice | RecordingError]) -> list[Placement]:
     """Only a file's sound can show whether it is a copy, the next part of a take, or an hour later."""
-    places: list[Place] = []
+    placements: list[Placement] = []
     running: list[_File] = []
     heapq.heapify(waiting)
     while waiting:
@@ -138,9 +197,9 @@ def _place_dated(waiting: list[_File], problems: list[Notice | RecordingError]) 
         elif repeated_s:
             text = f"its first {repeated_s:.0f} s overlap an earlier file with the same sound, and count once"
             problems.append(Notice(file.path, text))
-        places.append(Place(file.path, file.start_s, repeated_s, is_in_doubt))
+        placements.append(Placement(file.path, file.start_s, repeated_s, is_in_doubt))
         running.append(file)
-    return places
+    return placements
 
 
 def _repeated_s(file: _File, earlier: _File) -> float:

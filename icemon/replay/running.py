@@ -18,13 +18,11 @@ from icemon.printable import printable
 from icemon.records import Source
 from icemon.replay.entries import Entry, Notice, Summary
 from icemon.replay.folders import find_recordings
+from icemon.replay.formats import CsvWriter, JsonLinesWriter
 from icemon.replay.progress import ProgressBar
+from icemon.replay.storing import StoreWriter
 from icemon.replay.stream import replay
-from icemon.replay.writers.json_lines import JsonLinesWriter
-from icemon.replay.writers.plot import PlotWriter
-from icemon.replay.writers.spreadsheet import CsvWriter
-from icemon.replay.writers.store import StoreWriter
-from icemon.replay.writers.table import TableWriter
+from icemon.replay.table import TableWriter
 from icemon.store.filling import Filler
 from icemon.weather.archive import Archive
 from icemon.weather.open_meteo import OpenMeteo
@@ -55,6 +53,7 @@ def run_replay(
     *,
     continuous: bool,
     timezone: tzinfo | None,
+    track: int | None,
     with_weather: bool,
     jobs: int | None,
     config: Path | None,
@@ -68,6 +67,7 @@ def run_replay(
         settings,
         continuous=continuous,
         timezone=timezone,
+        track=track,
         archive=Archive(OpenMeteo(settings.weather)) if with_weather else None,
         is_incomplete=any(isinstance(each, RecordingError) for each in folder_problems),
         jobs=jobs or min(_cores(), _MOST_JOBS_UNASKED),
@@ -120,6 +120,8 @@ def _writers(outputs: Outputs, *, several_plots: bool) -> Iterator[list[Write]]:
     table = TableWriter(sys.stdout, show_rejected=outputs.show_rejected)
     writers: list[Write] = [JsonLinesWriter(sys.stdout).write if outputs.as_json else table.write]
     if outputs.plot:
+        from icemon.replay.plot import PlotWriter
+
         writers.append(PlotWriter(outputs.plot, one_per_file=several_plots).write)
     with ExitStack() as stack:
         if outputs.csv == _STANDARD_OUTPUT:

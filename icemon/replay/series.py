@@ -1,20 +1,35 @@
 """The cheap half of a replay: what was heard in each file, given to one Monitor in order of time."""
 
 import math
-from collections.abc import Iterable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-from icemon.assessment.monitor import Input, Monitor
+from icemon.assessment.monitor import Calibration, Input, Monitor
 from icemon.assessment.site import Site
 from icemon.assessment.thaw import HOUR_S, SEASON_S
 from icemon.audio.files.metadata import Metadata
 from icemon.audio.files.recording import RecordingError
 from icemon.config import Settings
 from icemon.physics.growth import DAY_S
-from icemon.records import Air, AirOrigin, Alert, Detection, Event, Hearing, SoundLost, Source, Tick, Tone
+from icemon.records import (
+    Air,
+    AirOrigin,
+    Alert,
+    Break,
+    Date,
+    Detection,
+    Event,
+    Hearing,
+    Position,
+    SoundLost,
+    Source,
+    Tick,
+    Tone,
+)
 from icemon.replay.entries import Entry, Finding, Notice, Picture, Summary, Take, Weather
-from icemon.replay.hearing import Ended, Heard, Report
-from icemon.replay.ordering import CLOCK_SLACK_S, Place
+from icemon.replay.hearing import Ended, Heard, Message
+from icemon.replay.ordering import CLOCK_SLACK_S, Placement
 from icemon.weather.archive import Archive
 from icemon.weather.report import PAST_DAYS
 
@@ -27,44 +42,51 @@ _UNDATED = "it has no date, so its weather is unknown; put the date in its name,
 
 
 class Series:
-    """`is_incomplete` says that sound is missing somewhere, and nobody knows where."""
+    """One timeline of recordings.
+
+    `site_on` gives the calibrated ice for a Unix time. `is_incomplete` says that sound is missing somewhere,
+    and nobody knows where.
+    """
 
     def __init__(
         self,
         settings: Settings,
-        site: Site,
+        site_on: Callable[[float], Site],
         *,
         archive: Archive | None = None,
         start_s: float = 0.0,
         is_incomplete: bool = False,
     ) -> None:
-        self._monitor = Monitor(site, settings.policy(), is_live=False)
+        self._monitor = Monitor(settings.site(), settings.policy(), is_live=False)
         self._fixed_temp_c = settings.air.temp_c
         self._archive = archive
         self._weather_until_s: float | None = None  # None until the timeline has a date and its weather
         self._start_s, self._is_incomplete = start_s, is_incomplete
-        self._heard_until_s = self._last_claim_s = -math.inf
+        self._heard_until_s = self._last_claim_s = self._calibrated_s = -math.inf
         self._follows_a_loss = False
         self._source = Source.RECORDING  # of the states, which rest on every take so far
         self._steady_sources_hz: list[float] = []
         self._first: Take | None = None
         self._last: Take | None = None
-        self._files = self._accepted = self._rejected = 0
+        self._files = self._accepted = self._choruses = self._rejected = 0
+        self._track: int | None = None
+        self._is_speed_unverified = False
+        self._settings, self._site_on = settings, site_on
         self._duration_s = 0.0
 
-    def add(self, place: Place, reports: Iterable[Report]) -> Iterator[Entry]:
+    def add(self, placement: Placement, messages: Iterable[Message]) -> Iterator[Entry]:
         take = None
-        for report in reports:
-            if isinstance(report, RecordingError):
-                yield report
+        for message in messages:
+            if isinstance(message, RecordingError):
+                yield message
                 yield from self._lose_a_file(take or self._last)
-            elif isinstance(report, Metadata):
-                take = self._take(place, report)
-                yield from self._begin(take, report)
-            elif take and isinstance(report, Heard):
-                yield from self._hear(take, place, report)
-            elif take and isinstance(report, Ended):
-                yield from self._end(take, place, report)
+            elif isinstance(message, Metadata):
+                take = self._take(placement, message)
+                yield from self._begin(take, message)
+            elif take and isinstance(message, Heard):
+                yield from self._hear(take, placement, message)
+            elif take and isinstance(message, Ended):
+                yield from self._end(take, placement, message)
 
     def summary(self) -> Summary | None:
         """Ends the series. None if no file could be read to its end."""
@@ -78,25 +100,30 @@ class Series:
             source=self._source,
             state=state,
             progress=progress,
+            site=self._monitor.site,
             afterwards=self._monitor.state,
             files=self._files,
             duration_s=self._duration_s,
             end_s=self._heard_until_s,
             events_accepted=self._accepted,
+            choruses=self._choruses,
             events_rejected=self._rejected,
+            track=self._track,
         )
 
-    def _take(self, place: Place, metadata: Metadata) -> Take:
-        start_s, start_time_source = self._start_of(place, metadata)
+    def _take(self, placement: Placement, metadata: Metadata) -> Take:
+        start_s, start_time_source = self._start_of(placement, metadata)
         air_temp_c, air_temp_source = self._air_of(metadata, start_s)
+        slowed = f"{metadata.time_expansion:g} times, by {metadata.time_expansion_source}"
         return Take(
-            path=place.path,
+            path=placement.path,
             source=Source.SIMULATION if metadata.is_simulated else Source.RECORDING,
             start_s=start_s,
             start_time_source=start_time_source,
             is_zone_assumed=metadata.is_zone_assumed,
             air_temp_c=air_temp_c,
             air_temp_source=air_temp_source,
+            slowed=slowed if metadata.time_expansion > 1 else None,
         )
 
     def _air_of(self, metadata: Metadata, start_s: float) -> tuple[float | None, str | None]:
@@ -113,12 +140,12 @@ class Series:
         """Its own, or that of the dated files that it is placed beside."""
         return metadata.start_time is not None or self._start_s > 0
 
-    def _start_of(self, place: Place, metadata: Metadata) -> tuple[float, str | None]:
+    def _start_of(self, placement: Placement, metadata: Metadata) -> tuple[float, str | None]:
         """A file that is only a little early keeps its time, or a season of them would drift."""
-        follows_s = self._heard_until_s - place.repeated_s
+        follows_s = self._heard_until_s - placement.repeated_s
         if not metadata.start_time:
             return follows_s if math.isfinite(follows_s) else self._start_s, None
-        claim_s = place.start_s or metadata.start_time.timestamp()
+        claim_s = placement.start_s or metadata.start_time.timestamp()
         is_next_part, self._last_claim_s = claim_s == self._last_claim_s, claim_s
         if follows_s - claim_s > (0 if is_next_part else CLOCK_SLACK_S):
             return follows_s, "after the previous file"
@@ -130,6 +157,9 @@ class Series:
             self._source = take.source
         stale_s = self._heard_until_s + _TEMP_HOLDS_S
         self._heard_until_s = max(take.start_s, self._heard_until_s)
+        if self._monitor.now_s == -math.inf and self._has_date(metadata):
+            self._monitor.recall(self._date_and_position(take.start_s - PAST_DAYS * DAY_S))
+        yield from self._calibrate(take)
         if self._archive and self._has_date(metadata):
             yield from self._begin_weather(take, self._archive)
         elif self._archive:
@@ -144,6 +174,23 @@ class Series:
             self._follows_a_loss = False
             yield from self._apply(take, SoundLost(self._heard_until_s))
 
+    def _calibrate(self, take: Take) -> Iterator[Entry]:
+        """Read the ice as the holes of the recording's own season say. They change it slowly."""
+        if take.start_s - self._calibrated_s < DAY_S:
+            return
+        site = self._site_on(take.start_s if take.dated else time.time())
+        if self._calibrated_s == -math.inf:
+            self._monitor.recall([Calibration(self._monitor.now_s, site)])
+        elif site != self._monitor.site:
+            yield from self._findings(take, Calibration(self._monitor.now_s, site))
+        self._calibrated_s = take.start_s
+
+    def _date_and_position(self, unix_s: float) -> Iterator[Date | Position]:
+        """Yield what the ice model needs to know the sun. A dated timeline is Unix time itself."""
+        yield Date(unix_s, unix_s)
+        if (latitude_deg := self._settings.weather.latitude) is not None:
+            yield Position(unix_s, latitude_deg, self._settings.weather.longitude or 0.0)
+
     def _begin_weather(self, take: Take, archive: Archive) -> Iterator[Entry]:
         """The weeks before the first take count, but their changes of state are no news."""
         if self._weather_until_s is None:
@@ -154,14 +201,18 @@ class Series:
             yield Finding(take, replace(self._monitor.state, time_s=take.start_s), self._source)
         yield from self._apply(take, Tick(self._heard_until_s))
 
-    def _hear(self, take: Take, place: Place, heard: Heard) -> Iterator[Entry]:
-        is_lossy = heard.is_sound_lost or place.is_in_doubt or self._is_incomplete
+    def _hear(self, take: Take, placement: Placement, heard: Heard) -> Iterator[Entry]:
+        is_lossy = heard.is_sound_lost or placement.is_in_doubt or self._is_incomplete
         if is_lossy:
             yield from self._apply(take, SoundLost(self._heard_until_s))
+        if heard.is_speed_unverified and not self._is_speed_unverified:  # some files show it only half-way
+            yield from self._apply(take, Break(self._heard_until_s, "a recording may be slowed"))
+        self._is_speed_unverified = heard.is_speed_unverified
         for detection in heard.detections:
-            if detection.offset_s < place.repeated_s:
+            if detection.offset_s < placement.repeated_s:
                 continue
             self._accepted += detection.accepted
+            self._choruses += detection.accepted and detection.is_chorus
             self._rejected += not detection.accepted
             time_s = max(take.start_s + detection.offset_s, self._monitor.now_s)
             yield from self._apply(take, Tone(time_s, detection))
@@ -177,10 +228,10 @@ class Series:
         self._steady_sources_hz.append(hz)
         return True
 
-    def _end(self, take: Take, place: Place, ended: Ended) -> Iterator[Entry]:
+    def _end(self, take: Take, placement: Placement, ended: Ended) -> Iterator[Entry]:
         self._first, self._last = self._first or take, take
-        self._files += 1
-        self._duration_s += max(ended.duration_s - place.repeated_s, 0)
+        self._files, self._track = self._files + 1, ended.track
+        self._duration_s += max(ended.duration_s - placement.repeated_s, 0)
         yield from (Notice(take.path, text) for text in ended.warnings)
         if ended.spectrogram:
             yield Picture(take, ended.spectrogram)

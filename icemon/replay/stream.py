@@ -1,19 +1,17 @@
 """A replay as a stream of entries. It prints nothing and writes no file."""
 
-import time
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from datetime import tzinfo
-from functools import partial
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
 
-from icemon.calibration.watch import current_site
+from icemon.calibration.watch import CalibrationWatch
 from icemon.config import Settings
 from icemon.replay.entries import Entry
-from icemon.replay.hearing import hear
-from icemon.replay.ordering import Order, Place, put_in_order
+from icemon.replay.hearing import Listening
+from icemon.replay.ordering import Order, Placement, put_in_order
 from icemon.replay.series import Series
 from icemon.replay.workers import hear_in_order
 from icemon.weather.archive import Archive
@@ -25,6 +23,7 @@ def replay(
     *,
     continuous: bool = False,
     timezone: tzinfo | None = None,
+    track: int | None = None,
     archive: Archive | None = None,
     is_incomplete: bool = False,
     jobs: int = 1,
@@ -38,25 +37,28 @@ def replay(
     `is_incomplete` says that the paths leave out some of a continuous timeline.
     Close the generator to stop early.
     """
-    order = put_in_order(paths, timezone) if continuous else Order([Place(path) for path in paths])
+    order = put_in_order(paths, timezone) if continuous else Order([Placement(path) for path in paths])
     yield from order.problems
-    in_order = [place.path for place in order.places]
-    reports = hear_in_order(
-        in_order,
-        partial(hear, channel=settings.audio.channel, timezone=timezone, with_spectrogram=with_pictures),
+    in_order = [placement.path for placement in order.placements]
+    listening = Listening(
+        channel=settings.audio.channel, track=track, timezone=timezone, with_spectrogram=with_pictures
+    )
+    messages = hear_in_order(
+        order.placements,
+        listening.hear,
         jobs=jobs,
         on_progress=_weigh_by_size(in_order, on_progress),
     )
-    site = current_site(settings.data_dir, settings.site(), time.time())
+    site_on = CalibrationWatch(settings.data_dir, settings.site()).site_on
     is_incomplete = continuous and (is_incomplete or order.is_incomplete)
-    series = Series(settings, site, archive=archive, start_s=order.start_s, is_incomplete=is_incomplete)
-    with closing(reports):
-        for index, of_one_file in groupby(reports, itemgetter(0)):
-            yield from series.add(order.places[index], map(itemgetter(1), of_one_file))
+    series = Series(settings, site_on, archive=archive, start_s=order.start_s, is_incomplete=is_incomplete)
+    with closing(messages):
+        for index, of_one_file in groupby(messages, itemgetter(0)):
+            yield from series.add(order.placements[index], map(itemgetter(1), of_one_file))
             if not continuous or index == len(in_order) - 1:
                 if summary := series.summary():
                     yield summary
-                series = Series(settings, site, archive=archive)
+                series = Series(settings, site_on, archive=archive)
 
 
 def _weigh_by_size(

@@ -1,4 +1,4 @@
-"""Hears several files at once, and gives their reports in the order of the files."""
+"""Hears several files at once, and gives their messages in the order of the files."""
 
 import multiprocessing
 import pickle
@@ -7,39 +7,40 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
-from pathlib import Path
 from typing import TypeAlias
 
 from icemon.audio.files.recording import RecordingError
-from icemon.replay.hearing import Ended, Heard, Report
+from icemon.replay.hearing import Ended, Heard, Message
+from icemon.replay.ordering import Placement
 
-Hear: TypeAlias = Callable[[Path], Iterator[Report]]
+Hear: TypeAlias = Callable[[Placement], Iterator[Message]]
 OnProgress: TypeAlias = Callable[[int, float], None]
 """Takes the index of a file, and the share of it that is done."""
 
-_FILES_AHEAD_PER_JOB = 4  # bounds the reports that wait behind one long file
+_FILES_AHEAD_PER_JOB = 4  # bounds the messages that wait behind one long file
+_DIED = "the process that read it died; try it alone, to see why"
 
 
 def hear_in_order(
-    paths: Sequence[Path], hear: Hear, *, jobs: int, on_progress: OnProgress
-) -> Generator[tuple[int, Report]]:
-    """Each report with the index of its file. Close the generator to stop the work early."""
-    if min(jobs, len(paths)) <= 1:
-        for index, path in enumerate(paths):
-            for report in hear(path):
-                on_progress(index, _share_done(report))
-                yield index, report
+    placements: Sequence[Placement], hear: Hear, *, jobs: int, on_progress: OnProgress
+) -> Generator[tuple[int, Message]]:
+    """Each message with the index of its file. Close the generator to stop the work early."""
+    if min(jobs, len(placements)) <= 1:
+        for index, placement in enumerate(placements):
+            for message in hear(placement):
+                on_progress(index, _share_done(message))
+                yield index, message
         return
 
-    waiting, workers = deque(enumerate(paths)), deque[_Worker]()
+    waiting, workers = deque(enumerate(placements)), deque[_Worker]()
     try:
         while waiting or workers:
             busy = [worker for worker in workers if worker.busy]
             if waiting and len(busy) < jobs and len(workers) < _FILES_AHEAD_PER_JOB * jobs:
                 with _interrupts_held():
                     workers.append(_Worker(*waiting.popleft(), hear))
-            elif workers[0].reports:
-                yield workers[0].index, pickle.loads(workers[0].reports.popleft())
+            elif workers[0].messages:
+                yield workers[0].index, pickle.loads(workers[0].messages.popleft())
             elif not workers[0].busy:
                 workers.popleft()
             else:
@@ -55,9 +56,9 @@ def hear_in_order(
 class _Worker:
     """A process for one file, so that a decoder that crashes takes only that file with it."""
 
-    def __init__(self, index: int, path: Path, hear: Hear) -> None:
-        self.index, self._path = index, path
-        self.reports = deque[bytes]()  # pickled, since they are smaller so
+    def __init__(self, index: int, placement: Placement, hear: Hear) -> None:
+        self.index, self._placement = index, placement
+        self.messages = deque[bytes]()  # pickled, since they are smaller so
         # A fork shares the imports, and starts in milliseconds.
         context = multiprocessing.get_context("fork")
         self.pipe, sender = context.Pipe(duplex=False)
@@ -69,15 +70,15 @@ class _Worker:
     def busy(self) -> bool:
         return not self.pipe.closed
 
-    def receive(self) -> Report:
+    def receive(self) -> Message:
         try:
-            report: Report = self.pipe.recv()
+            message: Message = self.pipe.recv()
         except (EOFError, OSError):
-            report = RecordingError(self._path, "the process that read it died; try it alone, to see why")
-        self.reports.append(pickle.dumps(report))
-        if isinstance(report, Ended | RecordingError):
+            message = RecordingError(self._placement.path, _DIED)
+        self.messages.append(pickle.dumps(message))
+        if isinstance(message, Ended | RecordingError):
             self.stop()
-        return report
+        return message
 
     def stop(self) -> None:
         self.pipe.close()
@@ -87,8 +88,8 @@ class _Worker:
     def _work(self, hear: Hear, sender: Connection) -> None:
         self.pipe.close()
         with suppress(BrokenPipeError):  # the parent has gone
-            for report in hear(self._path):
-                sender.send(report)
+            for message in hear(self._placement):
+                sender.send(message)
 
 
 @contextmanager
@@ -101,7 +102,7 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, previous)
 
 
-def _share_done(report: Report) -> float:
-    if isinstance(report, Heard):
-        return report.share_done
-    return float(isinstance(report, Ended | RecordingError))
+def _share_done(message: Message) -> float:
+    if isinstance(message, Heard):
+        return message.share_done
+    return float(isinstance(message, Ended | RecordingError))

@@ -133,3 +133,11 @@ def test_replay_imports_nothing_heavy(icemon_replay, monkeypatch):
     imported = {line.rpartition("|")[2].strip() for line in icemon_replay("lake.wav").stderr.splitlines()}
     assert "soxr" in imported
     assert not imported & {"av", "matplotlib", "scipy.signal", "scipy.stats", "scipy.optimize", "sounddevice"}
+
+
+def test_a_few_agreeing_cracks_give_a_provisional_thickness_and_no_level(tmp_path, icemon_replay):
+    path = save(tmp_path / "short.wav", thin_lake().samples[: 8 * RATE_HZ])
+    summary = json.loads(icemon_replay(path, "--json").stdout.splitlines()[-1])
+    assert (summary["level"], summary["thickness_m"]) == ("unknown", None)
+    assert summary["provisional_thickness_m"] == pytest.approx(THIN_M, rel=0.08)
+    assert "If this is ice: about 6 cm, unconfirmed" in icemon_replay(path).stdout

@@ -21,7 +21,7 @@ def lake(pitch_hz, seed, seconds=30):
 
 def order_of(folder, timezone=None):
     order = put_in_order(sorted(folder.iterdir(), reverse=True), timezone)
-    return order.places, [problem.text for problem in order.problems]
+    return order.placements, [problem.text for problem in order.problems]
 
 
 def test_parts_with_one_start_time_go_by_their_names(tmp_path):

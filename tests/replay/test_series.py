@@ -12,13 +12,13 @@ from icemon.config import load_settings
 from icemon.records import Event, Level, Source
 from icemon.replay.entries import Finding, Notice, Take
 from icemon.replay.hearing import Ended, Heard
-from icemon.replay.ordering import Place
+from icemon.replay.ordering import Placement
 from icemon.replay.series import Series
 from tests.support.event_streams import DAY, HOUR, Streams
 
 PATH = Path("lake.wav")
 START_S = datetime(2024, 1, 15, tzinfo=UTC).timestamp()
-UNREADABLE = Place(PATH), [RecordingError(PATH, "the file is empty")]
+UNREADABLE = Placement(PATH), [RecordingError(PATH, "the file is empty")]
 
 
 def cracks(thickness_m=0.25, per_hour=120):
@@ -31,12 +31,12 @@ def a_file(at_s=0, detections=(), *, length_s=HOUR, is_sound_lost=False, is_simu
     start = datetime.fromtimestamp(START_S + at_s, UTC)
     metadata = Metadata(start_time=start, start_time_source="file name", is_simulated=is_simulated)
     heard = Heard(list(detections), length_s, 1, is_sound_lost)
-    return Place(PATH, START_S + at_s, **place), [metadata, heard, Ended(length_s, [], None)]
+    return Placement(PATH, START_S + at_s, **place), [metadata, heard, Ended(length_s, [], None)]
 
 
 def play(*files, kind=Finding, **options):
     settings = load_settings(overrides={"air.temp_c": -5})
-    series = Series(settings, settings.site(), **options)
+    series = Series(settings, lambda unix_s: settings.site(), **options)
     entries = [entry for file in files for entry in series.add(*file) if isinstance(entry, kind)]
     return entries, series.summary()
 

@@ -99,14 +99,15 @@ def test_undated_files_follow_each_other(tmp_path, plain):
     assert (summary.files, summary.duration_s, summary.events_accepted) == (2, 45, plain.events_accepted)
 
 
-@pytest.mark.parametrize(("later", "level"), [("20240115_130000", "unsafe"), ("20240127_120000", "unknown")])
-def test_dated_files_are_sorted_and_a_gap_ages_the_evidence(tmp_path, sound, later, level):
+@pytest.mark.parametrize(("later", "is_fresh"), [("20240115_130000", True), ("20240127_120000", False)])
+def test_dated_files_are_sorted_and_a_gap_ages_the_evidence(tmp_path, sound, later, is_fresh):
     paths = save(tmp_path / f"{later}.wav", noise(2)), save(tmp_path / "20240115_120000.wav", sound)
     entries = run(*paths, continuous=True)
     [summary] = only(Summary, entries)
     times_s = [record.time_s for record in records(entries)]
     assert times_s == sorted(times_s)
-    assert (summary.first.start_s, summary.duration_s, summary.state.level) == (NOON_S, 42, level)
+    assert (summary.first.start_s, summary.duration_s, summary.state.level) == (NOON_S, 42, "unsafe")
+    assert (summary.state.thickness_m is not None) == is_fresh
 
 
 def test_undated_files_never_displace_dated_ones(tmp_path):

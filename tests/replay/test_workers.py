@@ -3,30 +3,31 @@ import os
 from pathlib import Path
 
 from icemon.replay.hearing import Ended, Heard
+from icemon.replay.ordering import Placement
 from icemon.replay.workers import hear_in_order
 
-PATHS = [Path(name) for name in "abc"]
+FILES = [Placement(Path(name)) for name in "abc"]
 
 
 def run(hear, jobs=2):
-    return hear_in_order(PATHS, hear, jobs=jobs, on_progress=lambda index, share: None)
+    return hear_in_order(FILES, hear, jobs=jobs, on_progress=lambda index, share: None)
 
 
 def test_files_are_heard_at_once_and_reported_in_order():
     last_was_heard = multiprocessing.Event()
 
-    def hear(path):
-        if path == PATHS[-1]:
+    def hear(placement):
+        if placement == FILES[-1]:
             last_was_heard.set()
-        waited = path != PATHS[0] or last_was_heard.wait(60)
-        yield Ended(1, [path.name] * waited, None)
+        waited = placement != FILES[0] or last_was_heard.wait(60)
+        yield Ended(1, [placement.path.name] * waited, None)
 
     assert [(index, ended.warnings) for index, ended in run(hear)] == [(0, ["a"]), (1, ["b"]), (2, ["c"])]
 
 
 def test_a_crash_costs_only_its_own_file():
-    def hear(path):
-        if path == PATHS[1]:
+    def hear(placement):
+        if placement == FILES[1]:
             os._exit(1)
         yield Ended(1, [], None)
 
@@ -36,7 +37,7 @@ def test_a_crash_costs_only_its_own_file():
 
 
 def test_closing_the_stream_stops_the_workers():
-    def hear(path):
+    def hear(placement):
         while True:
             yield Heard([], 0, 0)
 

@@ -3,6 +3,7 @@
 import os
 import shutil
 import textwrap
+from datetime import UTC, datetime
 from typing import TextIO
 
 import typer
@@ -11,9 +12,13 @@ from icemon.printable import printable
 from icemon.records import Event, Level, Source, State
 from icemon.replay.entries import Entry, Finding, Summary, Take
 from icemon.replay.series import FROM_SETTING, FROM_WEATHER
-from icemon.replay.writers.phrases import CAUTION, counted, date, length
 from icemon.verdict import verdict
 from icemon.weather.open_meteo import CREDIT
+
+CAUTION = (
+    "This is an aid, and its hearing has not been checked against drilled ice. It describes the ice when and "
+    "where it was recorded. Always test the ice where you go."
+)
 
 _HEADINGS = f"  {'Offset':>10}  {'Tone':>9}  {'Thickness':>9}  {'Signal':>6}"
 _COLOURS = {Level.UNKNOWN: None, Level.UNSAFE: "red", Level.MARGINAL: "yellow", Level.ADEQUATE: "blue"}
@@ -59,35 +64,43 @@ class TableWriter:
         # A thickness beside a dog's bark could be read as a measurement.
         thickness = f"{100 * event.thickness_m:.1f} cm" if event.accepted else "-"
         row = f"  {offset:>10}  {event.frequency_hz:6.1f} Hz  {thickness:>9}  {event.snr_db:3.0f} dB"
+        if event.is_chorus and event.accepted:
+            row += f"  chorus of the last {event.tone_duration_s:.0f} s"
         self._print(row if event.accepted else typer.style(f"{row}  rejected: {event.reason}", dim=True))
 
     def _change_of_level(self, take: Take, state: State) -> None:
         self._level = state.level
         if state.time_s < take.start_s:
-            self._print(f"  The level became {state.level} in the gap, at {date(state.time_s)}.")
+            self._print(f"  The level became {state.level} in the gap, at {date_text(state.time_s)}.")
         else:
             self._announce()
             self._print(f"  The level becomes {state.level}.")
 
     def _summary(self, summary: Summary) -> None:
-        state, heard = summary.state, length(summary.duration_s)
+        state, heard = summary.state, _duration_text(summary.duration_s)
         if summary.files == 1:
             self._announce()
         else:
-            span = f", from {date(summary.first.start_s)} to {date(summary.end_s)}"
+            span = f", from {date_text(summary.first.start_s)} to {date_text(summary.end_s)}"
             dated = summary.first.dated and summary.last.dated
             self._print(typer.style(f"\n{summary.files} files{span if dated else ''}", bold=True))
         self._print("\n  " + typer.style(verdict(state), fg=_COLOURS[state.level], bold=True))
+        if provisional := provisional_sentence(summary):
+            self._print("  " + typer.style(provisional, bold=True))
         if summary.source is Source.SIMULATION:
             self._paragraph("This rests on simulated sound, and says nothing about real ice.")
         self._paragraph(state.reason)
         if wanted := _cracks_wanted(summary):
             self._paragraph(wanted)
         self._paragraph(f"Required: {100 * state.required_m:.3g} cm ({state.activity.replace('_', ' ')}).")
-        self._paragraph(
-            f"{counted(summary.events_accepted, 'crack')} in {heard} of sound; "
-            f"{counted(summary.events_rejected, 'other sound')} rejected."
+        found = _counted(summary.events_accepted - summary.choruses, "crack") + " and a chorus" * bool(
+            summary.choruses
         )
+        self._paragraph(
+            f"{found} in {heard} of sound; {_counted(summary.events_rejected, 'other sound')} rejected."
+        )
+        if summary.track:
+            self._paragraph(f"Sound track {summary.track} was heard; --track chooses another.")
         self._paragraph(_temperature(summary.last))
         self._lacked_cracks |= state.level is Level.UNKNOWN
         self._judged_any, self._level, self._unannounced = True, Level.UNKNOWN, None
@@ -98,7 +111,9 @@ class TableWriter:
             self._print("\n" + typer.style(printable(take.path), bold=True))
             if take.dated:
                 advice = " If that is local time, give --timezone." * take.is_zone_assumed
-                self._paragraph(f"Starts {date(take.start_s)} ({take.start_time_source}).{advice}")
+                self._paragraph(f"Starts {date_text(take.start_s)} ({take.start_time_source}).{advice}")
+            if take.slowed:
+                self._paragraph(f"It is slowed {take.slowed}, and is heard at its true speed.")
 
     def _paragraph(self, text: str) -> None:
         self._print(textwrap.fill(printable(text), self._width, initial_indent="  ", subsequent_indent="  "))
@@ -107,13 +122,36 @@ class TableWriter:
         typer.echo(text, self._out, color=False if os.environ.get("NO_COLOR") else None)
 
 
+def provisional_sentence(summary: Summary) -> str | None:
+    """Return what the sound reads if it is ice, where that is likely but unproven."""
+    thickness_m = summary.progress.provisional_thickness_m
+    if thickness_m is None:
+        return None
+    thickness_cm = round(100 * thickness_m, 1 if thickness_m < 0.05 else 0)
+    return f"If this is ice: about {thickness_cm:g} cm, unconfirmed"
+
+
+def date_text(unix_s: float) -> str:
+    return f"{datetime.fromtimestamp(unix_s, UTC):%Y-%m-%d %H:%M:%S} UTC"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + "s" * (count != 1)
+
+
+def _duration_text(duration_s: float) -> str:
+    if duration_s < 120:
+        return f"{duration_s:.1f} s"
+    return f"{duration_s / 60:.1f} min" if duration_s < 7200 else f"{duration_s / 3600:.1f} h"
+
+
 def _cracks_wanted(summary: Summary) -> str | None:
     state, agreeing = summary.state, summary.progress.agreeing_cracks
-    more = summary.progress.cracks_needed - agreeing
+    more = summary.cracks_needed - agreeing
     if more <= 0 or state.level is Level.UNSAFE:
         return None
     if state.thickness_low_m is not None:
-        return f"To confirm the thickness takes at least {counted(more, 'more crack')}."
+        return f"To confirm the thickness takes at least {_counted(more, 'more crack')}."
     if not agreeing:
         return f"A thickness takes at least {more} cracks that agree."
     so_far = "One crack is no verdict" if agreeing == 1 else f"{agreeing} cracks agree so far"

@@ -1,1 +1,0 @@
-"""Each writer takes the entries of a replay one at a time, through `write`."""
