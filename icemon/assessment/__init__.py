@@ -1,6 +1,6 @@
 """Every safety rule. Nothing here does I/O or reads a clock.
 
-`monitor` takes the inputs, and asks one owner each question:
+`monitor` turns inputs into states and alerts. Its `knowledge` asks one owner each question:
 
     evidence, chance    Is this sound ice, and how thick?
     memory              What bad news stands, and where?

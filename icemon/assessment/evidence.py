@@ -23,6 +23,7 @@ CURRENT_S = 3 * HOUR_S
 MEMORY_S = 7 * DAY_S  # no crack counts for longer, except through a proven reading
 SUSTAINED_CHORUSES = 12  # two minutes of song, within SUSTAINED_WITHIN_S
 SUSTAINED_WITHIN_S = HOUR_S / 2
+RECONFIRMING_S = 60.0  # the test for good news is costly, so it rests for so long after it has passed
 
 _TIME_S = attrgetter("time_s")
 _OCTAVES = math.log2(HEARD_HZ[1] / HEARD_HZ[0])
@@ -58,6 +59,7 @@ class Evidence:
         self._cracks: list[Event] = []
         self._choruses: list[Event] = []  # kept apart, so that they crowd out no crack
         self._likely_chorus: Event | None = None
+        self._confirmed_s = -math.inf
 
     def add(self, event: Event, known: Sequence[Reading]) -> list[Reading]:
         """Take the next event, and return the readings that it gives. `known` are the week's earlier ones."""
@@ -160,10 +162,13 @@ class Evidence:
 
     def _confirmed(self, reading: Reading, agreeing: Sequence[Event], false_per_s: float) -> Reading:
         """Return the reading, marked as confirmed if its cracks are enough for good news."""
+        if reading.time_s - self._confirmed_s < RECONFIRMING_S:
+            return reading
         chorus = self._sustained_chorus(reading.frequency_hz, reading.time_s)
         run = (chance.GOOD_NEWS_IN_CHORUS if chorus else chance.GOOD_NEWS).passed_by(agreeing, false_per_s)
         if not run:
             return reading
+        self._confirmed_s = reading.time_s
         since_s, thin_hz = (
             min(each[0].time_s for each in (run, chorus) if each),
             AGREEMENT * reading.frequency_hz,

@@ -122,7 +122,7 @@ def _run(monitor: Monitor, hours: Sequence[Air], now_unix_s: float) -> Iterator[
     twin, policy = deepcopy(monitor), monitor.policy
     for hour in hours:
         ahead_s = max(0.0, hour.time_s - now_unix_s)
-        twin.policy = replace(policy, max_evidence_age_s=policy.max_evidence_age_s + ahead_s)
+        twin.knowledge.policy = replace(policy, max_evidence_age_s=policy.max_evidence_age_s + ahead_s)
         # An hour that the forecast lacks is taken to do nothing, so that it is not itself blamed for a loss.
         air_c = 0.0 if hour.air_temp_c is None else hour.air_temp_c
         twin.recall([replace(hour, time_s=monitor.now_s + ahead_s, air_temp_c=air_c)])
@@ -132,9 +132,8 @@ def _run(monitor: Monitor, hours: Sequence[Air], now_unix_s: float) -> Iterator[
             or (state.thaw_debt_degree_days or 0) > MAX_DEBT_DEGREE_DAYS
         )
         is_known, is_thaw = hour.air_temp_c is not None, is_harmed and _thaws(hour)
-        yield _Hour(
-            now_unix_s + ahead_s, is_known, is_thaw, state, twin.modelled_ice(), twin.least_expected_m()
-        )
+        ice, least_m = twin.modelled_ice(), twin.knowledge.least_expected_m()
+        yield _Hour(now_unix_s + ahead_s, is_known, is_thaw, state, ice, least_m)
 
 
 def _loss(

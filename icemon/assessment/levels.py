@@ -41,7 +41,7 @@ class Facts(NamedTuple):
     deafness: str | None
     why_unknown: str | None
     witnesses: Sequence[Witness]
-    witnesses_since_a_storm: Sequence[Witness]
+    unbroken_witnesses: Sequence[Witness]  # those from after the last break that holds for every activity
     has_thin_hole_white_ice: bool
     is_thaw_weakening: bool
     is_thaw_forbidding: bool
@@ -52,16 +52,12 @@ class Facts(NamedTuple):
     air_origin: AirOrigin | None
 
 
-class Breaks:
-    """Good news is earned after the last break. This keeps the time of that break for each activity."""
+class EndsOfUnsafe:
+    """The end of an `unsafe` is a break for that activity: good news must be earned after it."""
 
     def __init__(self) -> None:
         self._unsafe: Collection[str] = ()  # the activities that are so now, leaving aside a closure
-        self._everything_s = -math.inf
         self._last_s: dict[tuple[str, Basis], float] = {}
-
-    def add(self, time_s: float) -> None:
-        self._everything_s = max(self._everything_s, time_s)
 
     def follow(self, time_s: float, unsafe: Collection[str], round_since_s: float) -> None:
         """Take the end of each `unsafe` as a break. A round that ends it counts from `round_since_s`."""
@@ -74,16 +70,14 @@ class Breaks:
         self._unsafe = unsafe
 
     def last_s(self, activity: str, basis: Basis) -> float:
-        return max(self._everything_s, self._last_s.get((activity, basis), -math.inf))
+        return self._last_s.get((activity, basis), -math.inf)
 
     def witnesses_since(self, activity: str, facts: Facts) -> list[Witness]:
         """Return the witnesses from after the activity's last break."""
-        return [
-            each for each in facts.witnesses_since_a_storm if each.since_s > self.last_s(activity, each.basis)
-        ]
+        return [each for each in facts.unbroken_witnesses if each.since_s > self.last_s(activity, each.basis)]
 
 
-def verdict_for(need: Need, facts: Facts, breaks: Breaks) -> Verdict:
+def verdict_for(need: Need, facts: Facts, ends: EndsOfUnsafe) -> Verdict:
     """Return the level that the ice and the weather earn. A closure overrides it."""
     activity, required_m, estimate = need.activity, need.required_m, facts.estimate
     if unsafe := why_unsafe(need, facts):
@@ -91,7 +85,7 @@ def verdict_for(need: Need, facts: Facts, breaks: Breaks) -> Verdict:
         return Verdict(Level.UNSAFE, _worded(reason, activity), required_m, deciding_m, figure)
     if estimate is None or facts.deafness or facts.why_unknown:
         return Verdict(Level.UNKNOWN, facts.deafness or facts.why_unknown or TOO_FEW, required_m)
-    marginal = _why_not_adequate(need, facts, estimate, breaks.witnesses_since(activity, facts))
+    marginal = _why_not_adequate(need, facts, estimate, ends.witnesses_since(activity, facts))
     level, reason = (Level.MARGINAL, marginal) if marginal else (Level.ADEQUATE, _THICK_ENOUGH)
     return Verdict(level, _worded(reason, activity), required_m, estimate.effective_low_m, Figure.LOWER_BOUND)
 

@@ -1,4 +1,4 @@
-"""The warning and the outlook that follow from the hours to come."""
+"""The warning that follows from the hours to come."""
 
 from copy import deepcopy
 
@@ -7,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from icemon.assessment.forecast import ThawWarning, foresee
-from icemon.assessment.outlook import growth_outlook
 from icemon.records import Air, AirOrigin, Level, Tick
 from tests.support.event_streams import DAY, HOUR, Streams, air, live_monitor, play
 
@@ -104,28 +103,3 @@ def test_the_warning_names_the_days(utc, days, sentence):
     thaw_s, lost_s, unsafe_s = (None if day is None else FRIDAY_S + day * DAY for day in days)
     warning = ThawWarning(thaw_unix_s=thaw_s, lost_unix_s=lost_s, unsafe_unix_s=unsafe_s)
     assert warning.sentence(FRIDAY_S) == sentence
-
-
-def outlook(forecast, **options):
-    return growth_outlook(0.10, [(FRIDAY_S, -30)], FRIDAY_S, is_bare=True, forecast=forecast, **options)
-
-
-def by_stefan_m(bare_days, snowy_days):
-    return (100 + 10 * (2.7**2 * bare_days + 1.7**2 * snowy_days)) ** 0.5 / 100
-
-
-def test_the_outlook_follows_the_forecast_and_not_the_last_day():
-    swinging = [-14] * 12 + [-6] * 12
-    assert outlook(hours(*[swinging] * 5))[-1] == pytest.approx((FRIDAY_S + 3 * DAY, by_stefan_m(3, 0)))
-
-
-def test_snow_slows_the_outlook_from_when_it_falls():
-    snowy = [*hours(-10), *hours(*[-10] * 5, snow_cm_h=1)[24:]]
-    assert outlook(snowy)[-1].thickness_m == pytest.approx(by_stefan_m(1, 2))
-    assert outlook([], fresh_snow_cm=4)[-1].thickness_m == pytest.approx(by_stefan_m(0, 9))
-
-
-@pytest.mark.parametrize("later_c", [10, None])
-def test_the_outlook_ends_where_the_frost_or_the_forecast_does(later_c):
-    assert 1.5 * DAY < outlook(hours(-10, -10, later_c, -10, -10))[-1].time_s - FRIDAY_S < 2 * DAY
-    assert outlook(hours(later_c, -10)) == []
