@@ -489,16 +489,26 @@ def test_at_double_text_on_a_narrow_phone_nothing_scrolls_sideways_and_the_level
         check()
 
 
-@pytest.mark.parametrize("scheme", ["light", "dark"])
-def test_axe_finds_no_fault_of_accessibility(browser, club, scheme):
+def test_axe_finds_no_fault_of_accessibility_by_day_or_night(browser, club):
+    faults = """async () => {
+      const part = [...document.querySelectorAll("dialog[open]")].at(-1) ?? document;
+      const root = document.documentElement;
+      root.dataset.theme = "light";
+      const byDay = await axe.run(part, { resultTypes: ["violations"] });
+      root.dataset.theme = "dark";
+      const byNight = await axe.run(part, { resultTypes: ["violations"], runOnly: ["color-contrast"] });
+      return [...byDay.violations, ...byNight.violations].map(({ id, nodes }) => [id, nodes[0].html]);
+    }"""
+
     def check():
-        open_dialog = "dialog[open]" if page.locator("dialog[open]").count() else None
-        results = Axe().run(page, open_dialog)
-        assert results.violations_count == 0, results.generate_report()
+        assert page.evaluate(faults) == []
 
     show_everything(club)
     # In a tab of its own, since axe needs a clock that runs.
-    with browser.new_context(viewport=PHONE, color_scheme=scheme, service_workers="block") as context:
+    with browser.new_context(viewport=PHONE, service_workers="block") as context:
         page = context.new_page()
         page.goto(club.url)
+        page.evaluate(Axe().axe_script)
         through_every_dialog(page, check)
+        page.evaluate("document.getElementById('question-title').textContent = ''")
+        assert "empty-heading" in dict(page.evaluate(faults))  # so the check can fail
