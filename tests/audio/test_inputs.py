@@ -1,6 +1,6 @@
 import pytest
 
-from icemon.audio.live import cards
+from icemon.audio.live import inputs as inputs_module
 from icemon.audio.live.inputs import Choice, Input, MicrophoneError, find_input, name_inputs, refuse_numbered
 from icemon.audio.live.sound_server import ServerSource
 from icemon.errors import IcemonError
@@ -14,13 +14,13 @@ def inputs(*names, sources=()):
         Input(index=index, name=name, channels=1, sample_rate_hz=48_000, is_default=not index)
         for index, name in enumerate(names)
     ]
-    return name_inputs(free, cards.capture_cards(), sources)
+    return name_inputs(free, inputs_module.capture_cards(), sources)
 
 
 @pytest.fixture(autouse=True)
 def plug_in(tmp_path, monkeypatch):
     """Adds a card to a stand-in for /proc/asound, laid out as the kernel does it."""
-    monkeypatch.setattr(cards, "PROC_ASOUND", tmp_path)
+    monkeypatch.setattr(inputs_module, "PROC_ASOUND", tmp_path)
 
     def plug_in(
         number, *, card="USB PnP Sound Device", pcm="USB Audio", port="1.3", is_busy=False, uses="capture 1"

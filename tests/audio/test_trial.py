@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from icemon.audio.live import cards, trial
+from icemon.audio.live import inputs, trial
 from icemon.audio.live.inputs import MicrophoneError
 
 HOUR_S = 3600
@@ -42,7 +42,7 @@ def bench(monkeypatch, tmp_path):
     monkeypatch.setattr(trial, "time", SimpleNamespace(monotonic=lambda: bench.now_s))
     monkeypatch.setattr(trial, "_try_in_a_child", bench.try_it)
     monkeypatch.setattr(trial, "SourceWatch", lambda: SimpleNamespace(sources=list, close=list))
-    monkeypatch.setattr(cards, "PROC_ASOUND", tmp_path)
+    monkeypatch.setattr(inputs, "PROC_ASOUND", tmp_path)
     return bench
 
 

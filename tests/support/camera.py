@@ -3,6 +3,7 @@
 import http.client
 import http.server
 import io
+import itertools
 import math
 import os
 import signal
@@ -64,13 +65,17 @@ class Camera(Process):
             missing("GStreamer's RTSP server")
         super().__init__(folder / "camera.log")
         self._folder = folder
+        self._seeds = itertools.count()  # a station notices sound that it has heard before
         self.port = free_port()
         self.url = f"rtsp://admin:{quote(PASSWORD, safe='')}@127.0.0.1:{self.port}/lake"
         self.environment = {"ICEMON_AUDIO__URL": self.url}
 
     def switch_on(self, samples=None, sample_rate_hz=RATE_HZ, codec="g711"):
         """With no codec, it sends only its picture."""
-        samples, path = hiss() if samples is None else samples, self._folder / "camera-sound"
+        samples, path = (
+            hiss(seed=next(self._seeds)) if samples is None else samples,
+            self._folder / "camera-sound",
+        )
         if codec == "aac":
             path.write_bytes(encode(samples, "adts", "aac", sample_rate_hz))
         else:

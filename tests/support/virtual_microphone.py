@@ -1,6 +1,7 @@
 """A microphone that PortAudio opens: the monitor of a private PulseAudio server's null sink."""
 
 import ctypes.util
+import itertools
 import os
 import shutil
 import subprocess
@@ -30,6 +31,7 @@ class VirtualMicrophone(Process):
         super().__init__(self.folder / "log")
         self._format = f"format=s16le rate={RATE_HZ} channels={channels} norewinds=1"
         self._player = Process(self.folder / "player-log")
+        self._seeds = itertools.count()  # a station notices sound that it has heard before
         self.environment = {
             "HOME": str(self.folder),
             "XDG_RUNTIME_DIR": str(self.folder),
@@ -106,8 +108,8 @@ class VirtualMicrophone(Process):
         threading.Thread(target=write, daemon=True).start()
 
     def hiss(self, gains=(1,)):
-        """Start a minute of faint noise, with one gain for each channel."""
-        self.play(np.random.default_rng(0).normal(0, 0.01, (60 * RATE_HZ, 1)) * gains)
+        """Start a minute of new faint noise, with one gain for each channel."""
+        self.play(np.random.default_rng(next(self._seeds)).normal(0, 0.01, (60 * RATE_HZ, 1)) * gains)
 
     def _answers(self):
         command = [program("pactl"), "info"]

@@ -72,13 +72,13 @@ class Layout:
 
 
 def missing_bytes(stated: int, present: int) -> int:
-    """What was cut off the end. A writer that cannot go back states about the largest length instead."""
+    """Return how much was cut off. A length near the largest means that the writer did not know it."""
     is_unknown = stated >> 48 or any(abs(stated - limit) <= _NEAR_LIMIT_BYTES for limit in (1 << 31, 1 << 32))
     return 0 if is_unknown else max(stated - present, 0)
 
 
 def read_layout(file: FileWindow) -> Layout | None:
-    """None if the file is of another kind, or has no chunk of sound."""
+    """Return the layout, or None if the file is of another kind, or has no chunk of sound."""
     dialect = next((dialect for dialect in _DIALECTS if dialect.opens(file, 0)), None)
     if dialect is None:
         return None

@@ -35,6 +35,7 @@ class Part:
 
 
 def split(file: FileWindow) -> Iterator[Part]:
+    """Yield each of the joined files, in order."""
     start = 0
     while start < file.size:
         rest = file.narrowed(start, file.size)
@@ -64,7 +65,7 @@ def _first_part(file: FileWindow) -> Part:
 
 
 def _ogg_link(file: FileWindow, position: int) -> Part:
-    """A link opens with a first page for each of its tracks (RFC 3533)."""
+    """Return the first link of a chained Ogg, which opens with a first page for each track (RFC 3533)."""
     has_begun, stray_bytes = False, 0
     while position < file.size:
         header = file.read_at(position, _OGG_HEADER_BYTES + 255).ljust(_OGG_HEADER_BYTES, b"\0")
@@ -147,7 +148,7 @@ def _after_leading_tags(file: FileWindow) -> int:
 
 
 def _without_trailing_tags(file: FileWindow) -> FileWindow:
-    """ID3v1, and before it APEv2, which may hold a picture."""
+    """Return the file without any ID3v1 tag, and any APEv2 tag before that, which may hold a picture."""
     end = file.size - 128 * (file.read_at(file.size - 128, 3) == b"TAG")
     if (footer := file.read_at(end - 32, 32)).startswith(b"APETAGEX"):
         size, _, flags = struct.unpack_from("<III", footer, 12)

@@ -132,7 +132,7 @@ class MediaDecoder:
             self.unread_s = max(failed_s, gaps_s, self._shortfall_s(read_s), self._stray_s(read_s, frame_s))
 
     def _packets(self) -> Iterator[tuple["av.Packet[Any]", list[av.AudioFrame] | None]]:
-        """Each with its frames, or with None if it cannot be decoded."""
+        """Yield each packet with its frames, or with None if it cannot be decoded."""
         decoder = self._track.codec_context
         if decoder.name == "flac":
             decoder.options = {"err_detect": "crccheck+explode"}
@@ -169,7 +169,7 @@ class MediaDecoder:
         return short_s if short_s > _LENGTH_SLACK_S + _LENGTH_SLACK * read_s else 0.0
 
     def _stray_s(self, read_s: float, frame_s: float) -> float:
-        """The sound that would fill the bytes which gave none."""
+        """Return the length of the sound that would fill the bytes which gave none."""
         size, stray_bytes, slack_s = self._part.file.size, self._part.stray_bytes, 0.0
         if self._is_bare:
             size -= min(self._first_byte, self._part.tag_bytes + _LARGEST_BARE_FRAME_BYTES)
@@ -181,7 +181,7 @@ class MediaDecoder:
         return stray_s if stray_s > slack_s else 0.0
 
     def _stated_length_s(self) -> float | None:
-        """None where FFmpeg would only guess, as it does from the size of an MP3 with no header."""
+        """Return None where FFmpeg would only guess, as it does from the size of an MP3 with no header."""
         track, container, file = self._track, self._container, self._part.file
         if self._is_bare or container.format.name in _BROADCAST_FORMATS:
             xing = _XING_BYTE_COUNT.search(file.read_at(self._part.tag_bytes, 64))
@@ -256,7 +256,7 @@ def _refuse_to_open(url: str, flags: int, options: dict[str, str]) -> NoReturn:
 
 
 def _why_unreadable(part: Part) -> str:
-    """FFmpeg says only that the data are invalid."""
+    """Return the likely cause, since FFmpeg says only that the data are invalid."""
     opening = part.file.read_at(0, 8)
     if opening.endswith(b"ftyp"):
         return "the file is damaged, or was cut off before its index was written; copy it again"

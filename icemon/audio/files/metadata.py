@@ -153,7 +153,7 @@ def _start_times(
     bext: bytes,
     duration_s: float,
 ) -> Iterator[tuple[datetime | None, str]]:
-    """The best source first. A time with no zone is left without one."""
+    """Yield each source's time, the best source first. A time with no zone is left without one."""
     comment = tags.get("comment", "")
     if edited := _OPENSOUNDSCAPE_TIME.search(comment):  # it follows a trim, which the recorder's own does not
         yield _time_in(edited[1]), "OpenSoundscape comment"
@@ -181,7 +181,7 @@ def _start_times(
 
 
 def _best_time(times: list[tuple[datetime, str]]) -> tuple[datetime, str]:
-    """One with a zone goes before a better one without, unless it is far later, as an export's would be."""
+    """Prefer a time with a zone to a better one without, unless it is far later, as an export's is."""
     best = times[0]
     zoned = next((each for each in times if each[0].tzinfo), best)
     is_far_later = zoned[0].replace(tzinfo=None) - best[0].replace(tzinfo=None) > _WIDEST_OFFSET
@@ -217,11 +217,11 @@ def _time_in(text: str, *, is_name: bool = False) -> datetime | None:
 
 
 def _offset(zone: re.Match[str], *, may_be_a_number: bool) -> str:
-    """As ISO 8601 spells it, or empty. In 20240215_202440-02 the end is the number of a part."""
+    """Return the zone as ISO 8601 spells it, or "". In 20240215_202440-02 the end is the number of a part."""
     if not zone["sign"]:
         return "Z"
     hours = int(zone["hours"])
-    is_doubtful = may_be_a_number and zone["sign"] == "-" and not zone["named"]
-    if hours > 14 or (is_doubtful and not (zone["minutes"] and zone["colon"] in ":" and 2 <= hours <= 12)):
+    is_ambiguous = may_be_a_number and zone["sign"] == "-" and not zone["named"]
+    if hours > 14 or (is_ambiguous and not (zone["minutes"] and zone["colon"] in ":" and 2 <= hours <= 12)):
         return ""
     return f"{zone['sign']}{hours:02}:{zone['minutes'] or '00'}"

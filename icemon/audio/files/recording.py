@@ -13,9 +13,8 @@ import numpy as np
 import soxr
 
 from icemon.audio.channels import PASSING_TONE, ChannelChooser, tone_prominence
-from icemon.audio.files.decoders import Decoder, Gap, Sound, UndecodableError, block_frames
+from icemon.audio.files.decoders import Decoder, FloatRepair, Gap, Sound, UndecodableError, block_frames
 from icemon.audio.files.file_window import FileWindow
-from icemon.audio.files.float_repair import FloatRepair
 from icemon.audio.files.joins import Part, split
 from icemon.audio.files.metadata import read_metadata
 from icemon.audio.files.wav import WavDecoder
@@ -82,9 +81,9 @@ class Recording:
 
     @property
     def duration_s(self) -> float:
-        """From start to end, with any gaps. It is the header's figure until all is read.
+        """The length from start to end, with any gaps. It is the header's figure until all is read.
 
-        Where no header speaks for the whole file, asking first costs a reading.
+        Where no header states the length of the whole file, asking early decodes it an extra time.
         """
         if self._duration_s is None:
             with open_recording(self.path, channel=1, track=self.track) as again:
@@ -98,7 +97,7 @@ class Recording:
         return min((self._part.file.start + self._decoder.bytes_passed) / self._file.size, 1)
 
     def blocks(self, block_s: float | None = None) -> Iterator[Samples]:
-        """The sound in blocks of `block_s`, the last one shorter; by default, in whatever size is quickest.
+        """Yield the sound in blocks of `block_s`, the last one shorter, or else in the quickest size.
 
         A gap becomes silence. Raises RecordingError if the sound turns out to be unreadable.
         """
@@ -119,7 +118,7 @@ class Recording:
             yield rest
 
     def stretches(self, start_s: float = 0.0) -> Iterator[Samples | Gap]:
-        """Like `blocks`, but a gap is given as such.
+        """Yield the sound as `blocks` does, but each gap as a `Gap`.
 
         With `start_s`, the sound begins at that time or up to 25 s before it, and gaps stand for all that
         was skipped. Most formats seek there. `warnings` and `duration_s` are then left as they were.
@@ -141,7 +140,7 @@ class Recording:
                     yield samples
         if not start_s:
             self._duration_s = round(heard_s + gaps_s, 9)
-            self._take_stock(heard_s, repair.frames_lost)
+            self._sum_up_losses(heard_s, repair.frames_lost)
 
     def _decode_every_part(self, start_s: float) -> Iterator[Sound | Gap]:
         yield from self._decode(start_s * self._slowed if self._part.is_last else 0.0)
@@ -188,7 +187,7 @@ class Recording:
         count, most = round(gap.duration_s * self.sample_rate_hz), block_frames(self.sample_rate_hz, 1)
         return (np.zeros(min(most, count - first), np.float32) for first in range(0, count, most))
 
-    def _take_stock(self, heard_s: float, frames_lost: int) -> None:
+    def _sum_up_losses(self, heard_s: float, frames_lost: int) -> None:
         if not heard_s:
             raise RecordingError(self.path, "the file holds no sound that can be decoded")
         invalid_s = frames_lost / self.sample_rate_hz
@@ -315,7 +314,7 @@ def _kind_of(piece: Sound | Gap) -> tuple[int, int, bool] | None:
 
 
 def _gathered(run: Iterable[Sound | Gap]) -> Iterator[Sound]:
-    """Sounds of one kind, joined until they are long enough to choose a channel and a gain on."""
+    """Join sounds of one kind until they are long enough to choose a channel and a gain on."""
     waiting: list[Sound] = []
     for sound in run:
         assert isinstance(sound, Sound)
@@ -328,7 +327,7 @@ def _gathered(run: Iterable[Sound | Gap]) -> Iterator[Sound]:
 
 
 def _join(waiting: list[Sound]) -> Sound:
-    """Empties the list, so that the pieces are freed."""
+    """Return the sounds as one, and empty the list so that they are freed."""
     joined = waiting[0]
     if len(waiting) > 1:
         joined = replace(joined, frames=np.concatenate([each.frames for each in waiting]))

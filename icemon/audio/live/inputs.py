@@ -5,15 +5,20 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from icemon.audio.live.cards import Card, capture_cards
 from icemon.audio.live.sound_server import ServerSource, server_sources
 from icemon.errors import IcemonError
 
 log = logging.getLogger(__name__)
 
 COMMON_RATES_HZ = (48_000, 44_100, 16_000)
+PROC_ASOUND = Path("/proc/asound")
+
+_CARD = re.compile(r"^ *(\d+) \[.*?\]: .*? - (.*)\n(.*)", re.MULTILINE)
+_CAPTURE_DEVICE = re.compile(r"^(\d+)-(\d+): .*? : (.*?) : (?:playback \d+ : )?capture \d+", re.MULTILINE)
+_USB_PORT = re.compile(r" at (usb-[^,\s]+)")
 
 _CARD_NUMBER = re.compile(r"\s*\((?:plug)?(hw:\d+,\d+)\)$")
 _SERVER_INPUTS = ("pulse", "pipewire")
@@ -52,12 +57,61 @@ class Input:
 
     @property
     def name_at_port(self) -> str:
-        """What tells two microphones of one model apart."""
+        """The name with its USB port, which tells two microphones of one model apart."""
         return f"{self.model} at {self.usb_port}" if self.usb_port else self.name
 
 
+class Card(NamedTuple):
+    """A sound card that can record, as Linux lists it. PortAudio leaves out any that is in use."""
+
+    address: str  # such as hw:1,0, until it is unplugged
+    name: str  # as PortAudio would give it
+    usb_port: str | None
+    is_busy: bool
+
+
+def capture_cards() -> list[Card]:
+    """Return the cards without opening any, which costs next to nothing and disturbs nobody."""
+    names = {
+        int(number): (short, long) for number, short, long in _CARD.findall(_read(PROC_ASOUND / "cards"))
+    }
+    cards = []
+    for found in _CAPTURE_DEVICE.finditer(_read(PROC_ASOUND / "pcm")):
+        card, device = int(found[1]), int(found[2])
+        if card not in names:  # plugged in between the two readings
+            continue
+        short_name, long_name = names[card]
+        port = _USB_PORT.search(long_name)
+        states = [_read(path) for path in PROC_ASOUND.glob(f"card{card}/pcm{device}c/sub*/status")]
+        cards.append(
+            Card(
+                address=f"hw:{card},{device}",
+                name=f"{short_name}: {_without_repeats(found[3], short_name)}",
+                usb_port=port[1] if port else None,
+                is_busy=bool(states) and not any(state.startswith("closed") for state in states),
+            )
+        )
+    return cards
+
+
+def _without_repeats(device_name: str, card_name: str) -> str:
+    """PortAudio drops the first words of a device's name where the card's name has them too."""
+    words = device_name.split(" ")
+    repeated = max(
+        count for count in range(len(words) + 1) if f" {' '.join(words[:count])}" in f" {card_name}"
+    )
+    return re.sub("^[-:] ", "", " ".join(words[repeated:])) or "-"
+
+
+def _read(path: Path) -> str:
+    try:
+        return path.read_text(errors="replace")
+    except OSError:
+        return ""
+
+
 def portaudio() -> Any:
-    """The sounddevice module, imported late so that all else works without PortAudio."""
+    """Return the sounddevice module, imported late so that all else works without PortAudio."""
     try:
         import sounddevice
     except OSError as error:
@@ -70,7 +124,7 @@ def portaudio() -> Any:
 
 
 def list_inputs() -> list[Input]:
-    """The inputs present now, with the best names first. No stream may be open.
+    """Return the inputs present now, with the best names first. No stream may be open.
 
     Each call leaks some kilobytes inside the sound libraries, so a daemon must not poll with it.
     """
@@ -128,7 +182,7 @@ def is_alias(name: str) -> bool:
 
 
 def refuse_numbered(name: str | None) -> None:
-    """A number may point to another input after the next boot."""
+    """Refuse a device's number, which may point to another input after the next boot."""
     if name is not None and re.fullmatch(r"\d+|(?:plug)?hw:\d+(?:,\d+)?", name.strip()):
         raise IcemonError(
             f"audio.device is {name!r}, but device numbers change. Use a name from `icemon devices`."
@@ -136,7 +190,7 @@ def refuse_numbered(name: str | None) -> None:
 
 
 def find_input(inputs: Sequence[Input], name: str | None, *, whole_name: bool = False) -> Input:
-    """The one input with this name, or else with it in its name. None asks for the default."""
+    """Return the one input with this name, or else with it in its name. None asks for the default."""
     if name is None:
         found = [each for each in inputs if each.is_default]
     else:
@@ -172,7 +226,7 @@ class Choice:
         return device
 
     def channels(self, device: Input) -> int:
-        """How many to open."""
+        """Return how many channels to open."""
         if device.channels is None:
             advice = "another program is using it" if device.is_busy else "is this user in the group `audio`?"
             raise MicrophoneError(f"{device.name!r} does not open; {advice}")
@@ -185,13 +239,13 @@ class Choice:
         return self.channel
 
     def rates_hz(self, device: Input) -> list[int]:
-        """In the order to try them."""
+        """Return the sample rates to try, in order."""
         return list(
             dict.fromkeys(filter(None, (self.sample_rate_hz, device.sample_rate_hz, *COMMON_RATES_HZ)))
         )
 
     def open(self, device: Input, callback: Callable[..., None]) -> Any:
-        """A started stream of float32 frames, at the first rate that the device accepts."""
+        """Return a started stream of float32 frames, at the first rate that the device accepts."""
         sounddevice, channels, rates_hz = portaudio(), self.channels(device), self.rates_hz(device)
         refusals = []
         for rate_hz in rates_hz:

@@ -18,7 +18,7 @@ class ServerSource(NamedTuple):
 
 
 def server_sources() -> list[ServerSource]:
-    """None at all where no server runs, as on most stations."""
+    """Return the server's sources, or none where no server runs, as on most stations."""
     with closing(SourceWatch()) as watch:
         return watch.sources()
 
@@ -35,7 +35,7 @@ class _Subscription:
                 self.server.event_mask_set(subject)
 
     def has_news(self) -> bool:
-        """True at first, and after each change. It does not wait on a server that has hung."""
+        """Return True at first, and after each change. It does not wait on a server that has hung."""
         self.server.event_listen(timeout=_LISTEN_S)
         was_stale, self._is_stale = self._is_stale, False
         return was_stale
@@ -49,7 +49,7 @@ class _Subscription:
 
 
 class SourceWatch:
-    """The server's sources, for one who looks again and again, while servers come and go."""
+    """Lists the server's sources cheaply and repeatedly, while servers come and go."""
 
     def __init__(self) -> None:
         self._news: _Subscription | None = None
@@ -85,7 +85,7 @@ class Route:
                 self._stream = self._own_stream()
 
     def source(self) -> str | None:
-        """The source's name now, or None if the sound does not come through a server."""
+        """Return the source's name now, or None if the sound does not come through a server."""
         if self._stream is None:
             return None
         try:
@@ -97,7 +97,7 @@ class Route:
         return self._source
 
     def move_to(self, source: str) -> None:
-        """`source()` tells whether it worked."""
+        """Ask the server to move the stream. `source()` tells whether it worked."""
         if self._stream is not None:
             with suppress(*_errors()):
                 self._server.source_output_move(self._stream, self._server.get_source_by_name(source).index)

@@ -16,8 +16,7 @@ from contextlib import closing, suppress
 from dataclasses import asdict
 from pathlib import Path
 
-from icemon.audio.live.cards import capture_cards
-from icemon.audio.live.inputs import Choice, MicrophoneError, sends_no_sound
+from icemon.audio.live.inputs import Choice, MicrophoneError, capture_cards, sends_no_sound
 from icemon.audio.live.sound_server import SourceWatch
 from icemon.backoff import Backoff
 from icemon.errors import IcemonError
@@ -31,7 +30,7 @@ _ALSA_FILES = ("/etc/asound.conf", "/etc/alsa/conf.d", "~/.asoundrc", "~/.config
 
 
 class Trials:
-    """They come ever further apart while no sign changes, even if each finds it and it then fails again."""
+    """Tries a missing microphone, at ever longer pauses while the cards and sources stay as they are."""
 
     def __init__(self) -> None:
         self._signs: object = None
@@ -64,7 +63,7 @@ class Trials:
 
 
 def _signs(server: SourceWatch) -> object:
-    """They change when a card or a source comes or goes, and when a card is freed or gets its rights."""
+    """Return a value that changes when a card or a source comes or goes, is freed or gets its rights."""
     changed_ns = {}
     for path in (*map(Path, _ALSA_FILES), *Path("/dev/snd").glob("pcm*c")):
         with suppress(OSError, RuntimeError):  # absent, or a user with no home
