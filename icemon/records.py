@@ -19,7 +19,14 @@ Samples: TypeAlias = NDArray[np.float32]
 
 
 class Level(StrEnum):
-    """How the ice stands against the configured activity. There is no "safe"."""
+    """How the ice stands against an activity. There is no "safe".
+
+    Examples
+    --------
+    >>> from icemon.records import Level
+    >>> [level.value for level in sorted(Level, key=lambda level: level.rank)]
+    ['unsafe', 'unknown', 'marginal', 'adequate']
+    """
 
     UNKNOWN = "unknown"
     UNSAFE = "unsafe"
@@ -66,22 +73,44 @@ class AlertKind(StrEnum):
 class Detection:
     """A tone that the detector heard, and whether it sounded like ice.
 
-    Most are single cracks. One with `is_chorus` stands for some seconds in which a lake sang with more cracks
-    than can be told apart. Its `offset_s` is then the end of those seconds, `tone_duration_s` their length,
-    and `frequency_sd_hz` the spread of the pitch within them. A rejected chorus is likely ice, but unproven.
+    Most are single cracks. A chorus stands for some seconds in which a lake sang with more cracks than can
+    be told apart. A rejected chorus is likely ice, but unproven.
+
+    Attributes
+    ----------
+    offset_s : float
+        Seconds from the first sample to the air wave's arrival, or to the end of a chorus.
+    frequency_hz, frequency_sd_hz : float
+        The tone and its standard deviation in hertz. For a chorus, the second is the spread of its pitch.
+    tone_duration_s : float
+        The length of the tone or the chorus in seconds.
+    snr_db : float
+        The signal-to-noise ratio in decibels.
+    score : float
+        How much like ice it sounded, from 0 to 1.
+    reason : str or None
+        Why it was rejected, or None if it is `accepted`.
+    chance_per_hour : float
+        How often the sound just heard would give such a crack by coincidence.
+    steady_source_hz : float or None
+        The tone of a source that is not ice, if it was rejected as part of one.
+    is_chorus : bool
+        Whether it is a chorus.
+    is_unverified : bool
+        Whether the sound's speed is unconfirmed, so that it can give bad news but no good.
     """
 
-    offset_s: float  # the air wave's arrival, from the first sample
+    offset_s: float
     frequency_hz: float
     frequency_sd_hz: float
     tone_duration_s: float
     snr_db: float
-    score: float  # from 0 to 1: how much like ice it sounded
-    reason: str | None = None  # why it was rejected
-    chance_per_hour: float = 0.0  # how often the sound just heard would give such a crack by coincidence
-    steady_source_hz: float | None = None  # set if it was rejected as part of a source that is not ice
+    score: float
+    reason: str | None = None
+    chance_per_hour: float = 0.0
+    steady_source_hz: float | None = None
     is_chorus: bool = False
-    is_unverified: bool = False  # the sound's speed is not confirmed, so it can give bad news but no good
+    is_unverified: bool = False
 
     @property
     def accepted(self) -> bool:
@@ -221,12 +250,23 @@ class Restart:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Event(Detection):
-    """A detection on the station's timeline, with the thickness that its tone gives."""
+    """A `Detection` on the station's timeline, with the thickness that its tone gives.
+
+    Attributes
+    ----------
+    time_s : float
+        Its time in seconds on the timeline.
+    thickness_m : float
+        The thickness in metres. One event is no verdict; see `State`.
+    air_temp_c : float or None
+        The air temperature in °C with which the tone was read, if it was known.
+    thickness_low_m, thickness_high_m : float
+        The extremes in metres over the uncertainty in the ice and the air. They are NaN in a stored event.
+    """
 
     time_s: float
     thickness_m: float
     air_temp_c: float | None
-    # The extremes over every doubt in the ice and the air. They are not stored.
     thickness_low_m: float = math.nan
     thickness_high_m: float = math.nan
 
@@ -267,7 +307,38 @@ class ModelledIce(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class State:
-    """What the station believes. The three thicknesses are None without an estimate."""
+    """What the station believes at one time. Lengths are in metres.
+
+    Attributes
+    ----------
+    time_s : float
+        Its time in seconds on the timeline.
+    level, reason, activity
+        The `Level` for the configured activity, and why, in sentences.
+    thickness_m, thickness_low_m, thickness_high_m : float or None
+        The latest measurement and its range. They are None without fresh evidence, as are the next two.
+    basis : Basis or None
+        Whether that thickness was heard or drilled.
+    effective_low_m : float or None
+        The lower bound that the level is judged by. White ice counts half, and modelled melt is taken off.
+    required_m : float
+        What the activity needs, after any doubling for the kind of ice or a thaw.
+    events_used, evidence_time_s
+        The number of events behind the thickness, and the time of the newest evidence.
+    air_temp_c, thaw_debt_degree_days : float or None
+        The air in °C, and the warmth that frost has yet to repay. Store format 1 has no debt.
+    modelled_m, modelled_low_m, modelled_high_m, modelled_white_m, modelled_snow_m : float or None
+        The ice as the model has carried it: its thickness, range, white part and snow. They are None before
+        the season's first measurement, and once the ice is gone.
+    activity_levels, verdicts : Mapping
+        The `Level` and the `Verdict` for every activity. A stored state has no verdicts.
+    is_listening : bool
+        Whether the microphone is heard.
+    closure : Closure or None
+        The closure in force.
+    last_heard : HeardIce or None
+        The thinnest ice proven on the last day that any was, however old.
+    """
 
     time_s: float
     level: Level
@@ -276,23 +347,23 @@ class State:
     thickness_low_m: float | None
     thickness_high_m: float | None
     activity: str
-    required_m: float  # for the activity, after any doubling for the kind of ice or a thaw
+    required_m: float
     events_used: int
-    evidence_time_s: float | None  # the newest event behind the estimate
+    evidence_time_s: float | None
     air_temp_c: float | None
-    thaw_debt_degree_days: float | None = 0.0  # None in a state from store format 1
+    thaw_debt_degree_days: float | None = 0.0
     activity_levels: Mapping[str, Level] = field(default_factory=dict)
     is_listening: bool = True
-    basis: Basis | None = None  # of `thickness_m`
-    effective_low_m: float | None = None  # the lower bound with white ice counted half, less modelled melt
-    modelled_m: float | None = None  # these five are None before the first reading, and once the ice is gone
+    basis: Basis | None = None
+    effective_low_m: float | None = None
+    modelled_m: float | None = None
     modelled_low_m: float | None = None
     modelled_high_m: float | None = None
     modelled_white_m: float | None = None
     modelled_snow_m: float | None = None
-    verdicts: Mapping[str, Verdict] = field(default_factory=dict)  # by activity; empty in a stored state
-    closure: Closure | None = None  # while the ice is closed
-    last_heard: HeardIce | None = None  # the thinnest ice proven on the last day that any was, however old
+    verdicts: Mapping[str, Verdict] = field(default_factory=dict)
+    closure: Closure | None = None
+    last_heard: HeardIce | None = None
 
     @property
     def evidence_age_s(self) -> float | None:

@@ -35,14 +35,36 @@ class Thickness(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Site:
-    """What is known of the ice and the water. A calibration is a new Site with a narrower modulus range."""
+    """What is known of the ice and the water.
+
+    Parameters
+    ----------
+    ice : Ice, optional
+        The best guess at the ice's properties. The default is lake ice.
+    modulus_range_pa : tuple of float, optional
+        The softest and the stiffest that it may be, in pascals. A calibration narrows this.
+    water_depth_m : float, optional
+        The depth under the ice in metres. By default the water is deep.
+    near_shore : bool, optional
+        Whether to lower the lower bound for ice next to land.
+    calibration : str, optional
+        The calibration in use, as a sentence.
+    is_bare : bool, optional
+        Whether the ice model assumes no snowfall where no weather service reports it.
+
+    Examples
+    --------
+    >>> from icemon.assessment.site import Site
+    >>> round(Site().thickness_m(195, air_temp_c=-4), 2)
+    0.16
+    """
 
     ice: Ice = LAKE_ICE
     modulus_range_pa: tuple[float, float] = MODULUS_RANGES_PA["lake"]
     water_depth_m: float = math.inf
     near_shore: bool = False
-    calibration: str | None = None  # the one in use, as a sentence
-    is_bare: bool = False  # no snow lies on the ice, unless the weather or a hole says so
+    calibration: str | None = None
+    is_bare: bool = False
 
     def thickness_m(self, frequency_hz: float, air_temp_c: float | None) -> float:
         """The best reading of one tone."""

@@ -13,7 +13,24 @@ SOUND_SPEED_IN_WATER_M_S = 1410.0
 
 @dataclass(frozen=True, kw_only=True)
 class Ice:
-    """An elastic sheet on water. For custom ice, `dataclasses.replace` a preset's values."""
+    """An elastic sheet on water.
+
+    Parameters
+    ----------
+    youngs_modulus_pa : float
+        The stiffness in pascals, from 0.5e9 to 15e9.
+    poisson_ratio : float
+        From 0.2 to 0.45.
+    density_kg_m3, water_density_kg_m3 : float
+        The densities of the ice and of the water under it, in kg/m³.
+
+    Examples
+    --------
+    >>> from dataclasses import replace
+    >>> from icemon.physics.materials import LAKE_ICE
+    >>> replace(LAKE_ICE, youngs_modulus_pa=6e9).density_kg_m3
+    917
+    """
 
     youngs_modulus_pa: float
     poisson_ratio: float

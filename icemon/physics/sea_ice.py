@@ -45,7 +45,26 @@ class SeaIce:
 
 
 def sea_ice(*, temperature_c: float, salinity_ppt: float) -> SeaIce:
-    """Sea ice of this mean temperature and bulk salinity, as a core would give them."""
+    """Return the properties of sea ice from what a core gives.
+
+    Parameters
+    ----------
+    temperature_c : float
+        The ice's mean temperature, from -30 to -2 °C.
+    salinity_ppt : float
+        Its bulk salinity, from 0 to 10 parts per thousand.
+
+    Returns
+    -------
+    SeaIce
+        The elastic sheet as `ice`, and `brine_volume_ppt` in parts per thousand.
+
+    Examples
+    --------
+    >>> from icemon.physics.sea_ice import sea_ice
+    >>> round(sea_ice(temperature_c=-2, salinity_ppt=6).ice.youngs_modulus_pa / 1e9, 1)
+    4.9
+    """
     require_between("the sea ice's temperature", temperature_c, *ICE_TEMP_RANGE_C, "°C")
     require_between("the sea ice's salinity", salinity_ppt, *SALINITY_RANGE_PPT, "ppt")
     temperatures_c, f1_column, f2_column = _PHASE_TABLE.T

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import bisect
 
-from icemon.errors import OutOfRangeError
+from icemon.errors import IcemonError, OutOfRangeError
 from icemon.physics import materials, plate
 from icemon.physics.air import sound_speed_in_air
 from icemon.physics.materials import LAKE_ICE, SEA_ICE, Ice
@@ -101,3 +101,18 @@ def test_refuses_a_tone_that_is_no_tone(tone_hz):
 def test_refuses_a_modulus_given_in_gigapascals():
     with pytest.raises(OutOfRangeError, match="Young's modulus"):
         replace(LAKE_ICE, youngs_modulus_pa=8.5)
+
+
+def test_arrays_keep_their_shape_and_a_number_stays_a_float():
+    surroundings = {"ice": LAKE_ICE, "sound_speed_m_s": 329}
+    thicknesses_m = thickness_from_tone([[195, 725.0], [100, 300]], **surroundings)
+    assert tone_from_thickness(thicknesses_m, **surroundings) == pytest.approx(
+        np.array([[195, 725], [100, 300]])
+    )
+    assert type(thickness_from_tone(np.float32(195), **surroundings)) is float
+
+
+@pytest.mark.parametrize("tone", ["195", None, [1, [2, 3]], 2j])
+def test_what_is_no_number_is_refused(tone):
+    with pytest.raises(IcemonError, match="give a number"):
+        thickness_from_tone(tone, ice=LAKE_ICE, sound_speed_m_s=329)
