@@ -15,7 +15,6 @@ from typing import NamedTuple
 from icemon.physics.growth import HOUR_S
 from icemon.records import Event
 
-FEWEST_FOR_A_THICKNESS = 6
 BURST_S = 60.0
 BURST_CRACKS = 4  # the most that one dog or bird is expected to cause in a row
 FLURRY_S = 90.0
@@ -113,7 +112,7 @@ def _vary_in_every_way(cracks: Sequence[Event]) -> bool:
 PROVISIONAL = ChanceTest(3, 1e-2, _are_not_copies, counts_a_burst_once=False)
 HINT = ChanceTest(3, 1e-4, _vary_in_two_ways)
 FALL = ChanceTest(5, 1e-4, _vary_in_two_ways, flurry_risk=1.0)
-THICKNESS = ChanceTest(FEWEST_FOR_A_THICKNESS, 1e-6, _come_from_many_places, flurry_risk=1e-4)
+THICKNESS = ChanceTest(6, 1e-6, _come_from_many_places, flurry_risk=1e-4)
 GOOD_NEWS = ChanceTest(25, 1e-9, _vary_in_every_way, least_span_s=120.0, counts_a_burst_once=False)
 GOOD_NEWS_IN_CHORUS = GOOD_NEWS._replace(fewest=12, risk=1e-3)
 

@@ -39,10 +39,10 @@ class Constants(NamedTuple):
     surface_cooling_c: float = 3.52  # how much colder than the air the surface is, without sun
     sun_warming_c_per_w_m2: float = 0.0166
     # Each end of the range is away by these weights of the thickness's root, the thickness, growth and melt.
-    below: tuple[float, ...] = (0.0, 0.211, 0.257, 0.359)
-    above: tuple[float, ...] = (0.105, 0.0, 0.095, 0.539)
+    below: tuple[float, ...] = (0.0, 0.171, 0.256, 0.387)
+    above: tuple[float, ...] = (0.073, 0.0, 0.126, 0.51)
     unknown_snow_m_per_day: float = 0.0003  # how fast the range widens for want of each
-    unknown_sun_m_per_day: float = 0.0026
+    unknown_sun_m_per_day: float = 0.0023
 
 
 FITTED = Constants()

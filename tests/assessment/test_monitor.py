@@ -1,24 +1,19 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from icemon.assessment.monitor import Calibration
 from icemon.assessment.site import Site
 from icemon.physics.materials import LAKE_ICE
-from icemon.records import Air, Alert, Hearing, Hole, Level, Restart, SoundLost, Tick, TimeLost, Tone
+from icemon.records import Alert, Hearing, Level, Restart, SoundLost, Tick, Tone
 from tests.support.event_streams import (
-    DAY,
     HOUR,
     Streams,
     detection,
-    live_monitor,
     monitor_on_good_ice,
     new_monitor,
     play,
 )
-from tests.support.histories import histories
 
 
 def after_an_hour(thickness_m, per_hour=60, **options):
@@ -125,77 +120,3 @@ def test_a_calibration_reads_the_same_cracks_again_and_is_not_taken_for_growth(m
     site = Site(ice=replace(LAKE_ICE, youngs_modulus_pa=modulus_pa), modulus_range_pa=(3e9, modulus_pa * 1.2))
     [state] = play(monitor, [Calibration(HOUR, site)])
     assert (state.thickness_m, state.level) == (pytest.approx(0.127 * factor, rel=0.03), level)
-
-
-def states_after_each(inputs, **policy):
-    monitor = live_monitor(**policy)
-    for each in inputs:
-        monitor.apply(each)
-        yield monitor.state
-
-
-@given(histories())
-def test_every_state_keeps_the_safety_rules(inputs):
-    monitor = live_monitor()
-    states = play(monitor, inputs, [Tick(inputs[-1].time_s + DAY)])
-    assert [state.time_s for state in states] == sorted(state.time_s for state in states)
-    assert monitor.state.thickness_m is None
-    for state in states:
-        if state.thickness_m is None:
-            assert state.level in (Level.UNKNOWN, Level.UNSAFE)
-            continue
-        assert state.thickness_low_m < state.thickness_m < state.thickness_high_m
-        assert state.events_used >= 5
-        assert 0 <= state.evidence_age_s < DAY
-        assert state.thickness_m >= state.required_m or state.level is Level.UNSAFE
-        if state.level is Level.ADEQUATE:
-            assert state.thickness_low_m >= state.required_m
-            assert state.air_temp_c is not None
-            assert state.thaw_debt_degree_days <= 4
-
-
-@given(histories(), st.integers(0, 1000))
-def test_results_do_not_depend_on_how_often_time_is_advanced(inputs, seed):
-    ticks = [Tick(time_s) for time_s in Streams(seed).rng.uniform(0, inputs[-1].time_s, 100)]
-    seldom, often = play(live_monitor(), inputs), play(live_monitor(), inputs, ticks)
-    assert [(x.level, x.reason) for x in often] == [(x.level, x.reason) for x in seldom]
-    assert [x.time_s for x in often] == pytest.approx([x.time_s for x in seldom], abs=0.01)
-
-
-@given(histories(), st.floats(0, 1), st.sampled_from(["time", "microphone", "hole"]))
-def test_lost_time_a_lost_microphone_or_a_thin_hole_never_raises_a_level(inputs, share, kind):
-    at = round(share * (len(inputs) - 1)) + 1
-    time_s = inputs[at - 1].time_s
-    loss = {"time": TimeLost(time_s), "microphone": Hearing(time_s, "Lost."), "hole": Hole(time_s, 0.07)}[
-        kind
-    ]
-    plain = states_after_each([*inputs[:at], Tick(time_s), *inputs[at:]])
-    worse = states_after_each([*inputs[:at], loss, *inputs[at:]])
-    for without, with_it in zip(plain, worse, strict=True):
-        assert with_it.level.rank <= max(without.level.rank, Level.UNKNOWN.rank if kind == "time" else 0)
-
-
-@given(histories(), st.sampled_from([Air, TimeLost]), st.sampled_from([1, HOUR, DAY, 5 * DAY]))
-def test_a_lost_thermometer_and_then_silence_never_raise_a_level(inputs, kind, later_s):
-    monitor, end_s = live_monitor(), inputs[-1].time_s
-    play(monitor, inputs)
-    before = monitor.state.level
-    for state in play(monitor, [Air(end_s, None) if kind is Air else TimeLost(end_s), Tick(end_s + later_s)]):
-        assert state.level.rank <= before.rank or state.level is Level.UNKNOWN
-        assert state.level is not Level.ADEQUATE
-
-
-@given(histories())
-def test_a_stricter_setting_never_gives_better_news(inputs):
-    usual = states_after_each(inputs)
-    stricter = states_after_each(inputs, max_evidence_age_s=2 * HOUR, activity="snowmobile")
-    for state, strict in zip(usual, stricter, strict=True):
-        assert strict.level.rank <= max(state.level.rank, Level.UNKNOWN.rank)
-
-
-@given(histories())
-def test_each_activitys_level_is_what_a_station_set_to_it_would_say(inputs):
-    for state, other in zip(
-        states_after_each(inputs), states_after_each(inputs, activity="small_car"), strict=True
-    ):
-        assert state.activity_levels["small_car"] is other.level

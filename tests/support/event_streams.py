@@ -13,7 +13,7 @@ from icemon.assessment.site import Site
 from icemon.physics.air import sound_speed_in_air
 from icemon.physics.materials import LAKE_ICE
 from icemon.physics.plate import tone_from_thickness
-from icemon.records import Air, AirOrigin, Detection, Level, State, Tone
+from icemon.records import Air, AirOrigin, Detection, Hole, Level, State, Tone
 
 MINUTE, HOUR, DAY = 60.0, 3600.0, 86_400.0
 AIR_TEMP_C = -4.0
@@ -121,6 +121,11 @@ def air(air_temp_c, start_s, end_s, **more):
         Air(time_s, air_temp_c and air_temp_c + 1e-9 * (step % 2), **more)
         for step, time_s in enumerate(range(round(start_s), round(end_s), 1800))
     ]
+
+
+def round_of_holes(time_s, thickness_m, **layers):
+    places = ("pier", "middle", "far bay")
+    return [Hole(time_s + 10 * MINUTE * n, thickness_m, place=x, **layers) for n, x in enumerate(places)]
 
 
 def monitor_on_good_ice(streams, thickness_m=0.20, **options):
