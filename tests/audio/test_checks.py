@@ -183,7 +183,8 @@ def test_a_clipped_crack_and_hum_beside_other_sound_are_no_problem():
     assert not any(each.problems for each in hear(samples))
 
 
-def test_a_loss_now_and_then_is_a_gap_and_constant_loss_a_fault():
+def test_a_loss_is_a_gap_frequent_loss_a_problem_and_constant_loss_a_fault():
     heard = hear(0.01 * noise(0, 40), lose_every=50)
     assert [number for number, each in enumerate(heard) if each.follows_gap] == [0, 50, 100, 150]
+    assert (heard[149].problems, "frequent gaps" in heard[-1].problems[0]) == ((), True)
     assert "loses so much sound" in hear(0.01 * noise(0, 12), lose_every=5)[-1].reason

@@ -21,6 +21,7 @@ LONGEST_UNVERIFIED_S = 120.0
 
 _GAP_SPAN_S, _SHORTEST_GAP_SPAN_S = 30.0, 10.0
 _FEWEST_GAPS = 4
+_CHORUS_GAP_SPAN_S = 120.0  # with that many gaps in it, the sound is seldom unbroken for as long as a chorus
 _DEAF_AFTER_GAP_S = 1.0  # a crack is found only with unbroken sound around it
 
 
@@ -145,6 +146,8 @@ class LiveSound:
             problems += (
                 "it repeats what it has already heard, so it cannot show that the ice is thick enough",
             )
+        if self._gaps.are_frequent:
+            problems += (f"it has frequent gaps, which hide a singing lake; {self._kind.gap_advice}",)
         if self._unverified_s > LONGEST_UNVERIFIED_S:
             problems += (
                 f"it arrives too unevenly to confirm its rate of {self.rate.in_use_hz} Hz, "
@@ -184,14 +187,19 @@ class _LiveChannel(ChannelChooser):
 
 
 class _Gaps:
-    """Follows whether gaps have left the station deaf for most of the last half minute."""
+    """Follows whether gaps are frequent enough to hide a chorus, or so many that they hide most cracks."""
 
     def __init__(self) -> None:
-        self.are_too_many = False
+        self.are_frequent = self.are_too_many = False
+        self._last_gaps_s: deque[float] = deque(maxlen=_FEWEST_GAPS)
         self._recent: deque[tuple[float, float, bool]] = deque()  # arrival, useful length, and any gap before
         self._unbroken_s = 0.0
 
     def follow(self, duration_s: float, arrived_s: float, *, follows_gap: bool) -> None:
+        if follows_gap:
+            self._last_gaps_s.append(arrived_s)
+        count = sum(gap_s > arrived_s - _CHORUS_GAP_SPAN_S for gap_s in self._last_gaps_s)
+        self.are_frequent = count >= (2 if self.are_frequent else _FEWEST_GAPS)
         self._unbroken_s = duration_s + (0 if follows_gap else self._unbroken_s)
         useful_s = min(max(self._unbroken_s - _DEAF_AFTER_GAP_S, 0.0), duration_s)
         self._recent.append((arrived_s, useful_s, follows_gap))

@@ -88,7 +88,7 @@ def _best_start(past: _Points, window: _Points) -> int:
     """Return where the window correlates best with the past. Many short FFTs are quicker than a long one."""
     step = _FFT_POINTS - len(window)
     rows = sliding_window_view(np.pad(past, (0, _FFT_POINTS)), _FFT_POINTS)[: len(past) : step]
-    product = np.fft.fft(rows, norm="ortho") * np.fft.fft(window, _FFT_POINTS).conj()
+    product = np.fft.fft(rows, norm="ortho") * np.fft.fft(window.astype(np.complex64), _FFT_POINTS).conj()
     correlation = np.abs(np.fft.ifft(product)[:, :step]).ravel()
     return int(correlation[: len(past) - len(window) + 1].argmax())
 
