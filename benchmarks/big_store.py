@@ -18,7 +18,7 @@ from icemon.audio.live.playback import Playback
 from icemon.clocks import read_clocks
 from icemon.config import load_settings
 from icemon.daemon.station import Station
-from icemon.records import Air, Dated, Event, Hearing, Source, State
+from icemon.records import Air, AirOrigin, Dated, Event, HeardIce, Hearing, Source, State
 from icemon.store.database import database_path, writing
 from icemon.store.history import History
 from icemon.store.rows import STATE_INTERVAL_S, Kept, insert
@@ -69,16 +69,22 @@ def _fill(data_dir: Path, events: int) -> None:
             varied = {"frequency_hz": 200 * tone, "tone_duration_s": 0.3 * length, "snr_db": 18 * strength}
             add(replace(event, air_temp_c=-4.0, **varied), age_s)
         for age_s in np.arange(SEASON_S, 0, -STATE_INTERVAL_S).tolist():
-            add(state, age_s)
-            add(Air(0, -4.0), age_s)
+            add(replace(state, last_heard=HeardIce(state.time_s, 200.0, -4.0)), age_s)
+            add(Air(0, rng.normal(-4.0, 0.1)), age_s)
+            add(Air(0, -4.0, AirOrigin.WEATHER, 3.0, 0.0, 0.0), age_s)
 
 
 def _tasks(data_dir: Path) -> dict[str, Callable[[], object]]:
     history, now_s = History(data_dir, real_only=True), time.time()
 
     def chart(span_s: float) -> Callable[[], object]:
-        kinds: tuple[type[Kept], ...] = Event, State, Air
-        return lambda: [history.series(kind, now_s - span_s, now_s, POINTS) for kind in kinds]
+        span = now_s - span_s, now_s
+        return lambda: (
+            history.series(Event, *span, POINTS),
+            history.series(State, *span, POINTS),
+            history.air(*span, POINTS),
+            history.gaps(*span),
+        )
 
     return {
         "start-up, with the rebuild": lambda: _start(data_dir),
@@ -101,7 +107,7 @@ def _start(data_dir: Path) -> None:
 
 def _cpu_ms(task: Callable[[], object]) -> float:
     durations_s = []
-    for _ in range(5):
+    for _ in range(3):
         began_s = time.process_time()
         task()
         durations_s.append(time.process_time() - began_s)

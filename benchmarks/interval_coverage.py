@@ -21,7 +21,7 @@ from icemon.physics.growth import DAY_S
 from icemon.physics.materials import PRESETS
 from icemon.physics.plate import tone_from_thickness
 from icemon.records import Air, AirOrigin, Detection, Event, Hole, Tone
-from icemon.store.calibrations import Measurement
+from icemon.store.calibrations import ModulusFit
 
 TRIALS = 1000
 THICKNESS_RANGE_M = (0.03, 0.6)
@@ -91,7 +91,7 @@ class Trial:
         low_m, high_m = monitor.state.thickness_low_m, monitor.state.thickness_high_m
         return None if low_m is None or high_m is None else (low_m / self._truth_m, high_m / self._truth_m)
 
-    def _drill(self, unix_s: float) -> Measurement | None:
+    def _drill(self, unix_s: float) -> ModulusFit | None:
         """None if the command would refuse the hole."""
         modulus_pa = self._modulus_pa + self._case.change * (self._draw_modulus_pa() - self._modulus_pa)
         found_m = self._truth_m * self._area_factor * self._rng.lognormal(0, self._case.hole_scatter)

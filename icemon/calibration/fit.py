@@ -1,6 +1,6 @@
 """From measurements to a Site whose range of stiffness is as narrow as they justify.
 
-Every doubt is a standard deviation of the logarithm of the thickness: 0.03 is 3 %.
+Every uncertainty is a standard deviation of the logarithm of the thickness: 0.03 is 3 %.
 """
 
 import math
@@ -12,9 +12,9 @@ import numpy as np
 from icemon.assessment.site import RISK_ON_EACH_SIDE, THICKNESS_POWER, Site
 from icemon.physics.growth import DAY_S
 from icemon.physics.materials import YOUNGS_MODULUS_RANGE_PA
-from icemon.store.calibrations import LIFE_S, Measurement
+from icemon.store.calibrations import LIFE_S, ModulusFit
 
-PATH_DOUBT = 0.03  # the drilled area against the paths of the sound, however many holes it has
+PATH_UNCERTAINTY = 0.03  # the drilled area against the paths of the sound, however many holes it has
 # Stiffness changes from one day to the next with the ice's temperature, and wanders further as the ice ages.
 # Both are shares of the spread of the uncalibrated range, so sea ice is allowed more.
 DAILY_DRIFT = 0.3
@@ -24,7 +24,7 @@ MOST_RULED_OUT = 0.2  # of the uncalibrated range; on a lake, the lower bound ca
 _GRID_POINTS = 400
 
 
-def calibrated(site: Site, measurements: Sequence[Measurement], unix_s: float) -> Site:
+def calibrated(site: Site, measurements: Sequence[ModulusFit], unix_s: float) -> Site:
     """`site` is the uncalibrated one, and the measurements are those in use."""
     if not measurements:
         return site
@@ -45,26 +45,28 @@ def calibrated(site: Site, measurements: Sequence[Measurement], unix_s: float) -
     )
 
 
-def _fit(site: Site, measurements: Sequence[Measurement], unix_s: float) -> tuple[float, float, float]:
+def _fit(site: Site, measurements: Sequence[ModulusFit], unix_s: float) -> tuple[float, float, float]:
     """The modulus, and the softest and stiffest that it may be now."""
-    log_modulus, log_doubt = _weighted_mean(site, measurements, unix_s)
+    log_modulus, log_uncertainty = _weighted_mean(site, measurements, unix_s)
     modulus_pa = math.exp(log_modulus)
     softest_pa, stiffest_pa = site.modulus_range_pa
     # Stiffer means thinner, so a fit is believed beyond the usual range on that side alone.
     grid = np.linspace(math.log(softest_pa), math.log(max(stiffest_pa, modulus_pa * ROOM)), _GRID_POINTS)
     # Student's t: a few holes can all be in the wrong place.
     freedom = 3 + len(measurements)
-    likelihood = (1 + ((grid - log_modulus) / log_doubt) ** 2 / freedom) ** (-(freedom + 1) / 2)
+    likelihood = (1 + ((grid - log_modulus) / log_uncertainty) ** 2 / freedom) ** (-(freedom + 1) / 2)
     shares = np.cumsum(likelihood) / likelihood.sum()
     soft_pa, stiff_pa = np.exp(np.interp([RISK_ON_EACH_SIDE, 1 - RISK_ON_EACH_SIDE], shares, grid))
     return modulus_pa, min(float(soft_pa), modulus_pa / ROOM), max(float(stiff_pa), modulus_pa * ROOM)
 
 
-def _weighted_mean(site: Site, measurements: Sequence[Measurement], unix_s: float) -> tuple[float, float]:
+def _weighted_mean(site: Site, measurements: Sequence[ModulusFit], unix_s: float) -> tuple[float, float]:
     """The logarithm of today's modulus and its standard deviation, by generalised least squares."""
     log_moduli = np.log([each.modulus_pa or math.nan for each in measurements])
     own = np.array([each.own_doubt for each in measurements]) / THICKNESS_POWER
-    shared = np.array([math.hypot(each.shared_doubt, PATH_DOUBT) for each in measurements]) / THICKNESS_POWER
+    shared = (
+        np.array([math.hypot(each.shared_doubt, PATH_UNCERTAINTY) for each in measurements]) / THICKNESS_POWER
+    )
     # Whole days, so that the Site does not change at every look.
     ages = np.array([max(0.0, unix_s - each.unix_s) // DAY_S for each in measurements]) * DAY_S / LIFE_S
     spread = math.log(site.modulus_range_pa[1] / site.modulus_range_pa[0]) / math.sqrt(12)
@@ -75,7 +77,7 @@ def _weighted_mean(site: Site, measurements: Sequence[Measurement], unix_s: floa
     weights /= weights.sum()
     mean = weights @ log_moduli
 
-    # Measurements that disagree by more than their doubts allow show that those doubts were too small.
+    # Measurements that disagree by more than expected show that the uncertainties were too small.
     misfit = np.sum((log_moduli - mean) ** 2 / (own**2 + drift.diagonal())) / max(1, len(own) - 1)
     variance = max(1.0, misfit) * np.sum((weights * own) ** 2) + weights @ drift @ weights
     return float(mean), math.sqrt(variance + (weights @ shared) ** 2)

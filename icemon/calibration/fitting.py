@@ -11,7 +11,7 @@ from icemon.calibration.watch import has_real_events, ice_key
 from icemon.config import Settings
 from icemon.records import Event, Hole
 from icemon.store import calibrations
-from icemon.store.calibrations import IMPLAUSIBLE, Measurement
+from icemon.store.calibrations import IMPLAUSIBLE, ModulusFit
 from icemon.store.history import History
 from icemon.store.observations import Entry
 
@@ -34,7 +34,7 @@ def fit_holes(settings: Settings, entries: Sequence[Entry], *, again: Collection
         for each in calibrations.load(settings.data_dir)
         if each.number not in again or (each.ice_key, each.is_trial) == (ice_key(site), is_trial)
     }
-    measurements: list[Measurement] = []
+    measurements: list[ModulusFit] = []
     reasons: dict[int, str] = {}
     for entry in entries:
         hole = entry.record
@@ -57,7 +57,7 @@ def _cracks_near(history: History, unix_s: float) -> list[Event]:
 
 def _fit(
     hole: Hole, estimate: Estimate, settings: Settings, *, report_only: bool
-) -> tuple[Measurement, str | None]:
+) -> tuple[ModulusFit, str | None]:
     """Return the measurement, and the reason if it has no modulus against the user's wish."""
     measurement = measure(hole, estimate)
     for_the_report = replace(measurement, modulus_pa=None)

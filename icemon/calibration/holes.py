@@ -12,12 +12,12 @@ from icemon.calibration.watch import ice_key
 from icemon.physics.growth import BARE_COEFFICIENT, freezing_degree_days
 from icemon.physics.materials import YOUNGS_MODULUS_RANGE_PA
 from icemon.records import Event, Hole
-from icemon.store.calibrations import DRILL, Measurement
+from icemon.store.calibrations import DRILL, ModulusFit
 
 HARD_FROST_C = -20.0
 NEAR_S = 12 * 3600.0  # cracks come mostly at dusk and dawn, and people drill by day
-HOLE_DOUBT = 0.05  # one spot against the ice around it
-RULER_DOUBT_M = 0.005
+HOLE_UNCERTAINTY = 0.05  # one spot against the ice around it
+RULER_UNCERTAINTY_M = 0.005
 
 
 @dataclass(frozen=True)
@@ -70,26 +70,26 @@ def estimate_near(unix_s: float, cracks: Sequence[Event], site: Site) -> Estimat
     return min(estimates, key=lambda estimate: abs(estimate.unix_s - unix_s), default=None)
 
 
-def measure(hole: Hole, estimate: Estimate) -> Measurement:
+def measure(hole: Hole, estimate: Estimate) -> ModulusFit:
     air_temp_c = estimate.air_temp_c
     frost_c = ASSUMED_AIR_TEMP_C if air_temp_c is None else air_temp_c
     degree_days = freezing_degree_days(frost_c, abs(hole.time_s - estimate.unix_s))
     growth = math.log(1 + BARE_COEFFICIENT**2 * degree_days / estimate.thickness.best_m**2) / 2
     # Ice that grew after the cracks would pass for softer ice, and make every later crack read too thick.
     thickness_m = hole.thickness_m / math.exp(growth if hole.time_s > estimate.unix_s else 0.0)
-    median_doubt = (
+    median_uncertainty = (
         1.25
         * spread([math.log(crack.frequency_hz) for crack in estimate.cracks])
         / math.sqrt(len(estimate.cracks))
     )
-    return Measurement(
+    return ModulusFit(
         unix_s=hole.time_s,
         place=hole.place,
         method=DRILL,
         ice_key=ice_key(estimate.site),
         modulus_pa=estimate.modulus_pa(thickness_m),
-        own_doubt=math.hypot(HOLE_DOUBT, RULER_DOUBT_M / hole.thickness_m),
-        shared_doubt=math.hypot(_air_doubt(estimate), median_doubt, growth / 2),
+        own_doubt=math.hypot(HOLE_UNCERTAINTY, RULER_UNCERTAINTY_M / hole.thickness_m),
+        shared_doubt=math.hypot(_air_uncertainty(estimate), median_uncertainty, growth / 2),
         drilled_m=hole.thickness_m,
         estimate_m=estimate.thickness.best_m,
         estimate_low_m=estimate.thickness.low_m,
@@ -100,7 +100,7 @@ def measure(hole: Hole, estimate: Estimate) -> Measurement:
     )
 
 
-def _air_doubt(estimate: Estimate) -> float:
+def _air_uncertainty(estimate: Estimate) -> float:
     """What the wind and the air's temperature may have done to the reading."""
     modulus_pa = estimate.site.ice.youngs_modulus_pa
     only_air = replace(estimate.site, modulus_range_pa=(modulus_pa, modulus_pa), near_shore=False)

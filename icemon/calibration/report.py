@@ -10,7 +10,7 @@ from typing import Any, TextIO
 from icemon.records import Hole, ModelledIce
 from icemon.serialise import iso_utc
 from icemon.spreadsheet import cell
-from icemon.store.calibrations import Measurement
+from icemon.store.calibrations import ModulusFit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +57,7 @@ class Summary:
     lower_bound_too_high: int
 
 
-def compare(hole: Measurement, preset: str, assumed_modulus_pa: float) -> Comparison:
+def compare(hole: ModulusFit, preset: str, assumed_modulus_pa: float) -> Comparison:
     values = asdict(hole)
     lengths_m = {name: round(value, 5) for name, value in values.items() if name.endswith("_m")}
     return Comparison(

@@ -9,9 +9,9 @@ from icemon.calibration.watch import current_site, ice_key
 from icemon.config import Settings
 from icemon.errors import IcemonError
 from icemon.store import calibrations
-from icemon.store.calibrations import Measurement
+from icemon.store.calibrations import ModulusFit
 
-METHOD_DOUBT = 0.04  # another method feels the ice at other frequencies than the tone does
+METHOD_UNCERTAINTY = 0.04  # another method feels the ice at other frequencies than the tone does
 MAX_RANGE_FACTOR = 4.0
 READS_THICKER = (
     "Caution: softer ice makes every crack read thicker. The estimate rises, but the lower bound does not "
@@ -37,13 +37,13 @@ def save_measured_modulus(
             f"the modulus was not saved: {low_pa / 1e9:.2g} to {high_pa / 1e9:.2g} GPa is too vague to "
             "calibrate with. A drilled thickness would narrow it."
         )
-    measurement = Measurement(
+    measurement = ModulusFit(
         unix_s=now_s,
         method=method,
         ice_key=ice_key(site),
         modulus_pa=modulus_pa,
         own_doubt=max(0.01, abs(THICKNESS_POWER) * math.log(high_pa / low_pa) / 4),
-        shared_doubt=METHOD_DOUBT,
+        shared_doubt=METHOD_UNCERTAINTY,
     )
     before = current_site(settings.data_dir, site, now_s)
     if not calibrations.add_survey(settings.data_dir, measurement):

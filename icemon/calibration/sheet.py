@@ -1,6 +1,5 @@
 """Drillings from a CSV file. Columns are found by what they hold, so the headings may be in any language."""
 
-import codecs
 import csv
 import io
 import re
@@ -14,6 +13,7 @@ from icemon.calibration.lengths import layer_m, parse_length, plain, unit_in_hea
 from icemon.errors import IcemonError
 from icemon.printable import printable, quoted
 from icemon.records import Hole
+from icemon.spreadsheet import read_text
 from icemon.store.codec import MAX_NOTE_CHARACTERS, MAX_PLACE_CHARACTERS
 
 MAX_BYTES = 200_000
@@ -85,28 +85,9 @@ def read_sheet(
 ) -> Sheet:
     """A row that may be a drilling but cannot be read refuses the whole file."""
     try:
-        return _Table(_rows(_text(path)), column).sheet(now_s, unit_m, order)
+        return _Table(_rows(read_text(path, most_bytes=MAX_BYTES)), column).sheet(now_s, unit_m, order)
     except IcemonError as error:
         raise IcemonError(f"{printable(path)}: {error}") from None
-
-
-def _text(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise IcemonError(f"it cannot be read ({error.strerror})") from None
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise IcemonError("this is a workbook. Save it as CSV")
-    if len(data) > MAX_BYTES:
-        raise IcemonError(f"it is over {MAX_BYTES // 1000} kB. Give a file of drillings alone")
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", errors="replace")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        # Digits and separators are the same in every code page. At worst a place is misspelt.
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
 
 
 def _rows(text: str) -> list[Row]:

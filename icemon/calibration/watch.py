@@ -14,7 +14,7 @@ from icemon.physics.growth import DAY_S
 from icemon.physics.plate import thickness_from_tone, tone_from_thickness
 from icemon.records import Event
 from icemon.store import calibrations
-from icemon.store.calibrations import IMPLAUSIBLE, LIFE_S, Measurement
+from icemon.store.calibrations import IMPLAUSIBLE, LIFE_S, ModulusFit
 from icemon.store.history import History
 
 log = logging.getLogger(__name__)
@@ -34,7 +34,7 @@ def ice_key(site: Site) -> str:
 
 
 def why_unused(
-    measurements: Sequence[Measurement], site: Site, unix_s: float, *, has_real_events: bool
+    measurements: Sequence[ModulusFit], site: Site, unix_s: float, *, has_real_events: bool
 ) -> list[str | None]:
     """Return a few words for each measurement, or None if it calibrates this uncalibrated `site` then."""
     fitted = [each for each in measurements if each.modulus_pa is not None]
@@ -45,15 +45,15 @@ def why_unused(
     ]
 
 
-def without_repeats(measurements: Sequence[Measurement]) -> list[Measurement]:
-    distinct: list[Measurement] = []
+def without_repeats(measurements: Sequence[ModulusFit]) -> list[ModulusFit]:
+    distinct: list[ModulusFit] = []
     for measurement in measurements:
         if not any(measurement.repeats(other) for other in distinct):
             distinct.append(measurement)
     return distinct
 
 
-def _why_unused(measurement: Measurement, site: Site, unix_s: float, *, has_real_events: bool) -> str | None:
+def _why_unused(measurement: ModulusFit, site: Site, unix_s: float, *, has_real_events: bool) -> str | None:
     if measurement.modulus_pa is None:
         return IMPLAUSIBLE if measurement.method == IMPLAUSIBLE else "report only"
     if measurement.is_trial and has_real_events:
@@ -82,7 +82,7 @@ class CalibrationWatch:
     def __init__(self, data_dir: Path, site: Site) -> None:
         self.site = self._uncalibrated = site
         self._data_dir = data_dir
-        self._measurements: list[Measurement] = []
+        self._measurements: list[ModulusFit] = []
         self._has_real_events = self._is_failing = False
         self._seen: object = None
 
@@ -111,7 +111,7 @@ class CalibrationWatch:
         ]
         return self._site(near, unix_s, is_date_known=True) if near else self.site
 
-    def _site(self, measurements: Sequence[Measurement], unix_s: float, *, is_date_known: bool) -> Site:
+    def _site(self, measurements: Sequence[ModulusFit], unix_s: float, *, is_date_known: bool) -> Site:
         site = self._uncalibrated
         reasons = why_unused(measurements, site, unix_s, has_real_events=self._has_real_events)
         doubts = (OTHER_SETTINGS, AHEAD) if is_date_known else (OTHER_SETTINGS, AHEAD, EXPIRED)
@@ -132,7 +132,7 @@ class CalibrationWatch:
 
 
 def _cautious_site(
-    site: Site, in_use: list[Measurement], in_doubt: Sequence[Measurement], unix_s: float
+    site: Site, in_use: list[ModulusFit], in_doubt: Sequence[ModulusFit], unix_s: float
 ) -> Site:
     """A changed setting or a wrong date drops the good news of a calibration, but not its bad news."""
     plain = calibrated(site, in_use, unix_s)
@@ -146,7 +146,7 @@ def _cautious_site(
     return replace(wary, modulus_range_pa=range_pa, calibration=f"{wary.calibration} {KEPT}")
 
 
-def _at_depth(measurement: Measurement, site: Site) -> Measurement:
+def _at_depth(measurement: ModulusFit, site: Site) -> ModulusFit:
     """With the modulus that makes its cracks read as the hole did, over today's depth of water."""
     if measurement.drilled_m is None or measurement.modulus_pa is None:
         return measurement

@@ -33,7 +33,7 @@ from icemon.store.rows import STATE_INTERVAL_S
 from icemon.thermometer import Thermometer
 from icemon.weather.merging import NEAR_S, Disagreement
 from icemon.weather.polling import WeatherPoller
-from icemon.weather.report import Report
+from icemon.weather.report import WeatherReport
 
 log = logging.getLogger(__name__)
 
@@ -77,7 +77,7 @@ class Conditions:
         self._fitted: tuple[list[Entry], float] | None = None  # the log and the hour of the last fitting
         self._air = {origin: Air(-math.inf, None, origin) for origin in AirOrigin}  # the last given of each
         self._disagreement = Disagreement()
-        self._report: Report | None = None  # the last that was fresh
+        self._report: WeatherReport | None = None  # the last that was fresh
         self._gap_end_s = dispatcher.now_s  # of the latest time without the weather service
         self._filled_until_s = -math.inf
         self._retry_boot_s = -math.inf
@@ -179,7 +179,7 @@ class Conditions:
         is_otherwise_new = replace(air, time_s=last.time_s, air_temp_c=old_c) != last
         return is_due or is_otherwise_new or (new_c > 0) != (old_c > 0) or abs(new_c - old_c) >= AIR_STEP_C
 
-    def _mend_the_past(self, clocks: Clocks, report: Report | None) -> None:
+    def _mend_the_past(self, clocks: Clocks, report: WeatherReport | None) -> None:
         """Rebuild once the store can be dated, when the log asks, or when the service has hours it lacks."""
         is_new = report is not None and report is not self._report
         self._report = report or self._report
@@ -214,7 +214,7 @@ class Conditions:
         has_lost_the_service = self._air[AirOrigin.WEATHER].air_temp_c is None
         return has_lost_the_service or self._filled_until_s + HOUR_S < self._gap_end_s
 
-    def _look_ahead(self, clocks: Clocks, report: Report | None) -> None:
+    def _look_ahead(self, clocks: Clocks, report: WeatherReport | None) -> None:
         levels, step = self._dispatcher.report.state.activity_levels, clocks.boot_s // STATE_INTERVAL_S
         grounds = report, levels, step, self._follower.entries, self._follower.needs_rebuild
         if report is None:

@@ -35,7 +35,9 @@ from icemon.store.rows import Kept, QueuedMessage, StoredInput, is_worth_keeping
 QUIET_REPORT_S = 1.0  # a report for every block of sound would cost a tenth of a quiet station's CPU time
 
 
-class Report(NamedTuple):
+class Status(NamedTuple):
+    """What the Monitor last said, for threads that must not wait for its lock."""
+
     state: State
     progress: Progress
     site: Site
@@ -58,7 +60,7 @@ class Dispatcher:
         remembers_sound: bool,
         send: Callable[[Dated[Record]], None],
     ) -> None:
-        self.report = Report(monitor.state, monitor.progress(), monitor.site)
+        self.report = Status(monitor.state, monitor.progress(), monitor.site)
         self.hearing: Hearing | None = None  # None until the microphone has either worked or failed
         self.choruses = 0  # accepted since the start
         self._monitor = monitor
@@ -155,7 +157,7 @@ class Dispatcher:
         changes += self._changes_for(Dated(present, now.unix_s_at(present.time_s), self._source, ""))
         if changes:
             self._journal.add(changes)
-        self.report = Report(monitor.state, monitor.progress(), monitor.site)
+        self.report = Status(monitor.state, monitor.progress(), monitor.site)
         self.choruses += sum(isinstance(each, Event) and each.is_chorus for each in news)
         for row in rows:
             if isinstance(row.record, Alert):

@@ -1,4 +1,5 @@
 """The station's memory: one SQLite file and a folder of clips, in the data folder.
 
-`history` reads, `filling` adds dated records in bulk, and `database.writing` serves any other short write.
+`history` reads, `observations` keeps what people report, `journal` writes for the daemon, and `filling` adds
+dated records in bulk. `recall` turns it all back into inputs for the Monitor.
 """

@@ -19,7 +19,9 @@ SAME_WITHIN_M = 0.002  # allows for rounding between inches and centimetres
 
 
 @dataclass(frozen=True, kw_only=True)
-class Measurement:
+class ModulusFit:
+    """The Young's modulus that one hole or survey gives. The fields are named as the table's columns."""
+
     number: int | None = None  # of its entry in the log
     unix_s: float
     method: str  # DRILL, IMPLAUSIBLE, or the name of a survey method
@@ -43,7 +45,7 @@ class Measurement:
     def is_hole(self) -> bool:
         return self.drilled_m is not None
 
-    def repeats(self, other: "Measurement") -> bool:
+    def repeats(self, other: "ModulusFit") -> bool:
         """Whether the two are one measurement, entered twice, as equal holes of one place and day are."""
         if (self.method, self.ice_key, self.is_trial) != (other.method, other.ice_key, other.is_trial):
             return False
@@ -59,16 +61,16 @@ class Measurement:
 
 
 _FROM_THE_LOG = ("number", "unix_s", "place")
-_OWN_COLUMNS = [field.name for field in fields(Measurement) if field.name not in _FROM_THE_LOG]
+_OWN_COLUMNS = [field.name for field in fields(ModulusFit) if field.name not in _FROM_THE_LOG]
 
 
-def load(data_dir: Path) -> list[Measurement]:
+def load(data_dir: Path) -> list[ModulusFit]:
     """Return those whose entries still stand, oldest first."""
     with database.reading(data_dir) as connection:
         return _select(connection)
 
 
-def add_holes(data_dir: Path, measurements: Sequence[Measurement]) -> None:
+def add_holes(data_dir: Path, measurements: Sequence[ModulusFit]) -> None:
     """Store the fits of the log's holes. Each replaces an earlier fit for the same ice settings."""
     with database.writing(data_dir) as connection:
         for each in measurements:
@@ -77,7 +79,7 @@ def add_holes(data_dir: Path, measurements: Sequence[Measurement]) -> None:
             _insert(connection, each, each.number)
 
 
-def add_survey(data_dir: Path, measurement: Measurement) -> bool:
+def add_survey(data_dir: Path, measurement: ModulusFit) -> bool:
     """Enter a survey's modulus in the log, and return True unless it was there already."""
     with database.writing(data_dir) as connection:
         if any(measurement.repeats(other) for other in _select(connection)):
@@ -87,7 +89,7 @@ def add_survey(data_dir: Path, measurement: Measurement) -> bool:
     return True
 
 
-def _insert(connection: sqlite3.Connection, measurement: Measurement, entry_number: int | None) -> None:
+def _insert(connection: sqlite3.Connection, measurement: ModulusFit, entry_number: int | None) -> None:
     # Since format 3 the log has the batch and the date, but their columns here must still be filled.
     connection.execute(
         f"INSERT INTO calibrations (observation, batch, unix_s, {', '.join(_OWN_COLUMNS)}) "
@@ -96,11 +98,11 @@ def _insert(connection: sqlite3.Connection, measurement: Measurement, entry_numb
     )
 
 
-def _select(connection: sqlite3.Connection) -> list[Measurement]:
+def _select(connection: sqlite3.Connection) -> list[ModulusFit]:
     columns = [*(f"entry.{name}" for name in _FROM_THE_LOG), *(f"fit.{name}" for name in _OWN_COLUMNS)]
     rows = connection.execute(
         f"SELECT {', '.join(columns)} FROM calibrations AS fit "
         "JOIN observations AS entry ON entry.number = fit.observation "
         "WHERE entry.removed_unix_s IS NULL ORDER BY entry.unix_s, entry.number, fit.number"
     )
-    return [Measurement(**{**dict(row), "is_trial": bool(row["is_trial"])}) for row in rows]
+    return [ModulusFit(**{**dict(row), "is_trial": bool(row["is_trial"])}) for row in rows]

@@ -15,7 +15,7 @@ from icemon.calibration.watch import CalibrationWatch, current_site
 from icemon.cli.main import build_app
 from icemon.config import load_settings
 from icemon.errors import IcemonError
-from icemon.records import Event, Source
+from icemon.records import Air, AirOrigin, Event, Source
 from icemon.store import calibrations
 from icemon.store.database import database_path
 from icemon.store.filling import Filler
@@ -230,6 +230,20 @@ def test_the_report_holds_uncalibrated_estimates_and_the_holes_that_disagree(sta
     assert (summary["within_range"], summary["lower_bound_too_high"]) == (2, 1)
     assert summary["mean_error_m"] == pytest.approx(0.05 / 3, abs=0.002)
     assert "The lower bound was above 1 of 3" in station.calibrate("--report")
+
+
+def test_the_report_says_how_far_off_the_model_was_before_each_round(station):
+    with Filler(station.folder, Source.RECORDING) as filler:
+        for hour in range(20 * 24, 10 * 24, -1):
+            filler.add(Air(station.now_s - hour * HOUR, -10.0, AirOrigin.WEATHER, 3.0, 0.0, 0.0))
+    station.calibrate(f"10cm --snow 0 --at {station.date(20 * DAY)}")
+    for place, cm in (("pier", 12), ("bay", 25)):
+        station.calibrate(f"{cm}cm --place {place} --at {station.date(10 * DAY + cm)}")
+    rows = json.loads(station.calibrate("--report --json"))["model"]["holes"]
+    bay, pier = rows
+    assert 0.18 < bay["estimate_m"] == pier["estimate_m"] < 0.32  # Stefan's law gives 20 to 29 cm
+    assert pier["error_m"] == pytest.approx(pier["estimate_m"] - 0.12, abs=1e-4)
+    assert "The model was" in station.calibrate("--report")
 
 
 def test_a_calibration_that_made_the_station_more_cautious_outlasts_a_new_depth_and_a_wrong_date(station):

@@ -8,14 +8,14 @@ from hypothesis import strategies as st
 from benchmarks.interval_coverage import Case, shares
 from icemon.calibration.fit import calibrated
 from icemon.config import Settings
-from icemon.store.calibrations import Measurement
+from icemon.store.calibrations import ModulusFit
 from tests.support.event_streams import DAY
 
 LAKE, SEA = (Settings(ice={"preset": preset}).site() for preset in ("lake", "sea"))
 
 
 def hole(modulus_gpa, days_ago=0):
-    return Measurement(
+    return ModulusFit(
         unix_s=-days_ago * DAY,
         method="drill",
         ice_key="",

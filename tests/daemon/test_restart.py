@@ -251,6 +251,24 @@ def test_a_calibration_is_picked_up_at_once_and_again_after_a_restart(machine):
     assert machine.station.snapshot().site.calibration
 
 
+def test_the_time_that_the_station_was_off_is_a_gap_in_its_history(on_good_ice):
+    machine, stopped_s = on_good_ice, on_good_ice.true_unix_s
+    machine.reboot(off_s=33 * HOUR)
+    machine.start()
+    machine.station.journal.wait_until_written()
+    [gap] = machine.history.gaps(stopped_s - HOUR / 2, machine.true_unix_s + 1)
+    assert gap == pytest.approx((stopped_s, machine.true_unix_s), abs=300)
+
+
+def test_a_stuck_thermometer_is_a_problem(machine, air):
+    machine.start(air__temp_c=None)
+    air.temp_c = -1.0
+    for _ in range(50):
+        machine.wait(HOUR / 2)
+        machine.look_around()
+    assert "taken to be broken" in " ".join(machine.station.snapshot().problems)
+
+
 def test_a_garbled_row_costs_the_past_but_not_the_start(on_good_ice):
     on_good_ice.stop()
     with writing(load_settings().data_dir) as database:
