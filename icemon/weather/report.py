@@ -37,9 +37,6 @@ class WeatherReport:
         return [hour for hour in self.hours if hour.time_s + HOUR_S <= self.now.time_s]
 
 
-Report = WeatherReport  # until its last users have moved
-
-
 class WeatherSource(Protocol):
     @property
     def credit(self) -> Credit | None: ...
