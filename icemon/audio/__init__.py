@@ -1,1 +1,1 @@
-"""Where samples come from: microphones and recordings."""
+"""Where samples come from: `live` for microphones and streams, and `files` for recordings."""

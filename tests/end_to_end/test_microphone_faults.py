@@ -30,7 +30,7 @@ def listen(daemon, microphone, device="pulse", **audio):
 
 def wait_until_heard(daemon):
     before_s = daemon.site.metric("icemon_audio_seconds_total")
-    daemon.wait_for(lambda: daemon.site.metric("icemon_audio_seconds_total") > before_s + 0.5, "sound")
+    daemon.wait_for(lambda: daemon.site.metric("icemon_audio_seconds_total") > before_s + 1, "sound")
     assert daemon.site.request("/healthz")[0] == 200
 
 

@@ -1,3 +1,0 @@
-"""Moved to `icemon.audio.live.inputs`."""
-
-from icemon.audio.live.inputs import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Moved to `icemon.audio.live.playback`."""
-
-from icemon.audio.live.playback import *  # noqa: F403

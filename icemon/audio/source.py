@@ -1,3 +1,0 @@
-"""Moved to `icemon.audio.live.source`."""
-
-from icemon.audio.live.source import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Moved to `icemon.audio.files`."""
-
-from icemon.audio.files import *  # noqa: F403
