@@ -115,6 +115,13 @@ def test_an_avi_that_understates_its_sound_is_found_out_while_it_is_read(tmp_pat
     assert read(path)[1].is_speed_unverified
 
 
+@pytest.mark.parametrize("name", ["a.mkv", "a.ts", "a.mp4"])
+def test_joined_videos_are_not_taken_for_slowed(tmp_path, name):
+    path = encode(tmp_path / name, SOUND, picture=(16, 16))
+    path.write_bytes(2 * path.read_bytes())
+    assert not read(path)[1].is_speed_unverified
+
+
 def test_a_single_still_says_nothing_of_the_speed(tmp_path):
     assert read(encode(tmp_path / "a.mp4", SOUND, picture=(16, 16), picture_s=0.2))[1].warnings == []
 

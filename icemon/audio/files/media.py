@@ -102,6 +102,7 @@ class MediaDecoder:
         """Yield the frames and update `unread_s`. One loss shows in several ways, so the largest counts."""
         read_s = gaps_s = failed_s = failing_s = frame_s = outrun_s = 0.0
         due_s: float | None = None
+        has_joined = False
         for packet, frames in self._packets():
             if frames is None:
                 failing_s += float((packet.duration or 0) * (packet.time_base or 0)) or frame_s
@@ -116,10 +117,12 @@ class MediaDecoder:
                 if late_s > self._jitter_s:
                     gaps_s += (gap_s := min(late_s, _LONGEST_GAP_S))
                     yield Gap(gap_s)
-                elif late_s > -frame_s - self._jitter_s:  # a longer step back is a join
+                elif late_s > -frame_s - self._jitter_s:
                     outrun_s -= late_s
+                else:  # a longer step back is a join, and the header spoke only for what came before it
+                    has_joined = True
                 if outrun_s > _LENGTH_SLACK_S + _SPEED_SLACK * read_s or (
-                    self.stated_s and self._outlasts_picture(read_s)  # an AVI may state too little sound
+                    self.stated_s and not has_joined and self._outlasts_picture(read_s)  # as in an AVI
                 ):
                     self.may_be_slowed = True
                 self.unread_s = max(failed_s, gaps_s)
