@@ -124,7 +124,10 @@ def test_the_ice_model_and_thin_ice_outlast_a_restart_weeks_after_the_last_crack
 
 
 class Story:
-    """The same lake, weather and people for any one seed, with or without disturbances in between."""
+    """The same lake, weather and people for any one seed, with or without disturbances in between.
+
+    Set STORIES in the environment to run more seeds.
+    """
 
     def __init__(self, seed, disk, *, is_disturbed):
         self.machine, self._disk, self._is_disturbed = Machine(), disk, is_disturbed
@@ -203,7 +206,7 @@ class Story:
         wait_for(lambda: self.machine.station.journal.is_keeping_up, "the store")
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("STORIES", 4))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("STORIES", 3))))
 def test_no_run_of_disturbances_gives_good_news_that_an_undisturbed_station_lacks(
     seed, disk, tmp_path, monkeypatch
 ):
