@@ -17,6 +17,7 @@ from icemon.assessment.monitor import Calibration, Monitor
 from icemon.calibration.lengths import length_text
 from icemon.calibration.watch import CalibrationWatch
 from icemon.config import Settings
+from icemon.daily import DailyTable
 from icemon.errors import IcemonError
 from icemon.physics.growth import DAY_S
 from icemon.printable import printable
@@ -55,11 +56,13 @@ class _Line(NamedTuple):
         return isinstance(self.given, Tone | Air | Tick)
 
 
-def assess(path: Path, settings: Settings, out: TextIO, *, as_json: bool) -> None:
+def assess(
+    path: Path, settings: Settings, out: TextIO, *, as_json: bool, daily: DailyTable | None = None
+) -> None:
     """Print the states of the history in `path`. Nothing is printed unless every line is good."""
     with _read_twice(path) as (first_pass, second_pass):
         source = _own_source(_parsed(first_pass, path), path)
-        records = _records(_parsed(second_pass, path), source, settings)
+        records = _records(_parsed(second_pass, path), source, settings, daily)
         if as_json:
             for record in records:
                 out.write(json.dumps(message_fields(Dated(record, record.time_s, source))) + "\n")
@@ -80,7 +83,9 @@ def _own_source(lines: Iterator[_Line], path: Path) -> Source:
     return source
 
 
-def _records(lines: Iterator[_Line], source: Source, settings: Settings) -> Iterator[State | Alert]:
+def _records(
+    lines: Iterator[_Line], source: Source, settings: Settings, daily: DailyTable | None
+) -> Iterator[State | Alert]:
     calibration = CalibrationWatch(settings.data_dir, settings.site())
     monitor = Monitor(settings.site(), settings.policy(), is_live=source is Source.MICROPHONE)
     fixed_c, calibrated_day = settings.air.temp_c, None
@@ -97,7 +102,13 @@ def _records(lines: Iterator[_Line], source: Source, settings: Settings) -> Iter
         if (day := given.time_s // DAY_S) != calibrated_day:
             calibrated_day, site = day, calibration.site_on(given.time_s)
             records = monitor.apply(Calibration(given.time_s, site)) if site != monitor.site else []
-        yield from (each for each in (*records, *monitor.apply(given)) if not isinstance(each, Event))
+        for record in (*records, *monitor.apply(given)):
+            if daily and not isinstance(record, Alert):
+                daily.add(record, source, monitor.site.ice.youngs_modulus_pa)
+            if not isinstance(record, Event):
+                yield record
+    if daily:
+        daily.finish(monitor.now_s)
 
 
 def _surroundings(settings: Settings, unix_s: float) -> Iterator[Date | Position | Air]:

@@ -1,13 +1,14 @@
 """The files that a command writes: checked before the work, and touched only when it is done."""
 
 import importlib.util
+import io
 import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TextIO
 
 from icemon.audio.files import SOUND_SUFFIXES
 from icemon.errors import IcemonError
@@ -54,6 +55,17 @@ def writing(path: Path) -> Iterator[BinaryIO]:
                 shutil.copyfileobj(scratch, file)
         except OSError as error:
             raise _refusal(path, error.strerror) from error
+
+
+@contextmanager
+def writing_text(path: Path, encoding: str = "utf-8-sig") -> Iterator[TextIO]:
+    """Like `writing`, for text. Excel reads accents correctly only after the default's byte order mark."""
+    with writing(path) as file:
+        text = io.TextIOWrapper(file, encoding, "backslashreplace", newline="")
+        try:
+            yield text
+        finally:
+            text.detach()
 
 
 def _refusal(path: Path, cause: str | None) -> IcemonError:

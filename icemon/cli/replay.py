@@ -48,7 +48,20 @@ def command(
         Path | None, typer.Option(metavar="FILE", help="Save events and summaries as CSV; - prints them.")
     ] = None,
     plot: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Save a spectrogram as .png, .svg or .pdf.")
+        Path | None, typer.Option(metavar="FILE", help="Save a plot as .png, .svg or .pdf.")
+    ] = None,
+    daily: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="With --continuous, save a row a day as CSV.")
+    ] = None,
+    labels: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Save labels for Audacity, or for Raven as NAME.selections.txt."),
+    ] = None,
+    only: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Count only the events left in a file of --labels.", readable=False
+        ),
     ] = None,
     jobs: Annotated[
         int | None,
@@ -67,10 +80,16 @@ def command(
     )
     if store and not continuous:
         raise IcemonError("--store needs --continuous, since the store holds one station's timeline")
+    if daily and not continuous:
+        raise IcemonError("--daily needs --continuous, since its days are those of one timeline")
+    if store and only:
+        raise IcemonError("--store keeps only what icemon itself heard, so it cannot go with --only")
     if weather and air_temp is not None:
         raise IcemonError("--weather and --air-temp both give the air temperature; keep one")
     zone = None if timezone is None else parse_time_zone(timezone)
-    outputs = Outputs(as_json=as_json, show_rejected=rejected, csv=csv, plot=plot, store=store)
+    outputs = Outputs(
+        as_json=as_json, show_rejected=rejected, csv=csv, plot=plot, labels=labels, daily=daily, store=store
+    )
     with printing("replay"):
         all_read = run_replay(
             paths,
@@ -79,6 +98,7 @@ def command(
             continuous=continuous,
             timezone=zone,
             track=track,
+            only=only,
             with_weather=weather,
             jobs=jobs,
             config=config,

@@ -8,7 +8,7 @@ from icemon.assessment.chance import THICKNESS
 from icemon.assessment.monitor import Progress
 from icemon.assessment.site import Site
 from icemon.audio.files.recording import RecordingError
-from icemon.records import Air, Event, Source, State
+from icemon.records import Air, Event, Hole, Source, State
 from icemon.replay.spectrogram import Spectrogram
 
 
@@ -23,7 +23,8 @@ class Take:
     is_zone_assumed: bool  # its local time was taken as UTC
     air_temp_c: float | None
     air_temp_source: str | None
-    slowed: str | None = None  # how much its sound was slowed, and by what, in words
+    time_expansion: float = 1.0  # how many times slower than life the file plays
+    time_expansion_source: str | None = None
 
     @property
     def dated(self) -> bool:
@@ -37,6 +38,8 @@ class Finding:
     take: Take
     record: Event | State
     source: Source  # a state is simulated if any take before it was
+    modulus_pa: float  # Young's modulus, by which tones were read
+    channel: int  # counted from 1
 
 
 @dataclass(frozen=True)
@@ -48,11 +51,12 @@ class Weather:
 
 
 @dataclass(frozen=True)
-class Picture:
-    """The look of a take's sound, if it was asked for."""
+class FileEnd:
+    """A recording has been heard to its end."""
 
     take: Take
-    spectrogram: Spectrogram
+    duration_s: float
+    spectrogram: Spectrogram | None  # if it was asked for
 
 
 @dataclass(frozen=True)
@@ -80,7 +84,9 @@ class Summary:
     events_accepted: int  # cracks and choruses
     choruses: int
     events_rejected: int
-    track: int | None  # of the last file, if it has several
+    channel: int  # these two are of the last file, and count from 1
+    track: int | None  # None unless it has several
+    edited_by: Path | None  # the labels by which events were struck out
 
     @property
     def cracks_needed(self) -> int:
@@ -90,4 +96,4 @@ class Summary:
         return max(THICKNESS.fewest, self.progress.agreeing_cracks + 1)
 
 
-Entry: TypeAlias = Take | Finding | Weather | Picture | Notice | Summary | RecordingError
+Entry: TypeAlias = Take | Finding | Weather | FileEnd | Hole | Notice | Summary | RecordingError

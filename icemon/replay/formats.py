@@ -1,10 +1,14 @@
-"""Writes a replay's entries for programs, as JSON Lines or as CSV."""
+"""Writes a replay's entries for programs, as JSON Lines, or as CSV by the event or by the day."""
 
 import csv
 import json
+from importlib.metadata import version
 from typing import Any, TextIO
 
-from icemon.printable import valid_unicode
+from icemon.daily import DailyTable
+from icemon.errors import IcemonError
+from icemon.printable import printable, valid_unicode
+from icemon.records import Source
 from icemon.replay.entries import Entry, Finding, Summary, Take
 from icemon.serialise import iso_utc, to_dict
 from icemon.spreadsheet import cell
@@ -13,8 +17,11 @@ COLUMNS = (
     *("type", "file", "time", "offset_s", "accepted", "frequency_hz", "frequency_sd_hz", "snr_db"),
     *("thickness_m", "thickness_low_m", "thickness_high_m", "level", "reason"),
     *("air_temp_c", "air_temp_source", "start_time", "duration_s", "events_accepted", "source"),
-    *("chorus", "provisional_thickness_m"),
+    *("chorus", "provisional_thickness_m", "score", "tone_duration_s"),
+    *("channel", "youngs_modulus_pa", "edited", "version"),
 )
+
+_VERSION = version("icemon")
 
 
 class JsonLinesWriter:
@@ -41,19 +48,40 @@ class CsvWriter:
             self._rows.writerow([cell(fields.get(column)) for column in COLUMNS])
 
 
+class DailyWriter:
+    """Writes a row for each day of a dated timeline."""
+
+    def __init__(self, table: DailyTable) -> None:
+        self._table = table
+
+    def write(self, entry: Entry) -> None:
+        if isinstance(entry, Take) and not entry.dated:
+            raise IcemonError(
+                f"--daily needs dates, and {printable(entry.path)} has none; "
+                "put the date in its name, as 20270115_080000.wav"
+            )
+        if isinstance(entry, Finding):
+            self._table.add(entry.record, entry.source, entry.modulus_pa)
+        elif isinstance(entry, Summary):
+            self._table.finish(entry.end_s)
+
+
 def public_fields(entry: Entry) -> dict[str, Any] | None:
     """Return the fields of an event, a state or a summary, and None for any other entry."""
     if isinstance(entry, Finding):
-        return (
-            to_dict(entry.record) | _file_and_time(entry.take, entry.record.time_s) | {"source": entry.source}
-        )
+        return {
+            **to_dict(entry.record),
+            **_file_and_time(entry.take, entry.record.time_s),
+            **_provenance(entry.source, entry.modulus_pa, entry.channel),
+        }
     if isinstance(entry, Summary):
         first = entry.first
         return {
             **to_dict(entry.state),
             "type": "summary",
             **_file_and_time(entry.last, entry.end_s),
-            "source": entry.source,
+            **_provenance(entry.source, entry.site.ice.youngs_modulus_pa, entry.channel),
+            "edited": entry.edited_by is not None,
             "provisional_thickness_m": entry.progress.provisional_thickness_m,
             "files": entry.files,
             "duration_s": round(entry.duration_s, 6),
@@ -66,6 +94,10 @@ def public_fields(entry: Entry) -> dict[str, Any] | None:
             "air_temp_source": entry.last.air_temp_source,
         }
     return None
+
+
+def _provenance(source: Source, modulus_pa: float, channel: int) -> dict[str, Any]:
+    return {"source": source, "channel": channel, "youngs_modulus_pa": modulus_pa, "version": _VERSION}
 
 
 def _file_and_time(take: Take, time_s: float) -> dict[str, str | None]:

@@ -3,7 +3,7 @@
 import io
 import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import tzinfo
@@ -12,13 +12,15 @@ from pathlib import Path
 
 from icemon.audio.files.recording import RecordingError
 from icemon.config import Settings
+from icemon.daily import DailyTable
 from icemon.errors import IcemonError
-from icemon.output_files import require_plottable, require_writable, writing
+from icemon.output_files import require_plottable, require_writable, writing_text
 from icemon.printable import printable
 from icemon.records import Source
 from icemon.replay.entries import Entry, Notice, Summary
 from icemon.replay.folders import find_recordings
-from icemon.replay.formats import CsvWriter, JsonLinesWriter
+from icemon.replay.formats import CsvWriter, DailyWriter, JsonLinesWriter
+from icemon.replay.labels import RAVEN_SUFFIX, KeptLabels, LabelWriter, is_raven_table
 from icemon.replay.progress import ProgressBar
 from icemon.replay.storing import StoreWriter
 from icemon.replay.stream import replay
@@ -39,7 +41,17 @@ class Outputs:
     show_rejected: bool
     csv: Path | None
     plot: Path | None
-    store: bool = False
+    labels: Path | None
+    daily: Path | None
+    store: bool
+
+    @property
+    def files(self) -> dict[str, Path]:
+        """The files to be written, by their flags."""
+        named = {"--csv": self.csv, "--plot": self.plot, "--labels": self.labels, "--daily": self.daily}
+        return {
+            flag: path for flag, path in named.items() if path and (flag, path) != ("--csv", _STANDARD_OUTPUT)
+        }
 
 
 class _NothingJudgedError(Exception):
@@ -54,13 +66,15 @@ def run_replay(
     continuous: bool,
     timezone: tzinfo | None,
     track: int | None,
+    only: Path | None,
     with_weather: bool,
     jobs: int | None,
     config: Path | None,
 ) -> bool:
     """Whether every file could be read and, if that was asked for, stored."""
     files, folder_problems = find_recordings(paths)
-    _check(outputs, inputs=[*files, config] if config else files)
+    _check(outputs, files, other_inputs=filter(None, (config, only)))
+    labels = KeptLabels(only, files) if only else None
     bar = ProgressBar()
     entries = replay(
         files,
@@ -69,6 +83,7 @@ def run_replay(
         timezone=timezone,
         track=track,
         archive=Archive(OpenMeteo(settings.weather)) if with_weather else None,
+        labels=labels,
         is_incomplete=any(isinstance(each, RecordingError) for each in folder_problems),
         jobs=jobs or min(_cores(), _MOST_JOBS_UNASKED),
         with_pictures=outputs.plot is not None,
@@ -77,7 +92,9 @@ def run_replay(
     all_read, judged_any, shares_terminal = True, False, sys.stdout.isatty()
     store = None
     with suppress(_NothingJudgedError), ExitStack() as stack:
-        writers = stack.enter_context(_writers(outputs, several_plots=len(files) > 1 and not continuous))
+        writers = stack.enter_context(
+            _writers(outputs, timezone, several_plots=len(files) > 1 and not continuous, is_edited=bool(only))
+        )
         if outputs.store:
             store = StoreWriter(stack.enter_context(Filler(settings.data_dir, Source.RECORDING)))
             writers.append(store.write)
@@ -95,26 +112,34 @@ def run_replay(
                 write(entry)
         if not judged_any:
             raise _NothingJudgedError
+    if labels and labels.unmatched:
+        text = f"labels that mark no crack or chorus that icemon hears were ignored ({labels.unmatched:,})"
+        print(f"icemon: warning: {printable(labels.path)}: {text}", file=sys.stderr)
     if store is not None:
         print(f"icemon: {store.summary()}", file=sys.stderr)
     return all_read and not (store and store.left_out_any)
 
 
-def _check(outputs: Outputs, inputs: Sequence[Path]) -> None:
-    if outputs.csv == _STANDARD_OUTPUT:
-        if outputs.as_json:
-            raise IcemonError("--json and `--csv -` both use standard output; give --csv the name of a file")
-    elif outputs.csv:
-        require_writable(outputs.csv, inputs)
+def _check(outputs: Outputs, recordings: Sequence[Path], other_inputs: Iterable[Path]) -> None:
+    if outputs.csv == _STANDARD_OUTPUT and outputs.as_json:
+        raise IcemonError("--json and `--csv -` both use standard output; give --csv the name of a file")
+    inputs, flags = [*recordings, *other_inputs], dict[Path, str]()
+    for flag, path in outputs.files.items():
+        require_writable(path, inputs)
+        if (first := flags.setdefault(path.resolve(), flag)) != flag:
+            raise IcemonError(f"{first} and {flag} name the same file; give each its own")
     if outputs.plot:
-        require_writable(outputs.plot, inputs)
         require_plottable(outputs.plot)
-        if outputs.csv and outputs.csv.resolve() == outputs.plot.resolve():
-            raise IcemonError("--csv and --plot name the same file; give each its own")
+    if outputs.labels and len(recordings) > 1 and not is_raven_table(outputs.labels):
+        raise IcemonError(
+            f"Audacity's labels belong to one recording; give one, or a name that ends in {RAVEN_SUFFIX}"
+        )
 
 
 @contextmanager
-def _writers(outputs: Outputs, *, several_plots: bool) -> Iterator[list[Write]]:
+def _writers(
+    outputs: Outputs, timezone: tzinfo | None, *, several_plots: bool, is_edited: bool
+) -> Iterator[list[Write]]:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(line_buffering=True, errors="backslashreplace")
     table = TableWriter(sys.stdout, show_rejected=outputs.show_rejected)
@@ -127,10 +152,13 @@ def _writers(outputs: Outputs, *, several_plots: bool) -> Iterator[list[Write]]:
         if outputs.csv == _STANDARD_OUTPUT:
             writers[0] = CsvWriter(sys.stdout).write
         elif outputs.csv:
-            # Excel reads accents correctly only after a byte order mark.
-            text = io.TextIOWrapper(stack.enter_context(writing(outputs.csv)), "utf-8-sig", newline="")
-            stack.callback(text.detach)
-            writers.append(CsvWriter(text).write)
+            writers.append(CsvWriter(stack.enter_context(writing_text(outputs.csv))).write)
+        if outputs.daily:
+            days = DailyTable(stack.enter_context(writing_text(outputs.daily)), timezone, is_edited=is_edited)
+            writers.append(DailyWriter(days).write)
+        if outputs.labels:
+            text = stack.enter_context(writing_text(outputs.labels, "utf-8"))
+            writers.append(LabelWriter(text, as_raven_table=is_raven_table(outputs.labels)).write)
         yield writers
         table.finish()
 

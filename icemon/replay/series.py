@@ -24,11 +24,13 @@ from icemon.records import (
     Position,
     SoundLost,
     Source,
+    State,
     Tick,
     Tone,
 )
-from icemon.replay.entries import Entry, Finding, Notice, Picture, Summary, Take, Weather
+from icemon.replay.entries import Entry, FileEnd, Finding, Notice, Summary, Take, Weather
 from icemon.replay.hearing import Ended, Heard, Message
+from icemon.replay.labels import KeptLabels
 from icemon.replay.ordering import CLOCK_SLACK_S, Placement
 from icemon.weather.archive import Archive
 from icemon.weather.report import PAST_DAYS
@@ -54,6 +56,7 @@ class Series:
         site_on: Callable[[float], Site],
         *,
         archive: Archive | None = None,
+        labels: KeptLabels | None = None,
         start_s: float = 0.0,
         is_incomplete: bool = False,
     ) -> None:
@@ -69,6 +72,7 @@ class Series:
         self._first: Take | None = None
         self._last: Take | None = None
         self._files = self._accepted = self._choruses = self._rejected = 0
+        self._labels, self._channel = labels, settings.audio.channel or 1
         self._track: int | None = None
         self._is_speed_unverified = False
         self._settings, self._site_on = settings, site_on
@@ -108,13 +112,14 @@ class Series:
             events_accepted=self._accepted,
             choruses=self._choruses,
             events_rejected=self._rejected,
+            channel=self._channel,
             track=self._track,
+            edited_by=self._labels.path if self._labels else None,
         )
 
     def _take(self, placement: Placement, metadata: Metadata) -> Take:
         start_s, start_time_source = self._start_of(placement, metadata)
         air_temp_c, air_temp_source = self._air_of(metadata, start_s)
-        slowed = f"{metadata.time_expansion:g} times, by {metadata.time_expansion_source}"
         return Take(
             path=placement.path,
             source=Source.SIMULATION if metadata.is_simulated else Source.RECORDING,
@@ -123,7 +128,8 @@ class Series:
             is_zone_assumed=metadata.is_zone_assumed,
             air_temp_c=air_temp_c,
             air_temp_source=air_temp_source,
-            slowed=slowed if metadata.time_expansion > 1 else None,
+            time_expansion=metadata.time_expansion,
+            time_expansion_source=metadata.time_expansion_source,
         )
 
     def _air_of(self, metadata: Metadata, start_s: float) -> tuple[float | None, str | None]:
@@ -198,7 +204,7 @@ class Series:
             self._weather_until_s = take.start_s
             self._monitor.recall([*hours, Tick(take.start_s)])
             yield from (Weather(take, hour) for hour in hours)
-            yield Finding(take, replace(self._monitor.state, time_s=take.start_s), self._source)
+            yield self._finding(take, replace(self._monitor.state, time_s=take.start_s))
         yield from self._apply(take, Tick(self._heard_until_s))
 
     def _hear(self, take: Take, placement: Placement, heard: Heard) -> Iterator[Entry]:
@@ -207,10 +213,12 @@ class Series:
             yield from self._apply(take, SoundLost(self._heard_until_s))
         if heard.is_speed_unverified and not self._is_speed_unverified:  # some files show it only half-way
             yield from self._apply(take, Break(self._heard_until_s, "a recording may be slowed"))
-        self._is_speed_unverified = heard.is_speed_unverified
+        self._is_speed_unverified, self._channel = heard.is_speed_unverified, heard.channel
         for detection in heard.detections:
             if detection.offset_s < placement.repeated_s:
                 continue
+            if self._labels:
+                detection = self._labels.edited(take, detection)
             self._accepted += detection.accepted
             self._choruses += detection.accepted and detection.is_chorus
             self._rejected += not detection.accepted
@@ -233,8 +241,7 @@ class Series:
         self._files, self._track = self._files + 1, ended.track
         self._duration_s += max(ended.duration_s - placement.repeated_s, 0)
         yield from (Notice(take.path, text) for text in ended.warnings)
-        if ended.spectrogram:
-            yield Picture(take, ended.spectrogram)
+        yield FileEnd(take, ended.duration_s, ended.spectrogram)
 
     def _lose_a_file(self, latest: Take | None) -> Iterator[Entry]:
         """It may have ended at any time until the next one begins."""
@@ -256,4 +263,8 @@ class Series:
     def _findings(self, take: Take, given: Input) -> Iterator[Finding]:
         for record in self._monitor.apply(given):
             if not isinstance(record, Alert):
-                yield Finding(take, record, take.source if isinstance(record, Event) else self._source)
+                yield self._finding(take, record)
+
+    def _finding(self, take: Take, record: Event | State) -> Finding:
+        source = take.source if isinstance(record, Event) else self._source
+        return Finding(take, record, source, self._monitor.site.ice.youngs_modulus_pa, self._channel)

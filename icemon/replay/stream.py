@@ -9,11 +9,15 @@ from pathlib import Path
 
 from icemon.calibration.watch import CalibrationWatch
 from icemon.config import Settings
-from icemon.replay.entries import Entry
+from icemon.records import Hole
+from icemon.replay.entries import Entry, Summary
 from icemon.replay.hearing import Listening
+from icemon.replay.labels import KeptLabels
 from icemon.replay.ordering import Order, Placement, put_in_order
 from icemon.replay.series import Series
 from icemon.replay.workers import hear_in_order
+from icemon.store.database import StoreError
+from icemon.store.observations import ObservationLog
 from icemon.weather.archive import Archive
 
 
@@ -25,6 +29,7 @@ def replay(
     timezone: tzinfo | None = None,
     track: int | None = None,
     archive: Archive | None = None,
+    labels: KeptLabels | None = None,
     is_incomplete: bool = False,
     jobs: int = 1,
     with_pictures: bool = False,
@@ -34,6 +39,7 @@ def replay(
 
     A file that cannot be read gives a RecordingError in the stream, and the rest go on.
     `timezone` is for start times that carry none, and `archive` gives dated files their air.
+    With `labels`, only the events that they mark are accepted.
     `is_incomplete` says that the paths leave out some of a continuous timeline.
     Close the generator to stop early.
     """
@@ -51,14 +57,26 @@ def replay(
     )
     site_on = CalibrationWatch(settings.data_dir, settings.site()).site_on
     is_incomplete = continuous and (is_incomplete or order.is_incomplete)
-    series = Series(settings, site_on, archive=archive, start_s=order.start_s, is_incomplete=is_incomplete)
+    series = Series(
+        settings, site_on, archive=archive, labels=labels, start_s=order.start_s, is_incomplete=is_incomplete
+    )
     with closing(messages):
         for index, of_one_file in groupby(messages, itemgetter(0)):
             yield from series.add(order.placements[index], map(itemgetter(1), of_one_file))
             if not continuous or index == len(in_order) - 1:
                 if summary := series.summary():
+                    yield from _holes_during(summary, settings.data_dir) if with_pictures else ()
                     yield summary
-                series = Series(settings, site_on, archive=archive)
+                series = Series(settings, site_on, archive=archive, labels=labels)
+
+
+def _holes_during(summary: Summary, data_dir: Path) -> list[Hole]:
+    """Return the station's drilled holes, for a plot. They have no part in a replay's level."""
+    try:
+        reported = [entry.record for entry in ObservationLog(data_dir).entries()]
+    except StoreError:  # reading the calibration has reported it
+        return []
+    return [x for x in reported if isinstance(x, Hole) and summary.first.start_s <= x.time_s <= summary.end_s]
 
 
 def _weigh_by_size(

@@ -3,6 +3,7 @@
 import os
 import shutil
 import textwrap
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import TextIO
 
@@ -77,7 +78,7 @@ class TableWriter:
             self._print(f"  The level becomes {state.level}.")
 
     def _summary(self, summary: Summary) -> None:
-        state, heard = summary.state, _duration_text(summary.duration_s)
+        state = summary.state
         if summary.files == 1:
             self._announce()
         else:
@@ -87,21 +88,8 @@ class TableWriter:
         self._print("\n  " + typer.style(verdict(state), fg=_COLOURS[state.level], bold=True))
         if provisional := provisional_sentence(summary):
             self._print("  " + typer.style(provisional, bold=True))
-        if summary.source is Source.SIMULATION:
-            self._paragraph("This rests on simulated sound, and says nothing about real ice.")
-        self._paragraph(state.reason)
-        if wanted := _cracks_wanted(summary):
-            self._paragraph(wanted)
-        self._paragraph(f"Required: {100 * state.required_m:.3g} cm ({state.activity.replace('_', ' ')}).")
-        found = _counted(summary.events_accepted - summary.choruses, "crack") + " and a chorus" * bool(
-            summary.choruses
-        )
-        self._paragraph(
-            f"{found} in {heard} of sound; {_counted(summary.events_rejected, 'other sound')} rejected."
-        )
-        if summary.track:
-            self._paragraph(f"Sound track {summary.track} was heard; --track chooses another.")
-        self._paragraph(_temperature(summary.last))
+        for sentence in summary_sentences(summary):
+            self._paragraph(sentence)
         self._lacked_cracks |= state.level is Level.UNKNOWN
         self._judged_any, self._level, self._unannounced = True, Level.UNKNOWN, None
 
@@ -112,14 +100,35 @@ class TableWriter:
             if take.dated:
                 advice = " If that is local time, give --timezone." * take.is_zone_assumed
                 self._paragraph(f"Starts {date_text(take.start_s)} ({take.start_time_source}).{advice}")
-            if take.slowed:
-                self._paragraph(f"It is slowed {take.slowed}, and is heard at its true speed.")
+            if take.time_expansion > 1:
+                slowed = f"{take.time_expansion:g} times, by {take.time_expansion_source}"
+                self._paragraph(f"It is slowed {slowed}, and is heard at its true speed.")
 
     def _paragraph(self, text: str) -> None:
         self._print(textwrap.fill(printable(text), self._width, initial_indent="  ", subsequent_indent="  "))
 
     def _print(self, text: str) -> None:
         typer.echo(text, self._out, color=False if os.environ.get("NO_COLOR") else None)
+
+
+def summary_sentences(summary: Summary) -> Iterator[str]:
+    """Yield what a person should know beside the verdict."""
+    state = summary.state
+    if summary.source is Source.SIMULATION:
+        yield "This rests on simulated sound, and says nothing about real ice."
+    if summary.edited_by:
+        yield f"This is edited: only the events in {printable(summary.edited_by)} count."
+    yield state.reason
+    if wanted := _cracks_wanted(summary):
+        yield wanted
+    yield f"Required: {100 * state.required_m:.3g} cm ({state.activity.replace('_', ' ')})."
+    cracks = _counted(summary.events_accepted - summary.choruses, "crack")
+    found = f"A chorus and {cracks}" if summary.choruses else cracks
+    rejected = _counted(summary.events_rejected, "other sound")
+    yield f"{found} in {_duration_text(summary.duration_s)} of sound; {rejected} rejected."
+    if summary.track:
+        yield f"Sound track {summary.track} was heard; --track chooses another."
+    yield _temperature(summary.last)
 
 
 def provisional_sentence(summary: Summary) -> str | None:
