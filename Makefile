@@ -12,16 +12,21 @@ TEST_PACKAGES := libportaudio2 libasound2-plugins pulseaudio pulseaudio-utils mo
 	prometheus-alertmanager systemd chromium python3-gi gir1.2-gst-rtsp-server-1.0 gstreamer1.0-rtsp \
 	gstreamer1.0-plugins-base gstreamer1.0-plugins-good
 
-.PHONY: demo model test test-home-assistant lint types pytest test-packages format clean
+.PHONY: demo model test test-training test-home-assistant lint types pytest test-packages format clean
 
 demo: .venv/.run-installed
 	$(BIN)/icemon demo $(ARGS)
 
 # Refits the detector: make model SOUNDS="folder other-folder"
-model: .venv/.dev-installed
+model: .venv/.train-installed
 	$(BIN)/python -m training $(SOUNDS) $(ARGS)
 
 test: lint types pytest
+
+# Apart from the rest, since PyTorch is several GB for most people.
+test-training: .venv/.train-installed
+	$(BIN)/mypy --cache-dir=.mypy_cache/training training
+	$(BIN)/pytest tests/training/test_training.py
 
 # Apart from the rest, since it needs Python 3.13 and half a gigabyte.
 test-home-assistant: .venv/.dev-installed
@@ -63,3 +68,8 @@ $(BIN)/pip:
 	@echo "Installing icemon, its libraries and the test tools into .venv"
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
 	@touch $@ .venv/.run-installed
+
+.venv/.train-installed: .venv/.dev-installed
+	@echo "Installing PyTorch into .venv. On Linux, its CPU build saves several GB if you put that there first"
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[train]'
+	@touch $@
