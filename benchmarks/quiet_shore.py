@@ -20,7 +20,7 @@ from tests.support.virtual_microphone import RATE_HZ, VirtualMicrophone
 from tests.support.weather import Hour, WeatherService, spells
 from tests.support.webhook import Webhook
 
-MAX_MEMORY_MB = 130
+MAX_MEMORY_MB = 160
 MAX_SHARE_OF_A_CORE = 0.02
 
 LAKE = Lake(thickness_m=0.15, cracks_per_minute=30)

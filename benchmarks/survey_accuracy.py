@@ -14,14 +14,21 @@ from icemon.physics.materials import SEA_ICE
 from icemon.physics.plate import thickness_from_tone
 from icemon.survey.curve_fit import Inversion
 from icemon.survey.dispersion import survey_dispersion
-from icemon.survey.estimate import OFFSET_DOUBT, Estimate
+from icemon.survey.estimate import OFFSET_UNCERTAINTY, Estimate
 from icemon.survey.gather import survey_gather
 from icemon.survey.hydrophone import survey_hydrophone
-from icemon.survey.simulation.cases import BEAUFORT_SEA, GREEN_BAY, PIKE_LAKE, SVALBARD
-from icemon.survey.simulation.cracking import Floe, simulate_cracking
-from icemon.survey.simulation.shots import Line, simulate_shots
+from icemon.survey.simulation import (
+    BEAUFORT_SEA,
+    GREEN_BAY,
+    PIKE_LAKE,
+    SVALBARD,
+    Floe,
+    Line,
+    simulate_cracking,
+    simulate_shots,
+)
 from icemon.survey.traces import Gather, SurveyError, make_gather
-from icemon.survey.two_shot import TRIGGER_DOUBT_S, survey_two_shot
+from icemon.survey.two_shot import TRIGGER_UNCERTAINTY_S, survey_two_shot
 
 SEA, LAKE = Site(ice=SEA_ICE, modulus_range_pa=MODULUS_RANGES_PA["sea"]), Site()
 
@@ -30,13 +37,13 @@ Figures = dict[str, tuple[Estimate, float]]
 Trial = Callable[[np.random.Generator], Figures]
 
 
-def record(line: Line, rng: np.random.Generator, *, late_s: float = 0.0, stretch: float = 1.0) -> Gather:
-    """With the last trace `late_s` late, and every offset believed to be `stretch` times what it is."""
+def record(line: Line, rng: np.random.Generator, *, late_s: float = 0.0, subarray: float = 1.0) -> Gather:
+    """With the last trace `late_s` late, and every offset believed to be `subarray` times what it is."""
     traces = simulate_shots(line, rng)
     frequencies_hz = np.fft.rfftfreq(traces.shape[1], 1 / line.sample_rate_hz)
     traces[-1] = np.fft.irfft(np.fft.rfft(traces[-1]) * np.exp(-2j * np.pi * frequencies_hz * late_s))
     return make_gather(
-        traces, sample_rate_hz=line.sample_rate_hz, offsets_m=stretch * np.array(line.offsets_m)
+        traces, sample_rate_hz=line.sample_rate_hz, offsets_m=subarray * np.array(line.offsets_m)
     )
 
 
@@ -90,7 +97,7 @@ def random_lake(rng: np.random.Generator, *, traces: int) -> Line:
 
 def random_gather(rng: np.random.Generator) -> Figures:
     line = random_lake(rng, traces=24)
-    gather, truth_m = record(line, rng, stretch=rng.normal(1, OFFSET_DOUBT)), line.thickness_m[0]
+    gather, truth_m = record(line, rng, subarray=rng.normal(1, OFFSET_UNCERTAINTY)), line.thickness_m[0]
     assumed = survey_gather(gather, site=LAKE, min_offset_m=0)
     known = survey_gather(gather, site=replace(LAKE, ice=line.ice), min_offset_m=0)
     return {"thickness": (assumed.thickness_m, truth_m), "stiffness known": (known.measured_m, truth_m)}
@@ -108,13 +115,15 @@ def curve_figures(inversion: Inversion, line: Line) -> Figures:
 
 def random_dispersion(rng: np.random.Generator) -> Figures:
     line = random_lake(rng, traces=24)
-    gather = record(line, rng, stretch=rng.normal(1, OFFSET_DOUBT))
+    gather = record(line, rng, subarray=rng.normal(1, OFFSET_UNCERTAINTY))
     return curve_figures(survey_dispersion(gather, site=LAKE).inversion, line)
 
 
 def random_two_shot(rng: np.random.Generator) -> Figures:
     line = random_lake(rng, traces=2)
-    shots = record(line, rng, late_s=rng.normal(0, TRIGGER_DOUBT_S), stretch=rng.normal(1, OFFSET_DOUBT))
+    shots = record(
+        line, rng, late_s=rng.normal(0, TRIGGER_UNCERTAINTY_S), subarray=rng.normal(1, OFFSET_UNCERTAINTY)
+    )
     result = survey_two_shot(shots, site=LAKE)
     assert result.attenuation_per_m_hz
     attenuation = result.attenuation_per_m_hz, line.attenuation_per_m_hz

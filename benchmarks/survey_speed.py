@@ -14,8 +14,7 @@ from icemon.assessment.site import MODULUS_RANGES_PA, Site
 from icemon.physics.flexural import Floats
 from icemon.survey.dispersion import survey_dispersion
 from icemon.survey.gather import survey_gather
-from icemon.survey.simulation.cases import SVALBARD
-from icemon.survey.simulation.shots import Line, simulate_shots
+from icemon.survey.simulation import SVALBARD, Line, simulate_shots
 from icemon.survey.traces import make_gather
 
 SEA = Site(ice=SVALBARD.ice, modulus_range_pa=MODULUS_RANGES_PA["sea"])

@@ -6,11 +6,11 @@ from typing import Annotated
 import typer
 
 from icemon.cli.options import JsonOption
-from icemon.cli.survey.options import PlotOption
+from icemon.cli.survey.methods import PlotOption
 
 _CAUTION = "A model of uniform, air-free ice. An aid only: test the ice where you go."
-_TEMPERATURE_DOUBT_C = 1.0
-_SALINITY_DOUBT_PPT = 1.0
+_TEMPERATURE_UNCERTAINTY_C = 1.0
+_SALINITY_UNCERTAINTY_PPT = 1.0
 _TONE_HZ = 100.0  # any would do: the tone times the thickness is all but constant
 
 
@@ -28,8 +28,7 @@ def command(
         from icemon.cli.survey.inputs import check_plot
 
         check_plot(plot, [])
-        from icemon.survey.plots.frame import save_figure
-        from icemon.survey.plots.sea_ice import draw_sea_ice
+        from icemon.survey.plots import draw_sea_ice, save_figure
 
         figure = draw_sea_ice(temperature, salinity, sound_speed_m_s(ASSUMED_AIR_TEMP_C))
         save_figure(
@@ -46,12 +45,12 @@ def _properties(temperature_c: float, salinity_ppt: float, sound_speed_m_s: floa
 
     model = sea_ice(temperature_c=temperature_c, salinity_ppt=salinity_ppt)
     softest = sea_ice(
-        temperature_c=min(temperature_c + _TEMPERATURE_DOUBT_C, ICE_TEMP_RANGE_C[1]),
-        salinity_ppt=min(salinity_ppt + _SALINITY_DOUBT_PPT, SALINITY_RANGE_PPT[1]),
+        temperature_c=min(temperature_c + _TEMPERATURE_UNCERTAINTY_C, ICE_TEMP_RANGE_C[1]),
+        salinity_ppt=min(salinity_ppt + _SALINITY_UNCERTAINTY_PPT, SALINITY_RANGE_PPT[1]),
     )
     stiffest = sea_ice(
-        temperature_c=max(temperature_c - _TEMPERATURE_DOUBT_C, ICE_TEMP_RANGE_C[0]),
-        salinity_ppt=max(salinity_ppt - _SALINITY_DOUBT_PPT, SALINITY_RANGE_PPT[0]),
+        temperature_c=max(temperature_c - _TEMPERATURE_UNCERTAINTY_C, ICE_TEMP_RANGE_C[0]),
+        salinity_ppt=max(salinity_ppt - _SALINITY_UNCERTAINTY_PPT, SALINITY_RANGE_PPT[0]),
     )
     ice = model.ice
     return {
@@ -88,7 +87,7 @@ Sea ice at {fields["temperature_c"]:g} °C and {fields["salinity_ppt"]:g} ppt
   Compression speed  {fields["compression_speed_m_s"]:.0f} m/s
   Plate speed        {fields["plate_speed_m_s"]:.0f} m/s
   Shear speed        {fields["shear_speed_m_s"]:.0f} m/s
-A core that is {_TEMPERATURE_DOUBT_C:g} °C and {_SALINITY_DOUBT_PPT:g} ppt off allows \
+A core that is {_TEMPERATURE_UNCERTAINTY_C:g} °C and {_SALINITY_UNCERTAINTY_PPT:g} ppt off allows \
 {gpa["youngs_modulus_low_pa"]} to {gpa["youngs_modulus_high_pa"]} GPa. \
 In bending, real ice has measured half this model's figure.
 Tone times thickness: {thin_hz_m:.1f} Hz m as a thin plate, {exact_hz_m:.1f} Hz m as an exact elastic layer. \

@@ -65,7 +65,7 @@ def command(
         return
     best_cm, low_cm, high_cm = (100 * metres for metres in thickness)
     print(f"{frequency_hz:g} Hz is {best_cm:.1f} cm of {settings.ice.preset} ice.")
-    print(f"Doubt in stiffness, air temperature and wind allows {low_cm:.1f} to {high_cm:.1f} cm.")
+    print(f"Uncertainty in stiffness, air temperature and wind allows {low_cm:.1f} to {high_cm:.1f} cm.")
     if site.near_shore:
         print("The lower figure includes the near-shore factor.")
     if air_temp_c is None:

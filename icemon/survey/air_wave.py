@@ -1,4 +1,4 @@
-"""The air wave in a gather, by linear Radon transform (Romeyn et al. 2021, section 4.1)."""
+"""Finds the air wave in a gather by a linear Radon transform (Romeyn et al. 2021, section 4.1)."""
 
 from dataclasses import dataclass
 
@@ -7,10 +7,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from icemon.physics.flexural import Floats
 from icemon.physics.plate import SOUND_SPEED_RANGE_M_S
-from icemon.survey.peaks import refine_peaks
+from icemon.survey.spectra import refine_peaks
 from icemon.survey.traces import Gather, SurveyError
 
-# More traces need no more of them in the search, so its cost grows only with the length of the line.
+# The search uses a sample of the traces, so that its cost grows only with the length of the line.
 _MOST_TRACES_SEARCHED = 64
 _MOST_SLOWNESSES = 4000
 _SHOT_TIME_SLACK_S = 0.25
@@ -31,7 +31,7 @@ class AirWave:
 
 
 def find_air_wave(gather: Gather) -> AirWave:
-    """The straight line of arrivals, at about the speed of sound, along which the traces stack highest."""
+    """Return the straight line of arrivals, near the speed of sound, along which the traces stack highest."""
     chosen = np.unique(np.linspace(0, len(gather.samples) - 1, _MOST_TRACES_SEARCHED).round().astype(int))
     offsets_m, rate_hz = gather.offsets_m[chosen], gather.sample_rate_hz
     # Differentiating favours the blast over the slow flexural wave, which is far larger.
@@ -52,15 +52,15 @@ def find_air_wave(gather: Gather) -> AirWave:
             f"no air wave crosses the line at {slowest_m_s:g} to {fastest_m_s:g} m/s: the record holds only "
             "noise, the shot was not in the air, or the offsets are wrong or in the wrong order"
         )
-    place = refine_peaks(strength.max(axis=1)[np.newaxis], np.array([row]))[0]
-    slowness_s_m = float(np.interp(place, np.arange(count), slownesses_s_m))
+    peak_row = refine_peaks(strength.max(axis=1)[np.newaxis], np.array([row]))[0]
+    slowness_s_m = float(np.interp(peak_row, np.arange(count), slownesses_s_m))
     return AirWave(1 / slowness_s_m, float(intercepts_s[column]), radon, 1 / slownesses_s_m, intercepts_s)
 
 
 def linear_radon(
     traces: Floats, sample_rate_hz: float, offsets_m: Floats, slownesses_s_m: Floats, intercepts_s: Floats
 ) -> Floats:
-    """The slant stack, shaped (slownesses, intercepts). The intercepts must be one sample apart."""
+    """Return the slant stack, shaped (slownesses, intercepts). The intercepts must be one sample apart."""
     width = len(intercepts_s)
     stack = np.zeros((len(slownesses_s_m), width), np.float32)
     for trace, offset_m in zip(traces, offsets_m, strict=True):
@@ -71,7 +71,10 @@ def linear_radon(
 
 
 def _likely_shot_times_s(traces: Floats, offsets_m: Floats, rate_hz: float) -> Floats:
-    """A record need not start at the shot, but the nearest traces are loudest soon after it."""
+    """Return the intercepts to search.
+
+    A record need not start at the shot, but the nearest traces are loudest soon after it.
+    """
     nearest = slice(5)
     loudest_s = np.median(np.abs(traces[nearest]).argmax(axis=1)) / rate_hz
     earliest_s = loudest_s - np.median(offsets_m[nearest]) / _SLOWEST_LOUD_WAVE_M_S - _SHOT_TIME_SLACK_S

@@ -15,7 +15,7 @@ from icemon.assessment.site import Site
 from icemon.physics.flexural import Floats, Sheet, thin_plate_thickness_m
 from icemon.physics.materials import YOUNGS_MODULUS_RANGE_PA
 from icemon.survey.estimate import (
-    OFFSET_DOUBT,
+    OFFSET_UNCERTAINTY,
     STIFFEST_ICE_PA,
     Estimate,
     modulus_at_drilled,
@@ -25,14 +25,14 @@ from icemon.survey.traces import SurveyError
 
 SEARCHED_THICKNESSES_M = np.geomspace(0.02, 5.0, 500)
 
-_RIGIDITY_DOUBT = 5 * OFFSET_DOUBT  # the rigidity goes as the wavelength to the fifth power
-_OWN_THICKNESS_DOUBT = 0.03  # the ice's density is assumed, and so is a sheet that is alike throughout
-_SEPARATED_DOUBT = 0.06
+_RIGIDITY_UNCERTAINTY = 5 * OFFSET_UNCERTAINTY  # the rigidity goes as the wavelength to the fifth power
+_OWN_THICKNESS_UNCERTAINTY = 0.03  # the ice's density is assumed, and so is a sheet that is alike throughout
+_SEPARATED_UNCERTAINTY = 0.06
 _MODULUS_PRIOR_SD = 1.0  # of its logarithm: only enough to steady a fit that the data cannot
-_MODULUS_SLACK = 1.5  # how far outside the site's range a modulus may lie before the data are in doubt
+_MODULUS_SLACK = 1.5  # how far outside the site's range a modulus may lie before the data are refused
 _MOST_MISFIT = 0.02
-# Shear adds about 0.06 (k h)² to the wavenumber in isotropic ice. Real ice grows in columns, so doubt half.
-_SHEAR_DOUBT = 0.03
+# Shear adds about 0.06 (k h)² to the wavenumber in isotropic ice. Columnar ice may differ by half of it.
+_SHEAR_UNCERTAINTY = 0.03
 _PRIORS = 3
 _MOST_SDS = 4.0  # a shared error that is free to be larger would explain away a wrong curve
 # The wavenumber goes as this power of the frequency: 1/3 on shallow water, 2/5 on deep, 1/2 at the top.
@@ -53,18 +53,20 @@ class Curve(NamedTuple):
 
 
 class SheetFit(NamedTuple):
-    """The doubts are standard deviations, as shares of each value, from the scatter of the curve alone."""
+    """A fitted sheet. Its uncertainties are relative standard deviations, from the curve's scatter alone."""
 
     sheet: Sheet
-    rigidity_doubt: float
-    thickness_doubt: float
-    modulus_doubt: float
+    rigidity_uncertainty: float
+    thickness_uncertainty: float
+    modulus_uncertainty: float
     chi_squared: float
     misfit: float  # the typical distance of a wavenumber from the sheet's, as a share of it
 
 
 @dataclass(frozen=True, kw_only=True)
 class Inversion:
+    """The rigidity, thickness and modulus that a dispersion curve gives, each with its range."""
+
     thickness_m: Estimate  # the curve's own if `separated`, else `assumed_thickness_m`
     rigidity_n_m: Estimate
     assumed_thickness_m: Estimate  # with the site's modulus
@@ -77,25 +79,25 @@ class Inversion:
 
 
 def invert_curve(curve: Curve, *, site: Site, drilled_m: float | None = None) -> Inversion:
-    """What the curve says of the ice. Raises SurveyError if no floating sheet of ice would give it."""
+    """Return the properties of the ice. Raises SurveyError if no floating sheet would give this curve."""
     free = fit_sheet(curve, site)
     if not _is_flexural(curve, free):
         raise SurveyError(
             "the wave's speeds follow no curve of floating ice; "
             "check the offsets and their order, and give --water-depth if the water is shallow"
         )
-    own_doubt = math.hypot(free.thickness_doubt, _OWN_THICKNESS_DOUBT)
-    own_thickness_m = Estimate.from_doubts(free.sheet.thickness_m, own_doubt)
-    own_modulus_pa = Estimate.from_doubts(
-        free.sheet.ice.youngs_modulus_pa, free.modulus_doubt, 3 * _OWN_THICKNESS_DOUBT
+    own_uncertainty = math.hypot(free.thickness_uncertainty, _OWN_THICKNESS_UNCERTAINTY)
+    own_thickness_m = Estimate.from_relative_sds(free.sheet.thickness_m, own_uncertainty)
+    own_modulus_pa = Estimate.from_relative_sds(
+        free.sheet.ice.youngs_modulus_pa, free.modulus_uncertainty, 3 * _OWN_THICKNESS_UNCERTAINTY
     )
     _require_plausible(own_modulus_pa, site)
-    separated = own_doubt <= _SEPARATED_DOUBT
+    separated = own_uncertainty <= _SEPARATED_UNCERTAINTY
 
     rigidity_n_m = free.sheet.rigidity_n_m
-    rigidity_doubt = math.hypot(free.rigidity_doubt, _RIGIDITY_DOUBT)
+    rigidity_uncertainty = math.hypot(free.rigidity_uncertainty, _RIGIDITY_UNCERTAINTY)
     assumed_m = over_assumed_stiffness(
-        lambda ice: math.cbrt(rigidity_n_m / ice.rigidity_n_m(1.0)), rigidity_doubt / 3, site
+        lambda ice: math.cbrt(rigidity_n_m / ice.rigidity_n_m(1.0)), rigidity_uncertainty / 3, site
     )
     # Layered ice can mislead the curve's own figure, so the lower end stays that of the stiffest ice.
     thickness_m = own_thickness_m._replace(low=min(own_thickness_m.low, assumed_m.low))
@@ -103,12 +105,12 @@ def invert_curve(curve: Curve, *, site: Site, drilled_m: float | None = None) ->
     if drilled_m is not None:
         modulus_pa = modulus_at_drilled(
             lambda h: site.ice.youngs_modulus_pa * rigidity_n_m / site.ice.rigidity_n_m(h),
-            rigidity_doubt,
+            rigidity_uncertainty,
             drilled_m,
         )
     return Inversion(
         thickness_m=thickness_m if separated else assumed_m,
-        rigidity_n_m=Estimate.from_doubts(rigidity_n_m, rigidity_doubt),
+        rigidity_n_m=Estimate.from_relative_sds(rigidity_n_m, rigidity_uncertainty),
         assumed_thickness_m=assumed_m,
         own_thickness_m=own_thickness_m,
         own_modulus_pa=own_modulus_pa,
@@ -120,7 +122,7 @@ def invert_curve(curve: Curve, *, site: Site, drilled_m: float | None = None) ->
 
 
 def fit_sheet(curve: Curve, site: Site) -> SheetFit:
-    """Least squares for the thickness, the modulus and two shared errors, soft on stray points."""
+    """Fit the thickness, the modulus and two systematic errors, by least squares that resist outliers."""
     assumed_log_pa = math.log(site.ice.youngs_modulus_pa)
 
     def sheet_of(log_thickness: float, log_modulus: float) -> Sheet:
@@ -130,7 +132,7 @@ def fit_sheet(curve: Curve, site: Site) -> SheetFit:
     def residuals(unknowns: Floats) -> Floats:
         log_thickness, log_modulus, shared_error, shear_error = unknowns
         expected = sheet_of(log_thickness, log_modulus).wavenumbers(curve.frequencies_hz)
-        expected += shear_error * _SHEAR_DOUBT * expected**3 * math.exp(2 * log_thickness)
+        expected += shear_error * _SHEAR_UNCERTAINTY * expected**3 * math.exp(2 * log_thickness)
         expected += shared_error * curve.shared_sds
         priors = [(log_modulus - assumed_log_pa) / _MODULUS_PRIOR_SD, shared_error, shear_error]
         return np.append((curve.wavenumbers - expected) / curve.wavenumber_sds, priors)
@@ -156,16 +158,19 @@ def fit_sheet(curve: Curve, site: Site) -> SheetFit:
     rigidity_powers = np.array([3.0, 1.0, 0.0, 0.0])
     return SheetFit(
         sheet=sheet_of(*solution.x[:2]),
-        rigidity_doubt=math.sqrt(rigidity_powers @ covariance @ rigidity_powers),
-        thickness_doubt=math.sqrt(covariance[0, 0]),
-        modulus_doubt=math.sqrt(covariance[1, 1]),
+        rigidity_uncertainty=math.sqrt(rigidity_powers @ covariance @ rigidity_powers),
+        thickness_uncertainty=math.sqrt(covariance[0, 0]),
+        modulus_uncertainty=math.sqrt(covariance[1, 1]),
         chi_squared=chi_squared,
         misfit=float(np.median(np.abs(solution.fun[:-_PRIORS] * curve.wavenumber_sds / curve.wavenumbers))),
     )
 
 
 def _is_flexural(curve: Curve, fit: SheetFit) -> bool:
-    """An alias of the air wave can lie close to a sheet's curve, but it lies closer to a straight line."""
+    """Say whether the curve is that of a flexural wave.
+
+    An alias of the air wave can lie close to a sheet's curve, but it lies closer to a straight line.
+    """
     power = np.polyfit(np.log(curve.frequencies_hz), np.log(curve.wavenumbers), 1)[0]
     line = np.polyfit(curve.frequencies_hz, curve.wavenumbers, 1, w=1 / curve.wavenumber_sds)
     line_misfit = float(np.median(np.abs(np.polyval(line, curve.frequencies_hz) / curve.wavenumbers - 1)))
@@ -184,7 +189,11 @@ def _thin_plate_median_m(curve: Curve, site: Site) -> float:
 
 
 def _require_plausible(modulus_pa: Estimate, site: Site) -> None:
-    """Offsets that are too long by some factor give a sheet too thick by it, and too stiff by its square."""
+    """Refuse a modulus far outside the site's range, which usually means that the offsets are wrong.
+
+    Offsets that are too long by some factor give a sheet too thick by that factor, and too stiff by its
+    square.
+    """
     softest_pa, stiffest_pa = site.modulus_range_pa
     most_pa = max(min(stiffest_pa * _MODULUS_SLACK, STIFFEST_ICE_PA), site.ice.youngs_modulus_pa)
     least_allowed_pa, most_allowed_pa = YOUNGS_MODULUS_RANGE_PA

@@ -9,8 +9,14 @@ from icemon.assessment.site import Site
 from icemon.physics.flexural import GROUP_OVER_PHASE_SPEED, MAX_RELATIVE_WAVENUMBER, Floats, Sheet
 from icemon.survey.curve_fit import SEARCHED_THICKNESSES_M, Curve, Inversion, fit_sheet, invert_curve
 from icemon.survey.estimate import require_speed_of_sound
-from icemon.survey.peaks import refine_peaks
-from icemon.survey.spectra import POINTS_PER_LOBE, BandSpeed, WaveSpectrum, correlation_speeds, wave_spectrum
+from icemon.survey.spectra import (
+    POINTS_PER_LOBE,
+    BandSpeed,
+    WaveSpectrum,
+    correlation_speeds,
+    refine_peaks,
+    wave_spectrum,
+)
 from icemon.survey.traces import Gather, SurveyError, require_a_line
 
 _FEWEST_TRACES = 10
@@ -20,13 +26,15 @@ _WIDEST_GAP = 1.3
 _LEAST_SHARE_PICKED = 0.5
 _SHARE_OF_STRONGEST = 0.6
 _SHARE_OF_TYPICAL = 0.85
-_WAVENUMBER_DOUBT = 0.002
+_WAVENUMBER_UNCERTAINTY = 0.002
 _CHANGE_ALONG_LINE = 0.1  # a standard deviation of the wavenumber, from end to end
 _STEADY_SPEEDS_M_S = np.geomspace(90, 1200, 1500)  # sound in air, were feet and metres mixed up either way
 
 
 @dataclass(frozen=True, kw_only=True)
 class DispersionResult:
+    """The picked dispersion curve, the spectrum that it came from, and the ice that fits it."""
+
     inversion: Inversion
     curve: Curve
     spectrum: WaveSpectrum
@@ -41,7 +49,43 @@ class DispersionResult:
 def survey_dispersion(
     gather: Gather, *, site: Site, air_temp_c: float | None = None, drilled_m: float | None = None
 ) -> DispersionResult:
-    """Pick the flexural curve of a gather, and fit it."""
+    """Pick the flexural wave's dispersion curve from a gather, and fit a floating sheet to it.
+
+    Parameters
+    ----------
+    gather : Gather
+        One shot, from `make_gather`, with live traces at ten or more offsets.
+    site : Site
+        The ice and the water to assume.
+    air_temp_c : float, optional
+        The air temperature in °C. It tightens the check that the air wave makes on the offsets.
+    drilled_m : float, optional
+        A thickness drilled on the line, in metres. With it the result also gives Young's modulus.
+
+    Returns
+    -------
+    DispersionResult
+        `inversion` holds `thickness_m` in metres, `rigidity_n_m` in newton metres and, where it can be told,
+        `modulus_pa` in pascals, each as `best`, `low` and `high`. `curve` holds the picked points.
+
+    Raises
+    ------
+    SurveyError
+        If no flexural wave crosses the line, or no plausible ice fits its curve.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from icemon.assessment.site import Site
+    >>> from icemon.survey.dispersion import survey_dispersion
+    >>> from icemon.survey.simulation import SVALBARD, simulate_shots
+    >>> from icemon.survey.traces import make_gather
+    >>> samples = simulate_shots(SVALBARD, np.random.default_rng(0))  # 74 to 79 cm of sea ice
+    >>> gather = make_gather(samples, sample_rate_hz=500, offsets_m=25 + 6.25 * np.arange(120))
+    >>> site = Site(ice=SVALBARD.ice, modulus_range_pa=(1.7e9, 5.7e9))
+    >>> round(survey_dispersion(gather, site=site).inversion.thickness_m.best, 1)
+    0.8
+    """
     require_a_line(gather, fewest=_FEWEST_TRACES)
     spectrum = wave_spectrum(gather)
     curve = _pick_near(_strongest_sheet(spectrum, site), spectrum)
@@ -61,10 +105,10 @@ def survey_dispersion(
 
 
 def _strongest_sheet(spectrum: WaveSpectrum, site: Site) -> Sheet:
-    """The sheet whose whole curve gathers the most coherence.
+    """Return the sheet along whose curve the summed coherence is highest.
 
-    At one frequency an alias is as strong as the wave. But it lies a fixed wavenumber away from the wave,
-    so it has the wrong shape, and no sheet's curve can follow it far.
+    At one frequency an alias is as strong as the wave. But it lies a fixed wavenumber away from the wave, so
+    it has the wrong shape, and no sheet's curve can follow it far.
     """
 
     def support(sheet: Sheet) -> float:
@@ -76,7 +120,7 @@ def _strongest_sheet(spectrum: WaveSpectrum, site: Site) -> Sheet:
 
 
 def _is_usable(wavenumbers: Floats, sheet: Sheet, spectrum: WaveSpectrum) -> NDArray[np.bool_]:
-    """Shorter than the stretches of line that measure them, and long enough for the model."""
+    """Mark the waves that are shorter than a subarray, yet long enough for the plate model."""
     lobe = spectrum.wavenumbers[POINTS_PER_LOBE]
     highest = min(MAX_RELATIVE_WAVENUMBER / sheet.thickness_m, spectrum.wavenumbers[-1] - lobe)
     is_usable: NDArray[np.bool_] = (wavenumbers >= lobe) & (wavenumbers <= highest)
@@ -84,7 +128,7 @@ def _is_usable(wavenumbers: Floats, sheet: Sheet, spectrum: WaveSpectrum) -> NDA
 
 
 def _pick_near(sheet: Sheet, spectrum: WaveSpectrum) -> Curve:
-    """The peak next to the sheet's curve at each frequency, over the widest band that has few gaps."""
+    """Pick the peak next to the sheet's curve at each frequency, over the widest band with few gaps."""
     expected = sheet.wavenumbers(spectrum.frequencies_hz)
     rows = np.flatnonzero(_is_usable(expected, sheet, spectrum))
     reach = POINTS_PER_LOBE * 3 // 4
@@ -113,14 +157,14 @@ def _pick_near(sheet: Sheet, spectrum: WaveSpectrum) -> Curve:
     run = run[group_speeds_m_s >= min(spectrum.slowest_m_s, np.median(group_speeds_m_s))]
     wavenumbers = (columns[run, 0] + refine_peaks(nearby[run], highest[run])) * spectrum.wavenumbers[1]
     phase_sds = np.sqrt(np.maximum(1 / coherence[run] - 1, 0) / 2)
-    sds = np.hypot(phase_sds / spectrum.lever_m, _WAVENUMBER_DOUBT * wavenumbers)
+    sds = np.hypot(phase_sds / spectrum.lever_m, _WAVENUMBER_UNCERTAINTY * wavenumbers)
     # High notes fade first, so they tell of the near end. Ice that changes along the line bends the curve.
     heard_at = spectrum.heard_at[rows[run], spectrum.columns(wavenumbers)]
     return Curve(frequencies_hz[run], wavenumbers, sds, _CHANGE_ALONG_LINE * wavenumbers * (heard_at - 0.5))
 
 
 def _steady_wave_speed_m_s(spectrum: WaveSpectrum, band_speeds: list[BandSpeed]) -> float | None:
-    """The speed of a wave that is the strongest over an octave and does not disperse: the air wave."""
+    """Return the speed of the air wave, if any: it is the strongest over an octave and does not disperse."""
     frequencies_hz = spectrum.frequencies_hz
     coherence = spectrum.by_phase_speed(_STEADY_SPEEDS_M_S)
     is_strongest = coherence >= np.maximum(spectrum.noise_ceiling, 0.8 * spectrum.coherence.max(axis=1))

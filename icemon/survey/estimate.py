@@ -19,22 +19,24 @@ SDS_FOR_95_PERCENT = 1.96
 SD_PER_MAD = 1.4826
 
 # A standard deviation, as a share of the value: a taped line is never quite as long as its label says.
-OFFSET_DOUBT = 0.005
+OFFSET_UNCERTAINTY = 0.005
 
-_DRILLED_DOUBT = 0.02  # one hole stands for the whole line
-_RULER_DOUBT_M = 0.005
+_DRILLED_UNCERTAINTY = 0.02  # one hole stands for the whole line
+_RULER_UNCERTAINTY_M = 0.005
 _AIR_SPEED_SLACK_M_S = 5.0  # for the thermometer, the tape and the measurement itself
 STIFFEST_ICE_PA = 11e9
 
 
 class Estimate(NamedTuple):
+    """A best value and the two ends of its range, all in one unit."""
+
     best: float
     low: float
     high: float
 
     @classmethod
-    def from_doubts(cls, best: float, *relative_sds: float) -> "Estimate":
-        """The 95 % range of a positive value with these independent errors."""
+    def from_relative_sds(cls, best: float, *relative_sds: float) -> "Estimate":
+        """Return a positive value with the 95 % range that these independent errors give it."""
         spread = math.exp(min(SDS_FOR_95_PERCENT * math.hypot(*relative_sds), 10))
         return cls(best, best / spread, best * spread)
 
@@ -45,7 +47,7 @@ def median_and_mad(values: Floats) -> tuple[float, float]:
 
 
 def median_sd(values: Floats) -> float:
-    """The standard error of the median, widened as Student's t is where the values are few."""
+    """Return the standard error of the median, widened by Student's t where the values are few."""
     from scipy.special import stdtrit
 
     widening = stdtrit(max(len(values) / 3, 1), 0.975) / SDS_FOR_95_PERCENT  # a MAD uses a third of them
@@ -53,20 +55,20 @@ def median_sd(values: Floats) -> float:
 
 
 def over_assumed_stiffness(thickness_of: Callable[[Ice], float], relative_sd: float, site: Site) -> Estimate:
-    """A thickness at the site's modulus, and its extremes over the site's range and the measurement's."""
+    """Return the thickness at the site's modulus, with a range for both the modulus and the measurement."""
     softest, stiffest = (
         replace(site.ice, youngs_modulus_pa=float(np.clip(modulus_pa, *YOUNGS_MODULUS_RANGE_PA)))
         for modulus_pa in site.modulus_range_pa
     )
-    low_m = Estimate.from_doubts(thickness_of(stiffest), relative_sd).low
-    high_m = Estimate.from_doubts(thickness_of(softest), relative_sd).high
+    low_m = Estimate.from_relative_sds(thickness_of(stiffest), relative_sd).low
+    high_m = Estimate.from_relative_sds(thickness_of(softest), relative_sd).high
     return Estimate(thickness_of(site.ice), low_m * (NEAR_SHORE_FACTOR if site.near_shore else 1), high_m)
 
 
 def modulus_at_drilled(
     modulus_of: Callable[[float], float], relative_sd: float, drilled_m: float
 ) -> Estimate:
-    """Young's modulus once the thickness is known. An error in that thickness counts three times over."""
+    """Return Young's modulus for a known thickness, whose relative error counts three times over."""
     require_between("the drilled thickness", drilled_m, *THICKNESS_RANGE_M, "m")
     modulus_pa = modulus_of(drilled_m)
     if not YOUNGS_MODULUS_RANGE_PA[0] <= modulus_pa <= STIFFEST_ICE_PA:
@@ -74,11 +76,13 @@ def modulus_at_drilled(
             f"{100 * drilled_m:g} cm of ice would need a modulus of {modulus_pa / 1e9:.3g} GPa, which no ice "
             "has; check the offsets and the drilled thickness"
         )
-    return Estimate.from_doubts(modulus_pa, relative_sd, 3 * _DRILLED_DOUBT, 3 * _RULER_DOUBT_M / drilled_m)
+    return Estimate.from_relative_sds(
+        modulus_pa, relative_sd, 3 * _DRILLED_UNCERTAINTY, 3 * _RULER_UNCERTAINTY_M / drilled_m
+    )
 
 
 def require_speed_of_sound(speed_m_s: float, air_temp_c: float | None) -> None:
-    """The air wave is a ruler: if it seems to run at the wrong speed, the offsets or the rate are wrong."""
+    """Refuse an air wave at the wrong speed, which means that the offsets or the sample rate are wrong."""
     coldest_c, warmest_c = UNKNOWN_AIR_RANGE_C if air_temp_c is None else (air_temp_c, air_temp_c)
     slack_m_s = MAX_WIND_M_S + _AIR_SPEED_SLACK_M_S
     low_m_s, high_m_s = sound_speed_in_air(coldest_c) - slack_m_s, sound_speed_in_air(warmest_c) + slack_m_s

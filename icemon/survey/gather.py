@@ -11,7 +11,7 @@ from icemon.physics.materials import Ice
 from icemon.physics.plate import thickness_from_tone
 from icemon.survey.air_wave import AirWave, find_air_wave
 from icemon.survey.estimate import (
-    OFFSET_DOUBT,
+    OFFSET_UNCERTAINTY,
     Estimate,
     median_and_mad,
     median_sd,
@@ -24,15 +24,17 @@ from icemon.survey.traces import Gather, SurveyError, require_a_line
 
 MIN_OFFSET_M = 125.0  # nearer than this, the paper's seabed echoes came in with the air wave
 
-_TONE_DOUBT = 0.005  # what noise-free simulations leave over
+_TONE_UNCERTAINTY = 0.005  # what noise-free simulations leave over
 _THICKNESS_PER_SPEED = 1.7  # the thickness goes about as this power of the speed of sound
 
 
 @dataclass(frozen=True, kw_only=True)
 class GatherResult:
+    """The thickness along a line of geophones, and its median."""
+
     thickness_m: Estimate  # the median; its range covers the measurement and the assumed stiffness
     mad_m: float
-    measured_m: Estimate  # the same median, with the doubt of the measurement alone
+    measured_m: Estimate  # the same median, with the uncertainty of the measurement alone
     modulus_pa: Estimate | None  # only with a drilled thickness
     tone_hz: float
     air_wave: AirWave
@@ -50,7 +52,45 @@ def survey_gather(
     air_temp_c: float | None = None,
     drilled_m: float | None = None,
 ) -> GatherResult:
-    """The thickness under each geophone, from the tone that runs ahead of a shot's air wave."""
+    """Measure the thickness under each geophone, from the tone that runs ahead of a shot's air wave.
+
+    Parameters
+    ----------
+    gather : Gather
+        One shot in the air, from `make_gather`, with at least five traces beyond `min_offset_m`.
+    site : Site
+        The ice and the water to assume.
+    min_offset_m : float, optional
+        No tone is measured nearer to the shot than this, in metres.
+    air_temp_c : float, optional
+        The air temperature in °C. It tightens the check that the air wave makes on the offsets.
+    drilled_m : float, optional
+        A thickness drilled on the line, in metres. With it the result also gives Young's modulus.
+
+    Returns
+    -------
+    GatherResult
+        `thickness_m` is the median in metres, as `best`, `low` and `high`. `offsets_m`, `tones_hz` and
+        `thicknesses_m` are the profile along the line.
+
+    Raises
+    ------
+    SurveyError
+        If there is no air wave at the speed of sound, or too few traces hold a steady tone.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from icemon.assessment.site import Site
+    >>> from icemon.survey.gather import survey_gather
+    >>> from icemon.survey.simulation import SVALBARD, simulate_shots
+    >>> from icemon.survey.traces import make_gather
+    >>> samples = simulate_shots(SVALBARD, np.random.default_rng(0))  # 74 to 79 cm of sea ice
+    >>> gather = make_gather(samples, sample_rate_hz=500, offsets_m=25 + 6.25 * np.arange(120))
+    >>> site = Site(ice=SVALBARD.ice, modulus_range_pa=(1.7e9, 5.7e9))
+    >>> round(survey_gather(gather, site=site).thickness_m.best, 1)
+    0.8
+    """
     require_a_line(gather, fewest=FEWEST_TONES)
     is_far = gather.offsets_m >= min_offset_m
     if is_far.sum() < FEWEST_TONES:
@@ -70,19 +110,23 @@ def survey_gather(
 
     thicknesses_m = np.array([thickness_of(site.ice, tone_hz) for tone_hz in tones_hz])
     tone_hz = float(np.median(tones_hz))
-    speed_doubt = math.hypot(OFFSET_DOUBT, air_wave.speed_m_s / (4 * tone_hz * np.ptp(gather.offsets_m)))
-    doubt = math.hypot(median_sd(tones_hz) / tone_hz, _TONE_DOUBT, _THICKNESS_PER_SPEED * speed_doubt)
+    speed_uncertainty = math.hypot(
+        OFFSET_UNCERTAINTY, air_wave.speed_m_s / (4 * tone_hz * np.ptp(gather.offsets_m))
+    )
+    uncertainty = math.hypot(
+        median_sd(tones_hz) / tone_hz, _TONE_UNCERTAINTY, _THICKNESS_PER_SPEED * speed_uncertainty
+    )
     modulus_pa = None
     if drilled_m is not None:
         modulus_pa = modulus_at_drilled(
             lambda thickness_m: _modulus_pa(thickness_m, tone_hz, air_wave.speed_m_s, site),
-            3 * doubt,
+            3 * uncertainty,
             drilled_m,
         )
     return GatherResult(
-        thickness_m=over_assumed_stiffness(lambda ice: thickness_of(ice, tone_hz), doubt, site),
+        thickness_m=over_assumed_stiffness(lambda ice: thickness_of(ice, tone_hz), uncertainty, site),
         mad_m=median_and_mad(thicknesses_m)[1],
-        measured_m=Estimate.from_doubts(thickness_of(site.ice, tone_hz), doubt),
+        measured_m=Estimate.from_relative_sds(thickness_of(site.ice, tone_hz), uncertainty),
         modulus_pa=modulus_pa,
         tone_hz=tone_hz,
         air_wave=air_wave,
@@ -94,7 +138,7 @@ def survey_gather(
 
 
 def _modulus_pa(thickness_m: float, tone_hz: float, sound_speed_m_s: float, site: Site) -> float:
-    """The thin plate's, since that is the model in which the station will use it."""
+    """Return the modulus by the thin-plate model, since the station will use it in that model."""
     wavenumber = np.array([2 * np.pi * tone_hz / sound_speed_m_s])
     assumed_hz = Sheet(site.ice, thickness_m, site.water_depth_m).thin_plate_frequency_hz(wavenumber)[0]
     # Buoyancy is nothing beside bending at this wavelength, so the frequency goes as the modulus's root.

@@ -32,7 +32,7 @@ class TraceTone(NamedTuple):
 
 
 def tones_along_the_line(gather: Gather, air_wave: AirWave, indices: list[int]) -> list[TraceTone]:
-    """Of those traces among `indices` that hold the tone. Raises SurveyError if too few do."""
+    """Return the tone of each trace among `indices` that holds one. Raises SurveyError if too few do."""
     line_hz = _stacked_tone_hz(gather, air_wave, indices)
     tones = [tone for index in indices if (tone := _trace_tone(gather, air_wave, index, line_hz))]
     if len(tones) < max(FEWEST_TONES, len(indices) / 3):
@@ -52,7 +52,7 @@ def tones_along_the_line(gather: Gather, air_wave: AirWave, indices: list[int]) 
 
 
 def _stacked_tone_hz(gather: Gather, air_wave: AirWave, indices: list[int]) -> float:
-    """The strongest pitch in a stack along the air wave, in which slower waves cancel."""
+    """Return the strongest frequency in a stack along the air wave, in which slower waves cancel."""
     rate_hz, offsets_m = gather.sample_rate_hz, gather.offsets_m[indices]
     span_s = _TONE_SHARE_OF_TRAVEL_TIME * float(np.median(offsets_m)) / air_wave.speed_m_s
     length = max(round(min(span_s, 2 * _FEWEST_CYCLES / _LOWEST_TONE_HZ) * rate_hz), 16)
@@ -101,7 +101,7 @@ def _trace_tone(gather: Gather, air_wave: AirWave, index: int, line_hz: float) -
 
 
 def _stands_out_then_stops(before: Floats, after: Floats, cycles_per_sample: float) -> bool:
-    """Noise has no peak that stands out, and mains hum goes on after the air wave."""
+    """Say whether the tone stands above the noise and, unlike mains hum, ends with the air wave."""
     slopes = np.diff([before, after]) * np.hanning(len(before) - 1)
     power_before, power_after = np.abs(np.fft.rfft(slopes, 4 * len(before))) ** 2
     peak = min(round(cycles_per_sample * 4 * len(before)), len(power_before) - 1)

@@ -17,7 +17,18 @@ _WORKING_RATE_HZ = 4000.0  # holds the tone of 2 cm of ice
 
 
 class SurveyError(IcemonError):
-    """Data from which no thickness can honestly be had."""
+    """The data give no trustworthy thickness. The message names the likely cause and its fix.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from icemon.survey.traces import SurveyError, make_gather
+    >>> try:
+    ...     make_gather(np.ones((2, 500)), sample_rate_hz=500, offsets_m=np.array([10.0]))
+    ... except SurveyError as error:
+    ...     print(error)
+    there are 2 traces but 1 offsets; give one for each
+    """
 
 
 @dataclass(frozen=True)
@@ -35,7 +46,37 @@ class Gather:
 
 
 def make_gather(samples: NDArray[np.number], *, sample_rate_hz: float, offsets_m: Floats) -> Gather:
-    """From traces shaped (traces, times) and their distances from the shot, on either side of it."""
+    """Check the traces of a shot, drop the dead ones, and sort the rest by offset.
+
+    Parameters
+    ----------
+    samples : ndarray, shape (traces, times)
+        The traces in any one unit, from 0.1 to 120 s long.
+    sample_rate_hz : float
+        From 50 to 384,000 Hz. Traces at more than 4,000 Hz are resampled to that rate.
+    offsets_m : ndarray, shape (traces,)
+        Each trace's distance from the shot in metres. The sign is ignored.
+
+    Returns
+    -------
+    Gather
+        The live traces, scaled together to a peak of 1. Its `dead_traces` count from 1.
+
+    Raises
+    ------
+    SurveyError
+        If the offsets do not match the traces, or every trace is flat or not finite.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from icemon.survey.traces import make_gather
+    >>> samples = np.random.default_rng(0).normal(size=(3, 500))
+    >>> samples[1] = 0
+    >>> gather = make_gather(samples, sample_rate_hz=500, offsets_m=np.array([30.0, 20.0, 10.0]))
+    >>> gather.offsets_m.tolist(), gather.dead_traces
+    ([10.0, 30.0], (2,))
+    """
     if len(offsets_m) != len(samples):
         raise SurveyError(f"there are {len(samples)} traces but {len(offsets_m)} offsets; give one for each")
     require_between("the sample rate", sample_rate_hz, *SAMPLE_RATE_RANGE_HZ, "Hz")

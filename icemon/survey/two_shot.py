@@ -18,7 +18,7 @@ from icemon.survey.estimate import SDS_FOR_95_PERCENT, Estimate
 from icemon.survey.spectra import tapered_spectra
 from icemon.survey.traces import Gather, SurveyError
 
-TRIGGER_DOUBT_S = 0.0005
+TRIGGER_UNCERTAINTY_S = 0.0005
 
 _BAND_HZ = (1.0, 600.0)
 _FEWEST_BINS_PER_BAND = 6
@@ -26,8 +26,8 @@ _BAND_WIDTH = 0.04  # as a share of its frequency
 _FALSE_BAND_CHANCE = 1e-3
 _FEWEST_BANDS = 7
 _NARROWEST_BAND = 2.5  # highest over lowest frequency
-_PHASE_DOUBT = 0.01
-_ATTENUATION_DOUBT = 0.02  # the spreading is not quite as the root of the distance near a shot
+_PHASE_UNCERTAINTY = 0.01
+_ATTENUATION_UNCERTAINTY = 0.02  # the spreading is not quite as the root of the distance near a shot
 _MOST_PHASE_MISFIT = 0.3
 _LEAST_LEAD_IN_CHI_SQUARED = 16.0  # four standard deviations
 
@@ -41,6 +41,8 @@ class _Bands(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class TwoShotResult:
+    """The dispersion and attenuation between two shots, and the ice that fits them."""
+
     inversion: Inversion
     curve: Curve
     separation_m: float
@@ -50,12 +52,49 @@ class TwoShotResult:
 
 
 def survey_two_shot(
-    shots: Gather, *, site: Site, trigger_doubt_s: float = TRIGGER_DOUBT_S, drilled_m: float | None = None
+    shots: Gather,
+    *,
+    site: Site,
+    trigger_doubt_s: float = TRIGGER_UNCERTAINTY_S,
+    drilled_m: float | None = None,
 ) -> TwoShotResult:
-    """The ice between two like shots, each a trace that starts at its own shot's instant.
+    """Measure the ice between two like shots that lie in line with one sensor.
 
-    A nearer offset of zero means that only the distance between the shots is known.
-    `trigger_doubt_s` is the standard deviation of the difference between the two triggers' errors.
+    Parameters
+    ----------
+    shots : Gather
+        Two traces from `make_gather`, each starting at the instant of its own shot. A nearer offset of zero
+        means that only the distance between the shots is known.
+    site : Site
+        The ice and the water to assume.
+    trigger_doubt_s : float, optional
+        The standard deviation of the difference between the two triggers' errors, in seconds.
+    drilled_m : float, optional
+        A thickness drilled on the line, in metres. With it the result also gives Young's modulus.
+
+    Returns
+    -------
+    TwoShotResult
+        `inversion` is as for `survey_dispersion`. If both offsets are known, `attenuation_per_m_hz` is the
+        attenuation in nepers per metre and hertz.
+
+    Raises
+    ------
+    SurveyError
+        If the traces share no flexural wave, or the number of wavelengths between the shots is ambiguous.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from icemon.assessment.site import Site
+    >>> from icemon.survey.two_shot import survey_two_shot
+    >>> from icemon.survey.simulation import PIKE_LAKE, simulate_shots
+    >>> from icemon.survey.traces import make_gather
+    >>> samples = simulate_shots(PIKE_LAKE, np.random.default_rng(0))  # 45 cm of lake ice
+    >>> shots = make_gather(samples, sample_rate_hz=1000, offsets_m=np.array([40.0, 120.0]))
+    >>> thickness_m = survey_two_shot(shots, site=Site()).inversion.thickness_m
+    >>> bool(thickness_m.low < 0.45 < thickness_m.high)
+    True
     """
     if shots.dead_traces or len(shots.samples) != 2:
         dead = f"; trace {shots.dead_traces[0]} is dead" if shots.dead_traces else ""
@@ -63,7 +102,7 @@ def survey_two_shot(
     near_m, far_m = shots.offsets_m.tolist()
     separation_m = far_m - near_m
     require_between("the distance between the shots", separation_m, 1, 2000, "m")
-    require_between("the trigger's doubt", 1000 * trigger_doubt_s, 0, 20, "ms")
+    require_between("the trigger's uncertainty", 1000 * trigger_doubt_s, 0, 20, "ms")
 
     bands = _measure_bands(shots, separation_m, site)
     curve = _resolve_turns(bands, separation_m, trigger_doubt_s, site)
@@ -82,7 +121,7 @@ def survey_two_shot(
 
 
 def _measure_bands(shots: Gather, separation_m: float, site: Site) -> _Bands:
-    """Eq. 2, averaged over narrow bands, in those where the two shots are coherent."""
+    """Return the spectral ratio (Eq. 2), averaged over each narrow band in which the shots are coherent."""
     spectra = tapered_spectra(shots.samples)
     frequencies_hz = np.arange(spectra.shape[1]) / shots.duration_s
     in_band = (frequencies_hz >= _BAND_HZ[0]) & (
@@ -116,7 +155,7 @@ def _measure_bands(shots: Gather, separation_m: float, site: Site) -> _Bands:
     # Total least squares: a plain ratio would be biased, as both traces hold the sensor's noise.
     excess, shared = (far_power - near_power)[run], 2 * np.abs(band_cross[run])
     gains = np.exp(np.arcsinh(excess / shared))
-    return _Bands(middles_hz[run], phases, np.hypot(noise_sds, _PHASE_DOUBT), gains)
+    return _Bands(middles_hz[run], phases, np.hypot(noise_sds, _PHASE_UNCERTAINTY), gains)
 
 
 def _band_starts(frequencies_hz: Floats) -> NDArray[np.intp]:
@@ -131,7 +170,7 @@ def _band_starts(frequencies_hz: Floats) -> NDArray[np.intp]:
 def _strongest_sheet(
     frequencies_hz: Floats, cross: NDArray[np.complex128], separation_m: float, site: Site
 ) -> Sheet:
-    """The sheet whose delays best match those between the shots. Whole turns make no difference to this."""
+    """Return the sheet whose phase delays best match those between the shots, ignoring whole turns."""
     some = slice(None, None, len(frequencies_hz) // 4000 + 1)
     phasors = np.exp(1j * np.angle(cross[some])) / np.sqrt(frequencies_hz[some])  # octaves count more alike
 
@@ -144,9 +183,10 @@ def _strongest_sheet(
 
 
 def _resolve_turns(bands: _Bands, separation_m: float, trigger_doubt_s: float, site: Site) -> Curve:
-    """Eq. 3. A wrong N adds the same wavenumber at every frequency, and no sheet's curve has that shape.
+    """Return the curve with the right number N of whole turns between the shots (Eq. 3).
 
-    Half turns are tried too, since they show a trace that is upside down.
+    A wrong N adds the same wavenumber at every frequency, and no sheet's curve has that shape. Half turns are
+    tried too, since they reveal a trace of reversed polarity.
     """
     curves = {
         turns: Curve(
@@ -182,7 +222,7 @@ def _resolve_turns(bands: _Bands, separation_m: float, trigger_doubt_s: float, s
 
 
 def _slope(frequencies_hz: Floats, attenuations_per_m: Floats, sds_per_m: Floats) -> Estimate:
-    """Of a line with a free intercept, which takes up any difference in the shots' size or gain."""
+    """Return the slope of attenuation against frequency. A free intercept absorbs unequal shots or gains."""
     (slope, _), covariance = np.polyfit(frequencies_hz, attenuations_per_m, 1, w=1 / sds_per_m, cov=True)
-    reach = SDS_FOR_95_PERCENT * math.hypot(math.sqrt(covariance[0, 0]), _ATTENUATION_DOUBT * slope)
+    reach = SDS_FOR_95_PERCENT * math.hypot(math.sqrt(covariance[0, 0]), _ATTENUATION_UNCERTAINTY * slope)
     return Estimate(float(slope), float(slope - reach), float(slope + reach))

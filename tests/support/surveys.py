@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from icemon.physics.materials import LAKE_ICE
-from icemon.survey.simulation.shots import Line, simulate_shots
+from icemon.survey.simulation import Line, simulate_shots
 from icemon.survey.traces import make_gather
 
 # A hammer and 24 geophones on 20 cm of lake ice: quick to simulate and to read.

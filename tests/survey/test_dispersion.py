@@ -6,7 +6,7 @@ import pytest
 from benchmarks.survey_accuracy import LAKE, SEA, random_dispersion, run_trials
 from icemon.physics.flexural import Sheet
 from icemon.survey.dispersion import survey_dispersion
-from icemon.survey.simulation.cases import SVALBARD
+from icemon.survey.simulation import SVALBARD
 from icemon.survey.traces import SurveyError
 from tests.support.surveys import NOISES, POND, gather_of, noise_gather, traces_of
 
@@ -64,17 +64,17 @@ def test_a_drilled_thickness_gives_the_modulus():
     assert modulus_pa.best == pytest.approx(6e9, rel=0.02)
 
 
-@pytest.mark.parametrize("stretch", [0.3048, 0.8, 1.1, 2])
-def test_the_air_wave_shows_up_stretched_offsets(stretch):
+@pytest.mark.parametrize("subarray", [0.3048, 0.8, 1.1, 2])
+def test_the_air_wave_shows_up_stretched_offsets(subarray):
     with pytest.raises(SurveyError, match="the air wave seems to run at"):
-        survey_dispersion(gather_of(SVALBARD, offsets_m=stretch * np.array(SVALBARD.offsets_m)), site=SEA)
+        survey_dispersion(gather_of(SVALBARD, offsets_m=subarray * np.array(SVALBARD.offsets_m)), site=SEA)
 
 
-@pytest.mark.parametrize("stretch", [0.3048, 0.5, 1.5, 2, 3.28])
-def test_without_an_air_wave_the_modulus_shows_up_badly_stretched_offsets(stretch):
+@pytest.mark.parametrize("subarray", [0.3048, 0.5, 1.5, 2, 3.28])
+def test_without_an_air_wave_the_modulus_shows_up_badly_stretched_offsets(subarray):
     line = replace(POND, sound_speed_m_s=None)
     with pytest.raises(SurveyError, match="offsets"):
-        survey_dispersion(gather_of(line, offsets_m=stretch * np.array(line.offsets_m)), site=LAKE)
+        survey_dispersion(gather_of(line, offsets_m=subarray * np.array(line.offsets_m)), site=LAKE)
 
 
 def test_traces_out_of_order_give_no_thickness():

@@ -11,9 +11,8 @@ from obspy.io.segy.segy import SEGYBinaryFileHeader, SEGYTraceHeader
 
 from benchmarks.survey_accuracy import LAKE
 from icemon.errors import IcemonError
-from icemon.survey.files.assembling import assemble_line, assemble_shots, choose_traces, header_offsets
-from icemon.survey.files.reading import read_hydrophone, read_traces
-from icemon.survey.files.trace import Trace
+from icemon.survey.assembly import assemble_line, assemble_shots, choose_traces, header_offsets
+from icemon.survey.files import Trace, read_hydrophone, read_traces
 from icemon.survey.gather import survey_gather
 from tests.support.surveys import POND, traces_of
 

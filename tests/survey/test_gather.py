@@ -6,8 +6,7 @@ import pytest
 from benchmarks.survey_accuracy import LAKE, SEA, random_gather, run_trials
 from icemon.physics.plate import tone_from_thickness
 from icemon.survey.gather import survey_gather
-from icemon.survey.simulation.cases import SVALBARD
-from icemon.survey.simulation.shots import ring_load_wave
+from icemon.survey.simulation import SVALBARD, ring_load_wave
 from icemon.survey.traces import SurveyError
 from tests.support.surveys import NOISES, POND, gather_of, noise_gather, traces_of
 
@@ -72,11 +71,11 @@ def test_a_drilled_thickness_gives_the_modulus():
         survey_gather(gather_of(line), site=LAKE, min_offset_m=0, drilled_m=0.08)
 
 
-@pytest.mark.parametrize("stretch", [0.3048, 0.5, 0.7, 0.8, 0.9, 1.1, 1.25, 1.5, 2, 3.28])
-def test_stretched_offsets_give_no_thickness(stretch):
+@pytest.mark.parametrize("subarray", [0.3048, 0.5, 0.7, 0.8, 0.9, 1.1, 1.25, 1.5, 2, 3.28])
+def test_stretched_offsets_give_no_thickness(subarray):
     with pytest.raises(SurveyError, match="offsets"):
         survey_gather(
-            gather_of(POND, offsets_m=stretch * np.array(POND.offsets_m)), site=LAKE, min_offset_m=0
+            gather_of(POND, offsets_m=subarray * np.array(POND.offsets_m)), site=LAKE, min_offset_m=0
         )
 
 

@@ -5,10 +5,8 @@ import pytest
 import soxr
 from scipy.ndimage import gaussian_filter1d
 
-from icemon.survey.capon import capon_psd
-from icemon.survey.hydrophone import survey_hydrophone
-from icemon.survey.simulation.cases import BEAUFORT_SEA
-from icemon.survey.simulation.cracking import simulate_cracking
+from icemon.survey.hydrophone import capon_psd, survey_hydrophone
+from icemon.survey.simulation import BEAUFORT_SEA, simulate_cracking
 from icemon.survey.traces import SurveyError
 from tests.support.surveys import NOISES, noise
 

@@ -7,7 +7,7 @@ from benchmarks.survey_accuracy import LAKE, random_two_shot, run_trials
 from icemon.physics.elastic_layer import layer_wavenumbers
 from icemon.physics.flexural import Sheet
 from icemon.survey.curve_fit import Curve, invert_curve
-from icemon.survey.simulation.cases import GREEN_BAY, PIKE_LAKE
+from icemon.survey.simulation import GREEN_BAY, PIKE_LAKE
 from icemon.survey.traces import SurveyError
 from icemon.survey.two_shot import survey_two_shot
 from tests.support.surveys import NOISES, gather_of, noise_gather, traces_of

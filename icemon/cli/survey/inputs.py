@@ -1,4 +1,4 @@
-"""From the survey commands' flags to what the methods take."""
+"""Turns the survey commands' flags into the arguments that the methods take."""
 
 from pathlib import Path
 
@@ -9,15 +9,14 @@ from icemon.config import Settings, load_settings
 from icemon.errors import IcemonError
 from icemon.output_files import require_plottable, require_writable
 from icemon.physics.flexural import Floats
-from icemon.survey.files.assembling import (
+from icemon.survey.assembly import (
     assemble_line,
     assemble_shots,
     choose_traces,
     header_offsets,
     parse_offsets,
 )
-from icemon.survey.files.reading import read_traces
-from icemon.survey.files.trace import Trace
+from icemon.survey.files import Trace, read_traces
 from icemon.survey.traces import Gather
 
 _LINE_FLAGS = "--first-offset and --spacing, or --offsets"
@@ -31,6 +30,7 @@ def survey_settings(
 
 
 def check_plot(plot: Path | None, files: list[Path]) -> None:
+    """Refuse, before any work is done, a plot that cannot be written or would replace an input."""
     if plot is not None:
         require_plottable(plot)
         require_writable(plot, files)

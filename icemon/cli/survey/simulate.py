@@ -19,18 +19,18 @@ class Method(StrEnum):
     HYDROPHONE = "hydrophone"
 
 
-class Place(StrEnum):
+class FieldSite(StrEnum):
     SVALBARD = "svalbard"
     PIKE_LAKE = "pike-lake"
     GREEN_BAY = "green-bay"
     BEAUFORT_SEA = "beaufort-sea"
 
 
-_PLACES = {
-    Method.GATHER: [Place.SVALBARD],
-    Method.DISPERSION: [Place.SVALBARD],
-    Method.TWO_SHOT: [Place.PIKE_LAKE, Place.GREEN_BAY],
-    Method.HYDROPHONE: [Place.BEAUFORT_SEA],
+_FIELD_SITES = {
+    Method.GATHER: [FieldSite.SVALBARD],
+    Method.DISPERSION: [FieldSite.SVALBARD],
+    Method.TWO_SHOT: [FieldSite.PIKE_LAKE, FieldSite.GREEN_BAY],
+    Method.HYDROPHONE: [FieldSite.BEAUFORT_SEA],
 }
 
 
@@ -39,7 +39,7 @@ def command(
         Method, typer.Argument(metavar="METHOD", help="gather, dispersion, two-shot or hydrophone.")
     ],
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The WAV file to write.")],
-    place: Annotated[Place | None, typer.Option(help="A site from the method's paper.")] = None,
+    place: Annotated[FieldSite | None, typer.Option(help="A site from the method's paper.")] = None,
     thickness_cm: Annotated[
         float | None, typer.Option(metavar="CM", help="Default: that of the place.")
     ] = None,
@@ -49,29 +49,34 @@ def command(
     """Write simulated field data for a method, and print the command that reads it."""
     import numpy as np
 
-    from icemon.survey.simulation import cases
-    from icemon.survey.simulation.cracking import simulate_cracking
-    from icemon.survey.simulation.saving import save_simulation
-    from icemon.survey.simulation.shots import simulate_shots
+    from icemon.survey.files import save_simulation
+    from icemon.survey.simulation import (
+        BEAUFORT_SEA,
+        GREEN_BAY,
+        PIKE_LAKE,
+        SVALBARD,
+        simulate_cracking,
+        simulate_shots,
+    )
 
-    place = place or _PLACES[method][0]
-    if place not in _PLACES[method]:
-        raise IcemonError(f"--place must be {' or '.join(_PLACES[method])} for {method}")
+    place = place or _FIELD_SITES[method][0]
+    if place not in _FIELD_SITES[method]:
+        raise IcemonError(f"--place must be {' or '.join(_FIELD_SITES[method])} for {method}")
     require_between("--noise", noise, 0, 1000)
     if thickness_cm is not None:
         require_between("--thickness-cm", thickness_cm, 5, 500, "cm")
     rng = np.random.default_rng(seed)
 
     if method is Method.HYDROPHONE:
-        floe = replace(cases.BEAUFORT_SEA, noise=noise * cases.BEAUFORT_SEA.noise)
+        floe = replace(BEAUFORT_SEA, noise=noise * BEAUFORT_SEA.noise)
         floe = replace(floe, thickness_m=thickness_cm / 100) if thickness_cm else floe
         truth, flags = f"{floe.cracks} cracks in {100 * floe.thickness_m:g} cm of ice", ""
         save_simulation(file, simulate_cracking(floe, rng), floe.sample_rate_hz, truth)
     else:
         lines = {
-            Place.SVALBARD: cases.SVALBARD,
-            Place.PIKE_LAKE: cases.PIKE_LAKE,
-            Place.GREEN_BAY: cases.GREEN_BAY,
+            FieldSite.SVALBARD: SVALBARD,
+            FieldSite.PIKE_LAKE: PIKE_LAKE,
+            FieldSite.GREEN_BAY: GREEN_BAY,
         }
         line = replace(lines[place], noise=noise * lines[place].noise)
         line = line.with_thickness(thickness_cm / 100) if thickness_cm else line

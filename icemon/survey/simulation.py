@@ -1,4 +1,8 @@
-"""Shots on floating ice as geophones record them. Spectra are shaped (traces, frequencies)."""
+"""Simulates field data, with other models than those that the methods use to read it.
+
+Shots are recorded by geophones, and their spectra are shaped (traces, frequencies). Cracks are recorded by a
+hydrophone under the ice (Chernets 1995, chapters 2 and 4). The papers' own sites are at the end.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -10,12 +14,20 @@ from scipy.special import hankel2
 
 from icemon.physics.elastic_layer import layer_wavenumbers
 from icemon.physics.flexural import GROUP_OVER_PHASE_SPEED, Floats, Sheet
-from icemon.physics.materials import Ice
+from icemon.physics.lamb import FreePlate
+from icemon.physics.materials import LAKE_ICE, SEA_ICE, Ice
 from icemon.physics.plate import GRAVITY_M_S2, tone_from_thickness
+from icemon.physics.rupture import RUPTURE_SPEED_M_S, RunningCrack
 
 _RING_DAMPING = 0.008  # gamma, as a share of the tone's angular frequency
 _DEEP_M = 100.0
 _GEOPHONE_HZ = 4.5
+
+_EVENT_S = 0.06
+_LEAD_S = 0.002
+_TAIL_DELAY_S = 0.004
+_TAIL_PATH_M = 40.0
+_LOWEST_HEARD_HZ = 100.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +52,7 @@ class Line:
 
 
 def simulate_shots(line: Line, rng: np.random.Generator) -> Floats:
-    """Vertical velocity, shaped (traces, times), with the shot at time zero.
+    """Return the vertical velocity, shaped (traces, times), with the shot at time zero.
 
     By reciprocity this is one shot heard at each offset, or a shot at each offset heard in one place.
     """
@@ -54,7 +66,7 @@ def simulate_shots(line: Line, rng: np.random.Generator) -> Floats:
 
 
 def flexural_wave(line: Line) -> Floats:
-    """From a point force on the exact elastic layer, whose phase adds up over the changing thickness."""
+    """Return the response of the exact elastic layer to a point force, over the changing thickness."""
     frequencies_hz, offsets_m = _frequencies_hz(line), np.array(line.offsets_m)[:, np.newaxis]
     coarse_hz = np.geomspace(frequencies_hz[0], frequencies_hz[-1], 600)
     first, last = (
@@ -71,7 +83,7 @@ def flexural_wave(line: Line) -> Floats:
 
 
 def ring_load_wave(line: Line, sound_speed_m_s: float) -> Floats:
-    """The thin plate under an expanding ring of air pressure (Romeyn et al. 2021, Eq. 5 to 9)."""
+    """Return the thin plate's response to an expanding ring of air (Romeyn et al. 2021, Eq. 5 to 9)."""
     ice, offsets_m = line.ice, np.array(line.offsets_m)[:, np.newaxis]
     thicknesses_m = line.thickness_at(offsets_m)
     tone_hz = tone_from_thickness(line.thickness_m[0], ice=ice, sound_speed_m_s=sound_speed_m_s)
@@ -99,7 +111,7 @@ def ring_load_wave(line: Line, sound_speed_m_s: float) -> Floats:
 
 
 def _frequencies_hz(line: Line) -> Floats:
-    """Of a record twice as long as the one kept, so that slow waves do not wrap round into it."""
+    """Return the frequencies of a record twice as long as the one kept, so that no slow wave wraps round."""
     return np.arange(1, _length(line) + 1) * line.sample_rate_hz / (2 * _length(line))
 
 
@@ -114,3 +126,87 @@ def _record(line: Line, spectra: NDArray[np.complex128]) -> Floats:
     anti_alias = np.exp(-((frequencies_hz / (0.42 * line.sample_rate_hz)) ** 16))
     traces: Floats = fft.irfft(np.pad(spectra * geophone * anti_alias, ((0, 0), (1, 0))))
     return traces[:, : _length(line)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Floe:
+    """A cracking floe, and the hydrophone's recording of it."""
+
+    thickness_m: float
+    cracks: int = 86
+    jumps: tuple[int, int] = (2, 5)  # the fewest and the most; the thesis's own model has one
+    sample_rate_hz: int = 22_050
+    duration_s: float = 20.0
+    noise: float = 0.01  # its standard deviation, as a share of a typical crack's peak
+
+
+def simulate_cracking(floe: Floe, rng: np.random.Generator) -> Floats:
+    """Return the pressure under the floe.
+
+    Each crack has its own length, bearing, speed and local thickness, and a Lamb wave follows it.
+    """
+    length = round(_EVENT_S * floe.sample_rate_hz)
+    frequencies_hz = fft.rfftfreq(length, 1 / floe.sample_rate_hz)
+    hydrophone = 1j * frequencies_hz / (1j * frequencies_hz + _LOWEST_HEARD_HZ)
+    hydrophone *= np.exp(-((frequencies_hz / (0.42 * floe.sample_rate_hz)) ** 16))
+    hydrophone *= np.exp(-2j * np.pi * frequencies_hz * _LEAD_S)
+    tail = _lamb_tail(floe, frequencies_hz, length)
+
+    sound = rng.normal(0, floe.noise, round(floe.duration_s * floe.sample_rate_hz))
+    for start in rng.integers(0, len(sound) - length, floe.cracks):
+        crack = RunningCrack(
+            thickness_m=floe.thickness_m * rng.lognormal(0, 0.06),
+            length_m=floe.thickness_m * rng.uniform(0.4, 8),
+            alignment=rng.uniform(0.85, 1) * np.cos(rng.uniform(0, np.pi)),
+            jumps=int(rng.integers(*floe.jumps, endpoint=True)),
+            roughness=rng.uniform(0.8, 1),
+            rupture_speed_m_s=RUPTURE_SPEED_M_S * rng.lognormal(0, 0.04),
+        )
+        direct = fft.irfft(crack.spectrum(frequencies_hz) * hydrophone, length)
+        sound[start : start + length] += rng.lognormal(0, 0.4) * (direct / np.abs(direct).max() + 0.4 * tail)
+    return sound
+
+
+def _lamb_tail(floe: Floe, frequencies_hz: Floats, length: int) -> Floats:
+    """Return the A0 mode, high frequencies first. Its band and delay imitate section 3.5 of the thesis."""
+    mode = FreePlate(floe.thickness_m).mode(0, symmetric=False)
+    wavenumbers = np.interp(
+        frequencies_hz, mode.frequencies_hz, 2 * np.pi * mode.frequencies_hz / mode.phase_speeds_m_s
+    )
+    delay_s = _LEAD_S + _TAIL_DELAY_S - _TAIL_PATH_M / mode.group_speeds_m_s.max()
+    middle_hz = 1200 / floe.thickness_m
+    band = np.exp(-(((frequencies_hz - middle_hz) / (0.4 * middle_hz)) ** 2))
+    phases = wavenumbers * _TAIL_PATH_M + 2 * np.pi * frequencies_hz * delay_s
+    tail: Floats = fft.irfft(band * np.exp(-1j * phases), length)
+    return tail / float(np.abs(tail).max())
+
+
+# Van Mijenfjorden in 2013 (Romeyn et al. 2021; Gotliebsen 2017). The attenuation is a guess.
+SVALBARD = Line(
+    ice=SEA_ICE,
+    thickness_m=(0.74, 0.79),
+    offsets_m=tuple(25 + 6.25 * index for index in range(120)),
+    sample_rate_hz=500,
+    duration_s=8.0,
+    attenuation_per_m_hz=1e-4,
+    sound_speed_m_s=321.0,
+)
+
+# Taylor 1978, Table I. The paper's text gives no distances.
+PIKE_LAKE = Line(
+    ice=replace(LAKE_ICE, youngs_modulus_pa=5.5e9),
+    thickness_m=(0.45, 0.45),
+    offsets_m=(40.0, 120.0),
+    sample_rate_hz=1000,
+    duration_s=4.0,
+    attenuation_per_m_hz=4e-4,
+    noise=0.01,
+)
+GREEN_BAY = replace(
+    PIKE_LAKE.with_thickness(0.55),
+    ice=replace(LAKE_ICE, youngs_modulus_pa=7.8e9),
+    attenuation_per_m_hz=0.24e-4,
+)
+
+# Chernets 1995, chapter 3.
+BEAUFORT_SEA = Floe(thickness_m=2.5)

@@ -1,4 +1,4 @@
-"""From traces as files hold them, and the user's flags, to a gather."""
+"""Assembles a gather from the traces in files and the offsets that the user gives."""
 
 import math
 import re
@@ -10,12 +10,12 @@ from scipy import fft
 from icemon.errors import require_between
 from icemon.physics.flexural import Floats
 from icemon.printable import printable
-from icemon.survey.files.trace import MOST_SAMPLES, Trace
+from icemon.survey.files import MOST_SAMPLES, Trace
 from icemon.survey.traces import DURATION_RANGE_S, SAMPLE_RATE_RANGE_HZ, Gather, SurveyError, make_gather
 
 
 def choose_traces(traces: list[Trace], choice: str | None) -> list[Trace]:
-    """Those that a list such as 1-24,30 names, counting from 1."""
+    """Return the traces that a list such as 1-24,30 names, counting from 1."""
     if choice is None:
         return traces
     chosen: list[int] = []
@@ -41,7 +41,7 @@ def parse_offsets(text: str) -> Floats:
 
 
 def header_offsets(traces: Sequence[Trace], *, fix: str) -> Floats:
-    """The offsets in the files' headers. `fix` names the flags to give if there are none."""
+    """Return the offsets in the files' headers. `fix` names the flags to give if there are none."""
     offsets_m = [trace.offset_m for trace in traces]
     if None in offsets_m or not any(offsets_m):
         raise SurveyError(f"the files do not give each trace's distance from the shot; give {fix}")
@@ -51,14 +51,14 @@ def header_offsets(traces: Sequence[Trace], *, fix: str) -> Floats:
 
 
 def assemble_line(traces: Sequence[Trace], offsets_m: Floats) -> Gather:
-    """One shot, heard by many sensors on one clock."""
+    """Return the gather of one shot, recorded by many sensors on one clock."""
     if len({trace.shot for trace in traces}) > 1:
         raise SurveyError("these traces come from several shots; choose those of one with --traces")
     return _assemble(traces, offsets_m, [trace.clock_s + trace.delay_s for trace in traces])
 
 
 def assemble_shots(traces: Sequence[Trace], offsets_m: Floats) -> Gather:
-    """Several shots, each timed from its own trigger."""
+    """Return the gather of several shots, each timed from its own trigger."""
     return _assemble(traces, offsets_m, [trace.delay_s for trace in traces])
 
 
@@ -83,7 +83,7 @@ def _assemble(traces: Sequence[Trace], offsets_m: Floats, starts_s: list[float])
 
 
 def _delayed(trace: Trace, lag: float, length: int) -> Floats:
-    """The trace, `lag` samples late in a record of `length`. A dead one stays flat."""
+    """Return the trace delayed by `lag` samples, in a record of `length`. A dead trace stays flat."""
     samples = np.zeros(length)
     if not np.isfinite(trace.samples).all() or trace.samples.min() == trace.samples.max():
         return samples

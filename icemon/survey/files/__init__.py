@@ -1,1 +1,0 @@
-"""Field records: sound files, and SEG-Y, SEG-2 and miniSEED through ObsPy."""

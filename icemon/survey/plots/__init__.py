@@ -1,1 +1,0 @@
-"""A picture of each method's result. Importing any of these modules needs Matplotlib."""

@@ -1,1 +1,0 @@
-"""Simulated field data, made with other models than the ones that read it."""
