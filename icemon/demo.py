@@ -64,6 +64,7 @@ def fill_with_a_season(settings: Settings, season: Season, end_unix_s: float) ->
 
 
 def weather_of(season: Season, end_unix_s: float, *, is_new: bool) -> SimulatedWeather:
+    """Return the season's weather, with the season's end placed at `end_unix_s`."""
     kind = _WeatherFromNowOn if is_new else SimulatedWeather
     return kind(lambda unix_s: season.air_at(unix_s - end_unix_s))
 
@@ -76,6 +77,7 @@ class _WeatherFromNowOn(SimulatedWeather):
 
 
 def sound_of(lake: Lake, speed: float) -> Playback:
+    """Return an endless source of the lake's sound, played at `speed` times real time."""
     return Playback(sound=_endless(lake), sample_rate_hz=SAMPLE_RATE_HZ, kind=Source.SIMULATION, speed=speed)
 
 

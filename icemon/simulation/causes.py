@@ -11,6 +11,8 @@ from icemon.simulation.chance import log_uniform
 
 
 class Cause(StrEnum):
+    """What strikes the ice."""
+
     CRACK = "crack"  # one thermal crack
     SWARM = "swarm"  # a fracture that runs across the lake in many overlapping steps
     SKATER = "skater"
@@ -25,7 +27,7 @@ class Strike:
 
 
 def strikes_of(cause: Cause, tone_hz: float, rng: np.random.Generator) -> list[Strike]:
-    """One bout of `cause`, starting at zero, with its loudest blow at a gain of 1."""
+    """Return one bout of `cause`, starting at time zero, with its loudest blow at a gain of 1."""
     gaps_s: NDArray[Any]
     gains: NDArray[Any]
     match cause:

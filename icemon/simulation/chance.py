@@ -7,11 +7,12 @@ from numpy.typing import NDArray
 
 
 def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
+    """Draw a number between `low` and `high` whose logarithm is uniformly distributed."""
     return math.exp(rng.uniform(math.log(low), math.log(high)))
 
 
 def wander(rng: np.random.Generator, length: int, turns: float) -> NDArray[np.float64]:
-    """A smooth random curve of about unit size that changes course some `turns` times."""
+    """Return a smooth random curve of about unit size, which changes direction about `turns` times."""
     knots = rng.standard_normal(math.ceil(turns) + 2)
     position = np.linspace(0, turns, length)
     index = position.astype(int)

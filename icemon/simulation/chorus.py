@@ -17,6 +17,8 @@ _PATHS_PER_REGION = 6
 
 
 class FarCrack(NamedTuple):
+    """One of the chorus's cracks that is near enough to be synthesised on its own."""
+
     air_wave_s: float
     frequency_hz: float
     tone_rms: float

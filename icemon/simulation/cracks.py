@@ -1,6 +1,6 @@
 """The sound of one blow to floating ice, at a microphone some way off.
 
-The blow sends out a flexural wave, and every stretch of ice between it and the microphone
+The blow sends out a flexural wave, and every part of the ice between it and the microphone
 radiates into the air. Summing them (Rayleigh's integral, reduced to the path by stationary
 phase) gives the chirp, the tone and its sudden end, and lets the thickness vary on the way.
 
@@ -31,8 +31,8 @@ _RADIATION_LOSS = 0.004  # what the plate gives up to the air, as a share of its
 
 
 @dataclass(frozen=True, kw_only=True)
-class Path:
-    """From the blow to the microphone."""
+class PropagationPath:
+    """The ice and the air between the blow and the microphone."""
 
     distance_wavelengths: float
     height_wavelengths: float  # of the microphone, over the ice
@@ -60,21 +60,22 @@ class Waveform:
     air_wave_cycles: float
 
     def dulled(self, dullness: float) -> "Waveform":
-        """With less chirp, as `Blow.dullness` gives, but with all of its bang."""
+        """Return the waveform with a weaker chirp, as `Blow.dullness` gives, and its air wave unchanged."""
         tone = filtered(self.samples, SAMPLES_PER_CYCLE, lambda tones: _dulling(tones, dullness))
         cycles = np.arange(len(tone), dtype=np.float32) / SAMPLES_PER_CYCLE - np.float32(self.air_wave_cycles)
         at_bang = np.clip(np.minimum(cycles + _CLICK_LEAD_CYCLES + 2, 8 - cycles) / 2, 0, 1)
         return Waveform(tone + at_bang * (self.samples - tone), self.air_wave_cycles)
 
     def at_pitch(self, frequency_hz: float, sample_rate_hz: float) -> Samples:
+        """Return the samples, resampled so that the tone is at `frequency_hz`."""
         played: Samples = soxr.resample(self.samples, SAMPLES_PER_CYCLE * frequency_hz, sample_rate_hz, "MQ")
         return played
 
 
 def random_waveform(ice: Ice, unevenness: float, rng: np.random.Generator) -> Waveform:
-    """A crack somewhere in earshot, over ice whose thickness has a relative scatter of `unevenness`."""
+    """Draw a crack at a random distance, over ice whose thickness has a relative scatter of `unevenness`."""
     changes = rng.normal(0, unevenness, rng.integers(2, 7))
-    path = Path(
+    path = PropagationPath(
         distance_wavelengths=log_uniform(rng, 18, 170),
         height_wavelengths=log_uniform(rng, 0.2, 6),
         loss=log_uniform(rng, 0.005, 0.03),
@@ -91,7 +92,8 @@ def random_waveform(ice: Ice, unevenness: float, rng: np.random.Generator) -> Wa
     return crack_waveform(ice, path, blow, rng)
 
 
-def crack_waveform(ice: Ice, path: Path, blow: Blow, rng: np.random.Generator) -> Waveform:
+def crack_waveform(ice: Ice, path: PropagationPath, blow: Blow, rng: np.random.Generator) -> Waveform:
+    """Return the sound of this blow at the end of this path. `rng` shapes only the click."""
     air_wave_cycles = math.hypot(path.distance_wavelengths, path.height_wavelengths)
     cycles = math.ceil(air_wave_cycles) + 2 * _MARGIN_CYCLES
     tones = np.arange(1, int(_TOP_OF_BAND * cycles)) / cycles
@@ -113,8 +115,8 @@ def _dulling(tones: NDArray[Any], dullness: float) -> NDArray[Any]:
     return np.asarray((1 + (tones / 1.1) ** 8) ** (-dullness / 8))
 
 
-def _radiated_pressure(ice: Ice, path: Path, tones: NDArray[np.float64]) -> NDArray[np.complex128]:
-    """The pressure at the microphone for a unit force, at each multiple of the tone."""
+def _radiated_pressure(ice: Ice, path: PropagationPath, tones: NDArray[np.float64]) -> NDArray[np.complex128]:
+    """Return the pressure at the microphone for a unit force, at each multiple of the tone."""
     wavenumber, speed_ratio = _flexural_wave(ice, tones)
     distance, height = path.distance_wavelengths, path.height_wavelengths
 
@@ -138,7 +140,7 @@ def _radiated_pressure(ice: Ice, path: Path, tones: NDArray[np.float64]) -> NDAr
 
 
 def _flexural_wave(ice: Ice, tones: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """The wavenumber, as a multiple of the tone's, and the phase speed over the group speed."""
+    """Return the wavenumber, as a multiple of the tone's, and the phase speed over the group speed."""
     thickness_m, sound_speed_m_s = 0.1, 330.0  # any pair gives the same dimensionless plate
     tone_hz = tone_from_thickness(thickness_m, ice=ice, sound_speed_m_s=sound_speed_m_s)
     inertia = (
@@ -151,7 +153,7 @@ def _flexural_wave(ice: Ice, tones: NDArray[np.float64]) -> tuple[NDArray[np.flo
 
 
 def _click(rng: np.random.Generator) -> NDArray[np.float64]:
-    """A burst of noise with a peak of 1, `_CLICK_LEAD_CYCLES` in. A fracture may add lesser ones round it."""
+    """Return a burst of noise that peaks at 1 after `_CLICK_LEAD_CYCLES`, and perhaps lesser ones."""
     cycles = np.arange(16 * SAMPLES_PER_CYCLE) / SAMPLES_PER_CYCLE - _CLICK_LEAD_CYCLES
     steps = [(0.0, 1.0)]
     steps += [

@@ -1,4 +1,4 @@
-"""Sources that never stop: pipes, pumps, wires and mains. All are of unit RMS."""
+"""Simulates continuous sources, such as pipes, pumps, wires and mains. Each has unit RMS."""
 
 from collections.abc import Callable
 from typing import TypeAlias
@@ -25,7 +25,7 @@ Drone: TypeAlias = Callable[[float, float, Rng], Samples]
 
 
 def drone(pitch_hz: float, duration_s: float, rng: Rng) -> Samples:
-    """Noise in one band, steady or gusty. Its random fades can pass for a tone's end."""
+    """Return noise in one band, steady or gusty. Its random fades can pass for a tone's end."""
     gusts = _gusts(sample_count(duration_s), max(rng.uniform(-0.4, 1.3), 0), rng)
     return _of_unit_rms(gusts * _howl(gusts, pitch_hz, rng))
 
@@ -46,13 +46,13 @@ def gusty_band(pitch_hz: float, duration_s: float, rng: Rng) -> Samples:
 
 
 def clatter(duration_s: float, rng: Rng) -> Samples:
-    """Clicks with no tone: steps, sparks or sleet."""
+    """Return clicks with no tone, like steps, sparks or sleet."""
     length = sample_count(duration_s)
     return _clatter(_gusts(length, rng.uniform(0, 1), rng), rng)
 
 
 def gale(pitch_hz: float, duration_s: float, rng: Rng) -> Samples:
-    """A howl, a hiss and a clatter that swell together, as a singing lake's tone and crackle do."""
+    """Return a howl, a hiss and a clatter that swell together, as a singing lake's tone and crackle do."""
     length = sample_count(duration_s)
     if rng.random() < 0.6:
         gusts = _gusts(length, rng.uniform(0.5, 1.2), rng)
@@ -64,7 +64,7 @@ def gale(pitch_hz: float, duration_s: float, rng: Rng) -> Samples:
 
 
 def rattle(pitch_hz: float, duration_s: float, rng: Rng) -> Samples:
-    """Rain on a hull, or wheels on a bridge: the clicks and the tone belong together, but the click leads."""
+    """Return clicks that each ring a resonance, like rain on a hull. Unlike in a crack, the click leads."""
     length = sample_count(duration_s)
     gusts = episodes(length, SAMPLE_RATE_HZ * log_uniform(rng, 0.5, 6), rng)
     blows = gusts * clicks(
@@ -86,7 +86,7 @@ def beside_clicks(
 
 
 def whine(duration_s: float, rng: Rng) -> Samples:
-    """Steady lines: one from an inverter, or a row of them from mains or a motor."""
+    """Return steady spectral lines: one from an inverter, or a harmonic series from mains or a motor."""
     is_row = rng.random() < 0.5
     pitch_hz = rng.choice([50, 60, log_uniform(rng, 30, 400)]) if is_row else log_uniform(rng, 100, 3500)
     count = min(int(rng.integers(2, 25)) if is_row else 1, int(SAMPLE_RATE_HZ / 2 / pitch_hz))

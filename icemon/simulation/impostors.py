@@ -1,4 +1,4 @@
-"""Sounds that are not ice but have a tone: what the detector must learn to refuse."""
+"""Simulates tonal sounds that are not ice, which the detector must learn to reject."""
 
 from collections.abc import Callable
 
@@ -27,7 +27,7 @@ from icemon.simulation.voices import babble, syllable, talk
 
 
 def impostor_track(kind: str, duration_s: float, rng: Rng) -> Samples:
-    """Bouts of one of the `IMPOSTORS`, one after another, each with a peak of 0.1 to 1."""
+    """Return bouts of one of the `IMPOSTORS`, one after another, each with a peak of 0.1 to 1."""
     track = np.zeros(sample_count(duration_s), np.float32)
     start = 0
     while start < len(track):

@@ -1,4 +1,4 @@
-"""Marks detections against a scene's truth."""
+"""Scores a detector's output against the true cracks of a scene."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ _ON_PITCH = 0.1
 
 @dataclass(frozen=True)
 class Marks:
-    """Add them up to mark several scenes."""
+    """The counts behind recall and precision. Add them together to score several scenes."""
 
     cracks: int = 0
     accepted: int = 0
@@ -32,7 +32,7 @@ class Marks:
 
 
 def mark(detections: list[Detection], cracks: list[Crack]) -> Marks:
-    """Each accepted crack can find one true one: the nearest in time, of those at its pitch."""
+    """Match each accepted crack to the nearest unmatched true crack at its pitch, and return the counts."""
     accepted = [detection for detection in detections if detection.accepted and not detection.is_chorus]
     unfound, errors = list(cracks), []
     for detection in accepted:

@@ -22,7 +22,7 @@ _SCALE_SEMITONES = (-5, -2, 0, 0, 0, 3, 5, 7, 12)
 
 
 def song(rng: Rng) -> Curve:
-    """A riff over drums, played a few times, from nearby or through a wall."""
+    """Return a riff over drums, played a few times, from nearby or through a wall."""
     step = sample_count(15 / rng.uniform(70, 175))
     key_hz = log_uniform(rng, 42, 150)
     riff = _line(key_hz, step, rng) + log_uniform(rng, 0.05, 2) * _drums(step, rng)

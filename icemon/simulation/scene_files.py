@@ -1,4 +1,4 @@
-"""A scene on disk: a WAV, and its truth in JSON beside it."""
+"""Writes a scene as a WAV file, with its true cracks in a JSON file beside it."""
 
 import json
 from pathlib import Path
@@ -11,6 +11,7 @@ from icemon.simulation.scenes import Lake, Scene
 
 
 def check_destination(file: Path, *, overwrite: bool) -> None:
+    """Refuse a name that is not a WAV's, a missing folder, or files that exist unless `overwrite`."""
     if file.suffix.lower() != ".wav":
         raise IcemonError(f"{file}: the simulator writes WAV, so end the name with .wav")
     if not file.parent.is_dir():

@@ -1,4 +1,4 @@
-"""A stretch of sound from a simulated lake, with its truth."""
+"""Simulates a recording of a lake, and lists the cracks that it holds."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -23,6 +23,8 @@ _QUIET_ENDS_S = 1.2  # room for a whole crack and its echo at either end of a sc
 
 @dataclass(frozen=True, kw_only=True)
 class Lake:
+    """The simulated ice, and how often and in what way it sounds."""
+
     thickness_m: float
     ice: Ice = LAKE_ICE
     air_temp_c: float = -4.0
@@ -46,7 +48,7 @@ class Lake:
 
 @dataclass(frozen=True, kw_only=True)
 class Shore:
-    """How rough the listening is."""
+    """What degrades the sound between the ice and the file: echo, wind, gain and MP3 coding."""
 
     echo: float = 0.15  # against the direct sound
     wind: float = 0.0  # 1 is as loud as the loudest crack
@@ -61,14 +63,18 @@ class Shore:
 
 @dataclass(frozen=True, kw_only=True)
 class Crack:
+    """The truth about one simulated crack."""
+
     air_wave_s: float
     frequency_hz: float
     thickness_m: float
-    tone_rms: float  # at its end, before the shore has had its way
+    tone_rms: float  # at its end, before any echo, noise or gain
 
 
 @dataclass(frozen=True)
 class Scene:
+    """Simulated sound, with the cracks that it holds in order of time."""
+
     samples: Samples
     sample_rate_hz: int
     cracks: list[Crack]
@@ -78,7 +84,7 @@ class Scene:
 def simulate_scene(
     lake: Lake, *, duration_s: float, sample_rate_hz: int, seed: int, shore: Shore | None = None
 ) -> Scene:
-    """The lake as a microphone on its shore would record it. The same seed gives the same sound."""
+    """Return the lake as a microphone on its shore would record it. The same seed gives the same sound."""
     shore = shore or Shore()
     rng = np.random.default_rng(seed)
     dry = dry_scene(
@@ -102,7 +108,7 @@ def dry_scene(
     draw_waveform: Callable[[], Waveform],
     rng: np.random.Generator,
 ) -> Scene:
-    """The cracks alone, with no echo and no noise."""
+    """Return the cracks and the chorus alone, with no echo and no noise."""
     samples = np.zeros(round(duration_s * sample_rate_hz), np.float32)
     cracks = []
     lake_tone_hz = lake.tone_hz
@@ -138,7 +144,7 @@ def dry_scene(
 
 
 def _bout_starts_s(per_minute: float, duration_s: float, rng: np.random.Generator) -> list[float]:
-    """One start in each of equal slots, so that even a short scene holds its share."""
+    """Draw one start in each of equal slots, so that even a short scene holds its share of cracks."""
     usable_s = duration_s - 2 * _QUIET_ENDS_S
     count = round(per_minute * duration_s / 60) if usable_s > 0 else 0
     return [_QUIET_ENDS_S + (slot + rng.uniform(0.1, 0.9)) * usable_s / count for slot in range(count)]

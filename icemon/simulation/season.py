@@ -20,7 +20,7 @@ from icemon.physics.plate import tone_from_thickness
 from icemon.records import Air, AirOrigin, Detection, Hearing, Hole, Tone
 from icemon.simulation.scenes import Lake
 
-Happening: TypeAlias = Air | Tone | Hole | Hearing
+SeasonInput: TypeAlias = Air | Tone | Hole | Hearing
 
 DAYS = 30
 DAYS_AHEAD = 9
@@ -100,13 +100,13 @@ class Season:
             snow_cm_h=snow_cm_h + _COMING_SNOW_CM_H * (_COMING_SNOW_DAYS[0] <= day < _COMING_SNOW_DAYS[1]),
         )
 
-    def _station(self) -> Iterator[Happening]:
+    def _station(self) -> Iterator[SeasonInput]:
         yield Hearing(POWER_CUT_S[0], "The station has no power.")
         yield Air(POWER_CUT_S[0], None, AirOrigin.WEATHER)
         yield Hearing(POWER_CUT_S[1], None)
         yield from map(self.air_at, filter(_has_power, np.arange(-DAYS * DAY_S, 0, _HOUR_S / 2).tolist()))
 
-    def _tones(self) -> Iterator[Happening]:
+    def _tones(self) -> Iterator[SeasonInput]:
         for time_s in filter(_has_power, _crack_times_s(self._rng)):
             if (
                 not self._is_under_snow(time_s)
@@ -116,7 +116,7 @@ class Season:
                 tone_hz = tone_from_thickness(thickness_m, ice=self._lake.ice, sound_speed_m_s=speed_m_s)
                 yield Tone(time_s, _detection(tone_hz, self._rng))
 
-    def _holes(self) -> Iterator[Happening]:
+    def _holes(self) -> Iterator[SeasonInput]:
         for day, (number, place) in product(self._round_days, enumerate(_PLACES)):
             time_s = day * DAY_S + number * _BETWEEN_HOLES_S
             if (thickness_m := self._one_spot_m(time_s)) >= _THINNEST_DRILLED_M:

@@ -31,7 +31,7 @@ def with_echo(samples: Samples, sample_rate_hz: float, strength: float, rng: np.
 
 
 def filtered(samples: Samples, sample_rate_hz: float, gains: GainCurve) -> Samples:
-    """The sound with each frequency scaled by its gain, and none delayed."""
+    """Return the sound through a zero-phase filter with these gains."""
     length = fft.next_fast_len(len(samples), real=True)
     frequencies_hz = np.arange(length // 2 + 1, dtype=np.float32) * np.float32(sample_rate_hz / length)
     spectrum = fft.rfft(samples, length) * gains(frequencies_hz).astype(np.float32)
@@ -40,32 +40,32 @@ def filtered(samples: Samples, sample_rate_hz: float, gains: GainCurve) -> Sampl
 
 
 def shaped_noise(length: int, sample_rate_hz: float, gains: GainCurve, rng: np.random.Generator) -> Samples:
-    """Of unit RMS."""
+    """Return Gaussian noise of unit RMS, whose amplitude spectrum follows `gains`."""
     white = rng.standard_normal(fft.next_fast_len(length, real=True), dtype=np.float32)
     noise = filtered(white, sample_rate_hz, gains)[:length]
     return noise / float(noise.std())
 
 
 def muffled(samples: Samples, sample_rate_hz: float, corner_hz: float, db_per_octave: float) -> Samples:
-    """As snow and distance leave a sound: ever fainter above `corner_hz`."""
+    """Return the sound low-pass filtered above `corner_hz`, as by snow or distance."""
     return filtered(
         samples, sample_rate_hz, lambda hz: np.maximum(hz / corner_hz, 1) ** (-db_per_octave / 6.02)
     )
 
 
 def coloured_noise(length: int, sample_rate_hz: float, slope: float, rng: np.random.Generator) -> Samples:
-    """Noise of unit RMS whose power falls as frequency to the power `slope`, above 20 Hz."""
+    """Return noise of unit RMS whose power falls as frequency to the power `slope`, above 20 Hz."""
     return shaped_noise(length, sample_rate_hz, lambda hz: np.maximum(hz, 20) ** (-slope / 2), rng)
 
 
 def wind(length: int, sample_rate_hz: float, rng: np.random.Generator) -> Samples:
-    """Gusts on a microphone, of about unit RMS."""
+    """Return the rumble of gusts on a microphone, at about unit RMS."""
     gusts = np.exp(0.7 * wander(rng, length, turns=length / sample_rate_hz / 1.5))
     return coloured_noise(length, sample_rate_hz, 3, rng) * gusts.astype(np.float32)
 
 
 def through_mp3(samples: Samples, sample_rate_hz: int) -> Samples:
-    """The sound after MP3 coding at a low bit rate, which smears sudden ends."""
+    """Return the sound after MP3 coding at a low bit rate, which smears sudden ends."""
     coded_rate_hz = 16_000
     peak = float(np.abs(samples).max())
     file = io.BytesIO()

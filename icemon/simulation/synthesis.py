@@ -1,4 +1,4 @@
-"""The parts that impostors and the chorus are built from."""
+"""The oscillators, envelopes and filters from which the impostors and the chorus are built."""
 
 import math
 from collections.abc import Callable
@@ -20,11 +20,13 @@ Timbre: TypeAlias = Callable[[float, int], float]
 
 
 def any_timbre(rng: Rng) -> Timbre:
+    """Draw a timbre whose overtones fall with a random slope, and may lack the even ones."""
     overtones, even, slope = log_uniform(rng, 0.003, 1.5), rng.choice([0.03, 1]), rng.uniform(0.7, 2)
     return lambda _, number: 1 if number == 1 else overtones * (1 if number % 2 else even) / number**slope
 
 
 def formants(rng: Rng, low_hz: float, high_hz: float) -> Timbre:
+    """Draw a timbre with three resonances between `low_hz` and `high_hz`."""
     peaks = [(log_uniform(rng, low_hz, high_hz), log_uniform(rng, 0.03, 0.3), 0.4**rank) for rank in range(3)]
     return lambda hz, _: sum(
         size / (1 + ((hz / centre_hz - 1) / width) ** 2) for centre_hz, width, size in peaks
@@ -32,6 +34,7 @@ def formants(rng: Rng, low_hz: float, high_hz: float) -> Timbre:
 
 
 def harmonics(pitch_hz: Curve, timbre: Timbre, rng: Rng) -> Curve:
+    """Return a harmonic tone whose fundamental follows `pitch_hz`, sample by sample."""
     phase, mean_hz = phase_of(pitch_hz).astype(np.float32), float(pitch_hz.mean())
     sound = np.zeros(len(phase))
     for number in range(1, int(np.clip(SAMPLE_RATE_HZ / 2 / pitch_hz.max(), 1, 30)) + 1):
@@ -40,6 +43,7 @@ def harmonics(pitch_hz: Curve, timbre: Timbre, rng: Rng) -> Curve:
 
 
 def modes(length: int, pitch_hz: float, ring_cycles: float, rng: Rng) -> Curve:
+    """Return the ringing of a struck object: a decaying tone, with up to four inharmonic partials."""
     cycles = sample_times_s(length) * pitch_hz
     sound = np.sin(2 * np.pi * cycles) * np.exp(-cycles / ring_cycles)
     for _ in range(rng.integers(0, 5)):
@@ -51,6 +55,7 @@ def modes(length: int, pitch_hz: float, ring_cycles: float, rng: Rng) -> Curve:
 
 
 def gate(length: int, attack_s: float, release_s: float) -> Curve:
+    """Return an envelope that rises from 0 to 1 over `attack_s`, and falls back over `release_s`."""
     times_s = sample_times_s(length + 1)[1:]
     opening = np.minimum(times_s / max(attack_s, 1e-6), times_s[::-1] / max(release_s, 1e-6))
     return np.sin(0.5 * np.pi * np.minimum(opening, 1)) ** 2
@@ -69,12 +74,12 @@ def sample_count(duration_s: float) -> int:
 
 
 def resonance(pitch_hz: float, width: float) -> GainCurve:
-    """One band, whose half-width is `width` times its pitch."""
+    """Return the gains of a resonance whose half-width is `width` times its pitch."""
     return lambda hz: (1 + ((hz / pitch_hz - 1) / width) ** 2) ** -0.5
 
 
 def any_band(pitch_hz: float, width: float, rng: Rng) -> GainCurve:
-    """The same, with flanks of any steepness."""
+    """Draw the gains of a band whose half-width is `width` times its pitch, with flanks of random slope."""
     below, above = np.float32(log_uniform(rng, 0.7, 4)), np.float32(log_uniform(rng, 0.7, 4))
 
     def gains(hz: NDArray[np.float32]) -> NDArray[np.float32]:
@@ -89,7 +94,7 @@ def resonant_noise(length: int, pitch_hz: float, width: float, rng: Rng) -> Curv
 
 
 def clicks(rates: NDArray[Any], click_samples: float, rng: Rng) -> Samples:
-    """White bursts of many sizes, of unit RMS in all. `rates` is the chance of one at each sample."""
+    """Return white bursts of many sizes, of unit RMS in all. `rates` is the chance of one at each sample."""
     sound = np.zeros(len(rates), np.float32)
     fade = np.exp(-np.arange(math.ceil(5 * click_samples)) / click_samples)
     bursts = (fade * rng.standard_normal((16, len(fade)))).astype(np.float32)
@@ -101,7 +106,7 @@ def clicks(rates: NDArray[Any], click_samples: float, rng: Rng) -> Samples:
 
 
 def episodes(length: int, episode_samples: float, rng: Rng) -> Samples:
-    """A loudness of unit RMS that leaps up, holds for about `episode_samples` and sinks again."""
+    """Return an envelope of unit RMS that leaps up, holds for about `episode_samples` and sinks again."""
     steps = 50  # in an episode
     ages = np.arange(math.ceil(steps * length / episode_samples) + 2) / steps
     loudness = np.exp(0.4 * wander(rng, len(ages), ages[-1] / 2))

@@ -1,4 +1,4 @@
-"""Voices: the impostors that a shore hears most."""
+"""Simulates voices, which are the impostors that a shore hears most."""
 
 import numpy as np
 
@@ -16,13 +16,13 @@ from icemon.simulation.synthesis import (
 
 
 def syllable(rng: Rng) -> Curve:
-    """A shout, a bark or a croak."""
+    """Return a shout, a bark or a croak."""
     pitch_hz, glide = log_uniform(rng, 80, 900), log_uniform(rng, 0.01, 0.2)
     return _voiced(log_uniform(rng, 0.06, 0.5), pitch_hz, glide, formants(rng, 200, 2500), rng)
 
 
 def talk(rng: Rng) -> Curve:
-    """A phrase of vowels, hums, hisses and stops. A hum that ends in a stop is much like a crack."""
+    """Return a phrase of vowels, hums, hisses and stops. A hum that ends in a stop is much like a crack."""
     voice_hz, glide = log_uniform(rng, 80, 330), log_uniform(rng, 0.005, 0.08)
     sounds = []
     for _ in range(rng.integers(3, 10)):
@@ -36,7 +36,7 @@ def talk(rng: Rng) -> Curve:
 
 
 def babble(rng: Rng) -> Curve:
-    """Several people at once."""
+    """Return several people talking at once."""
     crowd = np.zeros(sample_count(3))
     for _ in range(rng.integers(2, 7)):
         phrase = talk(rng)[: len(crowd)]

@@ -1,1 +1,1 @@
-"""The read-only HTTP interface."""
+"""The HTTP server: the page, the routes for programs, and the warden's sign-in."""

@@ -37,6 +37,7 @@ def build_app(
     recent_audio: RecentAudio,
     observations: ObservationLog | None = None,
 ) -> Starlette:
+    """Return the ASGI app. It calls `snapshot` for each request, and writes only to `observations`."""
     registry = metrics_registry(snapshot)
     sign_in = SignIn(settings.http.password, settings.data_dir)
     observation_routes = ObservationRoutes(observations or ObservationLog(settings.data_dir), sign_in)

@@ -19,9 +19,8 @@ def asset_routes() -> list[Route]:
 
     return [
         Route("/", partial(_asset, name="index.html")),
-        Route(
-            "/offline.js", partial(_asset, name="offline.js")
-        ),  # a service worker rules only its own folder
+        # A service worker controls only its own folder, so it cannot be under /static.
+        Route("/offline.js", partial(_asset, name="offline.js")),
         Route("/static/{name}", _asset),
         Route("/page/files", names),
     ]

@@ -34,6 +34,7 @@ Point = dict[str, object]
 
 
 def chart_of(span: str, snapshot: Snapshot, settings: Settings, history: History) -> dict[str, object]:
+    """Return the chart's data for one of the `SPANS_S`, ready to encode as JSON."""
     until_s = snapshot.now.unix_s
     since_s = _season_start_s(history, until_s) if span == "season" else until_s - SPANS_S[span]
     horizon_s = until_s + _AHEAD_SHARE * (until_s - since_s)

@@ -29,12 +29,13 @@ def latest_cracks(history: History, now_unix_s: float) -> dict[str, object]:
             "is_chorus": event.record.is_chorus,
             "has_clip": history.clip_path(event.id) is not None,
         }
-        for event in _worth_listing(history)
+        for event in _cracks_to_list(history)
     ]
     return {"unix_s": now_unix_s, "cracks": cracks}
 
 
 def picture_of_clip(history: History, event_id: str) -> dict[str, object]:
+    """Return the spectrogram round the end of a crack's tone. A missing or unreadable clip gives a 404."""
     path = history.clip_path(event_id)
     if path is None:
         raise HTTPException(404, "There is no such clip.")
@@ -52,7 +53,7 @@ def picture_of_clip(history: History, event_id: str) -> dict[str, object]:
     return clip_picture(shown, rate_hz, tone_s=(air_wave_s - start_s - _TONE_S, air_wave_s - start_s))
 
 
-def _worth_listing(history: History) -> list[Dated[Event]]:
+def _cracks_to_list(history: History) -> list[Dated[Event]]:
     """Return the very latest, and then those with a clip before those without: in a swarm, few get one."""
     newest_first = history.latest(Event, limit=_CONSIDERED)[::-1]
     earlier = sorted(newest_first[_ALWAYS_LISTED:], key=lambda event: history.clip_path(event.id) is None)

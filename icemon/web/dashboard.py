@@ -17,7 +17,7 @@ from icemon.store.history import History
 from icemon.web.chart import SPANS_S, chart_of
 from icemon.web.cracks import latest_cracks, picture_of_clip
 from icemon.web.observations import ObservationRoutes
-from icemon.web.shared_answers import SharedAnswers
+from icemon.web.response_cache import ResponseCache
 from icemon.web.sign_in import SignIn
 from icemon.web.spectrograms import live_picture
 from icemon.web.status import page_status
@@ -32,15 +32,15 @@ def dashboard_routes(
     observations: ObservationRoutes,
 ) -> list[Route]:
     disk, sound = ThreadPoolExecutor(1, "page-disk"), ThreadPoolExecutor(1, "page-sound")
-    # The news is part of the key, so that a page that sees it change never gets the chart from before.
-    charts = SharedAnswers[tuple[str, Hashable]](
+    # The level and the forecast are part of the key, so a page that sees them change never gets an old chart.
+    charts = ResponseCache[tuple[str, Hashable]](
         lambda key: chart_of(key[0], snapshot(), settings, history), disk, max_age_s=10
     )
-    crack_lists = SharedAnswers[None](
+    crack_lists = ResponseCache[None](
         lambda _: latest_cracks(history, snapshot().now.unix_s), disk, max_age_s=1
     )
-    clip_pictures = SharedAnswers[str](partial(picture_of_clip, history), disk, max_age_s=600)
-    live_pictures = SharedAnswers[None](
+    clip_pictures = ResponseCache[str](partial(picture_of_clip, history), disk, max_age_s=600)
+    live_pictures = ResponseCache[None](
         lambda _: live_picture(recent_audio, snapshot().now.time_s), sound, max_age_s=0.4
     )
 

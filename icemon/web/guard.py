@@ -1,4 +1,4 @@
-"""What holds for every request and answer: the limits, the headers, and the guards against other sites."""
+"""Applies the limits, the security headers and the cross-site checks to every request."""
 
 import asyncio
 import ipaddress
@@ -70,7 +70,7 @@ class Guard:
         return None
 
     def _is_own_name(self, name: str) -> bool:
-        """A site that points its own name at the station's address (DNS rebinding) fails this test."""
+        """Say whether the name is the station's. One that another site points here (DNS rebinding) is not."""
         is_private = bool(name) and ("." not in name or name.endswith(_PRIVATE_ENDINGS))
         return name in self._own_names or is_private or _is_ip_address(name)
 

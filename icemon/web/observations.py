@@ -20,7 +20,7 @@ from icemon.store.codec import BadRecordError, fields_of, parse_observation
 from icemon.store.database import StoreError
 from icemon.store.observations import Entry, ObservationLog
 from icemon.web.guard import json_from_page, read_json
-from icemon.web.shared_answers import SharedAnswers
+from icemon.web.response_cache import ResponseCache
 from icemon.web.sign_in import SignIn
 
 MAX_LISTED = 300
@@ -30,13 +30,15 @@ _TYPES = {Hole: "hole", Closure: "closure"}
 
 
 class ObservationRoutes:
+    """The routes that store, list and remove holes and closures."""
+
     def __init__(self, log: ObservationLog, sign_in: SignIn) -> None:
         self.writes = 0  # a page that sees this change asks again for the list and the chart
         self._log = log
         self._sign_in = sign_in
         # A thread of its own, so that no crowd of charts can hold up a closure.
         self._worker = ThreadPoolExecutor(1, "page-log")
-        self._lists = SharedAnswers[int](lambda _: _listed(log), self._worker, max_age_s=2)
+        self._lists = ResponseCache[int](lambda _: _listed(log), self._worker, max_age_s=2)
 
     def routes(self) -> list[Route]:
         return [

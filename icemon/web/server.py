@@ -26,9 +26,11 @@ class _QuietServer(uvicorn.Server):
 
 
 class WebServer:
+    """An HTTP server that binds its port when it is made, and serves from `run` until `stop`."""
+
     def __init__(self, app: ASGIApp, host: str, port: int) -> None:
         self._app = app
-        self._socket = _claim(host, port)
+        self._socket = _bind(host, port)
         self._stopping = threading.Event()
         self.url = f"http://{f'[{host}]' if ':' in host else host}:{self._socket.getsockname()[1]}/"
 
@@ -62,7 +64,7 @@ class WebServer:
         self._socket.close()
 
 
-def _claim(host: str, port: int) -> socket.socket:
+def _bind(host: str, port: int) -> socket.socket:
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:

@@ -68,7 +68,7 @@ class SignIn:
         if self._password is None:
             return []
         # A new password ends every session. The random half keeps a cookie from being a way to test guesses.
-        random_half = _kept_key(self._data_dir / KEY_FILE)
+        random_half = _session_key(self._data_dir / KEY_FILE)
         session = Middleware(
             SessionMiddleware,
             secret_key=hmac.new(random_half, self._password, "sha256").hexdigest(),
@@ -141,7 +141,7 @@ class SignIn:
             raise HTTPException(401, "That is not the password.", {"WWW-Authenticate": "Bearer"})
 
 
-def _kept_key(path: Path) -> bytes:
+def _session_key(path: Path) -> bytes:
     """Return the station's random key. It is kept in a file, so that sessions outlast a restart."""
     key = secrets.token_bytes(_KEY_BYTES)
     try:

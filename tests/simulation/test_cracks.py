@@ -4,11 +4,11 @@ from scipy import signal, special
 
 from icemon.physics.materials import LAKE_ICE, SOUND_SPEED_IN_WATER_M_S
 from icemon.physics.plate import tone_from_thickness
-from icemon.simulation.cracks import SAMPLES_PER_CYCLE, Blow, Path, crack_waveform
+from icemon.simulation.cracks import SAMPLES_PER_CYCLE, Blow, PropagationPath, crack_waveform
 
 THICKNESS_M, AIR_M_S, AIR_KG_M3 = 0.1, 330.0, 1.3
 TONE_HZ = tone_from_thickness(THICKNESS_M, ice=LAKE_ICE, sound_speed_m_s=AIR_M_S)
-PATH = Path(distance_wavelengths=60, height_wavelengths=1, loss=0.015)
+PATH = PropagationPath(distance_wavelengths=60, height_wavelengths=1, loss=0.015)
 
 
 def simulated(path=PATH):
@@ -58,5 +58,5 @@ def test_the_tone_holds_until_the_air_wave_and_then_stops():
 
 
 def test_thicker_ice_near_the_microphone_lowers_the_start_of_the_tone():
-    uneven = simulated(Path(**{**vars(PATH), "thickness_changes": (0.0, 0.0, 0.1, 0.1)}))
+    uneven = simulated(PropagationPath(**{**vars(PATH), "thickness_changes": (0.0, 0.0, 0.1, 0.1)}))
     assert pitch_between(uneven, 30, 42) < 0.97 * pitch_between(simulated(), 30, 42)

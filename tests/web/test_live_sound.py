@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from starlette.exceptions import HTTPException
 
 from icemon.audio.live.recent import RecentAudio
-from icemon.web.shared_answers import MAX_KEPT, SharedAnswers
+from icemon.web.response_cache import MAX_KEPT, ResponseCache
 from icemon.web.spectrograms import LIVE_BANDS, LIVE_S, LIVE_STEP_S, live_picture
 
 
@@ -63,7 +63,7 @@ def ask(answers, keys):
 
 def test_nothing_is_worked_out_until_asked_and_then_once_for_fifty_pages():
     calls = []
-    answers = SharedAnswers(calls.append, ThreadPoolExecutor(1), max_age_s=600)
+    answers = ResponseCache(calls.append, ThreadPoolExecutor(1), max_age_s=600)
     assert calls == []
     assert {response.body for response in ask(answers, ["sound"] * 50)} == {b"null"}
     assert calls == ["sound"]
@@ -71,18 +71,18 @@ def test_nothing_is_worked_out_until_asked_and_then_once_for_fifty_pages():
 
 def test_an_old_answer_or_a_failure_is_not_given_again():
     results = iter([1, 2])
-    aging = SharedAnswers(lambda _: next(results), ThreadPoolExecutor(1), max_age_s=0)
+    aging = ResponseCache(lambda _: next(results), ThreadPoolExecutor(1), max_age_s=0)
     assert [ask(aging, ["key"])[0].body for _ in range(2)] == [b"1", b"2"]
 
     divisors = iter([0, 1])
-    failing = SharedAnswers(lambda _: 1 // next(divisors), ThreadPoolExecutor(1), max_age_s=600)
+    failing = ResponseCache(lambda _: 1 // next(divisors), ThreadPoolExecutor(1), max_age_s=600)
     assert isinstance(ask(failing, ["key"])[0], ZeroDivisionError)
     assert ask(failing, ["key"])[0].body == b"1"
 
 
 def test_work_cannot_pile_up():
     released = threading.Event()
-    answers = SharedAnswers(lambda _: released.wait(), ThreadPoolExecutor(1), max_age_s=600)
+    answers = ResponseCache(lambda _: released.wait(), ThreadPoolExecutor(1), max_age_s=600)
 
     async def one_too_many():
         waiting = [asyncio.create_task(answers.respond(key)) for key in range(MAX_KEPT)]

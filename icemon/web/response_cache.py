@@ -1,4 +1,4 @@
-"""Slow answers, worked out once for all the pages that ask."""
+"""Caches slow JSON responses, so that each is worked out once for all the pages that ask."""
 
 import asyncio
 import json
@@ -20,7 +20,7 @@ class _Answer(NamedTuple):
     body: Future[bytes]
 
 
-class SharedAnswers(Generic[Key]):
+class ResponseCache(Generic[Key]):
     """Runs `work` on `worker`, which has one thread, and only when asked.
 
     So no number of pages can crowd out the sound, and a slow disk never holds up the state.

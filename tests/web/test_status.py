@@ -6,7 +6,7 @@ from icemon.assessment.forecast import Forecast, Outlook, ThawWarning
 from icemon.assessment.thaw import MAX_DEBT_DEGREE_DAYS
 from icemon.config import Settings
 from icemon.records import Air, AirOrigin, Hearing, Hole, Level
-from icemon.web.ahead import outlook_of, whats_ahead
+from icemon.web.status import outlook_of, whats_ahead
 from tests.support.dashboard import station_after, steady_air
 from tests.support.event_streams import DAY, HOUR
 from tests.support.snapshots import NOW, a_snapshot, a_state
