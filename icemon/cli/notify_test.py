@@ -17,7 +17,7 @@ def command(
     """Send a test notification to each URL in notify.urls, and say how each went."""
     from icemon.config import load_settings
     from icemon.outputs.notify.destination import Attempt, destinations
-    from icemon.outputs.notify.notice import trial_notice
+    from icemon.outputs.notify.wording import trial_notification
 
     settings = load_settings(config)
     urls = settings.notify.members_urls if members else settings.notify.urls
@@ -28,8 +28,8 @@ def command(
             f"there is nowhere to send to. Set notify.{'members_' if members else ''}urls to a list of "
             'Apprise URLs, such as ["ntfys://my-topic"], and name the settings file with --config'
         )
-    notice = trial_notice(settings)
-    attempts = [(each.label, Attempt(each, notice)) for each in destinations(urls, for_members=members)]
+    notification = trial_notification(settings)
+    attempts = [(each.label, Attempt(each, notification)) for each in destinations(urls, for_members=members)]
     failures = 0
     for label, attempt in attempts:
         attempt.wait()

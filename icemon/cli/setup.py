@@ -89,13 +89,13 @@ def command(
     from icemon.setup.interview import interview
     from icemon.setup.launch import Installation, launch
     from icemon.setup.meter import DriverHungError
-    from icemon.setup.ntfy import PUBLIC_SERVER, Topic
+    from icemon.setup.notifications import PUBLIC_SERVER, NtfyTopic
     from icemon.setup.terminal import Terminal
 
     logging.getLogger("icemon").setLevel(logging.CRITICAL)  # the parts would log what the trials say
     terminal = Terminal(asks=not yes)
     draft = Draft(settings_file(config) or DEFAULT_FILE)
-    topic = Topic(ntfy_server or PUBLIC_SERVER)
+    topic = NtfyTopic(ntfy_server or PUBLIC_SERVER)
     flags = {
         "audio.device": device,
         "audio.url": _secret(camera),

@@ -1,4 +1,7 @@
-"""Kinds of setting. Each field's description says what it allows, and errors quote it."""
+"""The types from which settings are built.
+
+Each field's description says what it allows, and errors quote it.
+"""
 
 import json
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The [ice] section: what the ice is made of, and how sure that is."""
+"""The [ice] section: the ice's properties, and the range of its stiffness."""
 
 import dataclasses
 from typing import Annotated, Any, Literal, Self

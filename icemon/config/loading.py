@@ -41,7 +41,7 @@ def load_settings(config_file: Path | None = None, overrides: Mapping[str, objec
 def check_settings(layers: Layers) -> Settings:
     """Return the settings that these layers give together. An error names the layer at fault."""
     try:
-        return Settings.model_validate(reduce(_laid_over, layers.values()))
+        return Settings.model_validate(reduce(_merged, layers.values()))
     except ValidationError as error:
         problems = [each for each in error.errors() if each["type"] != "default_factory_not_called"]
         lines = [explain(problem, layers) for problem in problems[:_MAX_PROBLEMS_SHOWN]]
@@ -84,9 +84,9 @@ def _from_environment() -> dict[str, Any]:
         raise SettingsError(f"set each activity by itself, as in {own_thresholds}__ON_FOOT=12") from None
 
 
-def _laid_over(stronger: Mapping[str, Any], weaker: Mapping[str, Any]) -> dict[str, Any]:
+def _merged(stronger: Mapping[str, Any], weaker: Mapping[str, Any]) -> dict[str, Any]:
     merged = {**weaker, **stronger}
     for key in stronger.keys() & weaker.keys():
         if isinstance(stronger[key], dict) and isinstance(weaker[key], dict):
-            merged[key] = _laid_over(stronger[key], weaker[key])
+            merged[key] = _merged(stronger[key], weaker[key])
     return merged

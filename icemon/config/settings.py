@@ -37,12 +37,16 @@ _FILE = "the path of a file"
 
 
 class ClipsSettings(Section):
+    """The [clips] section: whether to keep the sound of cracks, and how much room it may take."""
+
     enabled: bool = switch(default=True)
     max_mb: Number = number(0.1, 100_000, "MB", default=200.0)
     min_free_mb: Number = number(0, 10_000_000, "MB", default=500.0)
 
 
 class SafetySettings(Section):
+    """The [safety] section: the activity, the thickness that it needs, and how long evidence lasts."""
+
     activity: Keyword = Field("on_foot", description="the name of an activity")
     table: Annotated[Literal["minnesota_dnr", "canadian_red_cross"], AsKeyword] = Field(
         "minnesota_dnr", description="minnesota_dnr or canadian_red_cross"
@@ -68,6 +72,8 @@ class SafetySettings(Section):
 
 
 class MqttSettings(Section):
+    """The [mqtt] section: the broker, and how to log in to it."""
+
     host: Host | None = Field(None, description=HOST_ALLOWS)
     tls: bool = switch()
     port: WholeNumber = Field(

@@ -20,10 +20,12 @@ _ENCODING_BY_MARK = {
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """Return a settings file's tables. Raises SettingsError, which never quotes the file."""
     return parse_toml(read_settings_text(path), path)
 
 
 def read_settings_text(path: Path) -> str:
+    """Return a settings file's text, with the no-break spaces that TOML refuses made plain."""
     return _BEFORE_A_VALUE.sub(lambda found: found[0].replace("\N{NO-BREAK SPACE}", " "), read_text(path))
 
 

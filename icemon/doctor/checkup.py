@@ -1,4 +1,4 @@
-"""Every check, in order."""
+"""Runs every check, in order."""
 
 import stat
 from collections.abc import Iterator
@@ -16,6 +16,7 @@ from icemon.doctor.siting import check_siting
 
 
 def check_station(config_file: Path | None) -> Iterator[Finding]:
+    """Yield the result of each check as soon as it is known. Bad settings end the checks at once."""
     try:
         settings = load_settings(config_file)
     except SettingsError as error:

@@ -101,6 +101,7 @@ def check_weather(settings: Settings, service: Service | None) -> Finding:
 
 
 def first_reading(thermometer: Thermometer) -> tuple[float | None, str | None]:
+    """Run the thermometer for up to `READING_S`, and return its reading in °C and its problem."""
     stop = threading.Event()
     threading.Thread(target=thermometer.run, args=(stop,), daemon=True).start()
     deadline_s = time.monotonic() + READING_S

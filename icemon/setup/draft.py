@@ -33,7 +33,7 @@ _REPLACES = {
     "air.mqtt_topic": ("air.temp_c", "air.ds18b20"),
     "weather.latitude": ("air.temp_c",),
 }
-_TAKES_ALONG = {
+_DEPENDENTS = {
     "air.mqtt_topic": ("air.mqtt_field",),
     "mqtt.host": ("mqtt.username", "mqtt.password", "mqtt.home_assistant"),
     "mqtt.username": ("mqtt.password",),
@@ -63,7 +63,9 @@ class Draft:
             if isinstance(value, str) and re.search("[\ud800-\udfff]", value):  # bytes that did not decode
                 raise SettingsError(f"{key} is not UTF-8 text. Set your terminal and LANG to UTF-8")
         answers = _with_consequences(answers)
-        if "audio.url" in answers and _in_plain(answers["audio.url"]) != _in_plain(self.settings.audio.url):
+        if "audio.url" in answers and _as_toml_value(answers["audio.url"]) != _as_toml_value(
+            self.settings.audio.url
+        ):
             answers.setdefault("audio.certificate_sha256", None)  # it was the old camera's
         settings = self._checked(self._answers | answers)
         # These would otherwise be refused only as the daemon starts.
@@ -75,7 +77,7 @@ class Draft:
             destinations(settings.notify.members_urls, for_members=True)
         self.settings = settings
         self._answers |= {
-            key: None if value is None else _in_plain(setting(self.settings, key))
+            key: None if value is None else _as_toml_value(setting(self.settings, key))
             for key, value in answers.items()
         }
 
@@ -105,7 +107,7 @@ class Draft:
             text = _edited(text, key, value)
         if _without_empty_tables(tomllib.loads(text)) != _without_empty_tables(self._values(changes)):
             raise SettingsError(f"cannot edit {self.path} safely. Write its keys under [section] lines")
-        write_whole(self.path, text.encode())
+        write_atomically(self.path, text.encode())
 
     def _text(self) -> str:
         return read_settings_text(self.path) if self.path.exists() else _NEW_FILE
@@ -121,7 +123,7 @@ def setting(settings: Settings, key: str) -> Any:
     return reduce(getattr, key.split("."), settings)
 
 
-def write_whole(path: Path, content: bytes, *, like: Path | None = None) -> None:
+def write_atomically(path: Path, content: bytes, *, like: Path | None = None) -> None:
     """Replace a file atomically. It keeps its owner and group, and other users cannot read it."""
     path = path.resolve()
     model = like or path
@@ -148,14 +150,14 @@ def write_whole(path: Path, content: bytes, *, like: Path | None = None) -> None
 def _with_consequences(answers: Answers) -> dict[str, object]:
     dropped: list[str] = []
     for key, value in answers.items():
-        dropped += (_TAKES_ALONG if value is None or value is False else _REPLACES).get(key, ())
+        dropped += (_DEPENDENTS if value is None or value is False else _REPLACES).get(key, ())
     return dict.fromkeys(dropped) | dict(answers)
 
 
-def _in_plain(value: object) -> object:
+def _as_toml_value(value: object) -> object:
     """Return a setting as the file holds it."""
     if isinstance(value, list):
-        return [_in_plain(each) for each in value]
+        return [_as_toml_value(each) for each in value]
     if isinstance(value, time):
         return f"{value:%H:%M}"
     if isinstance(value, SecretStr):

@@ -10,7 +10,7 @@ from pydantic import SecretStr
 from icemon.errors import IcemonError
 from icemon.setup import notifications, questions, trials
 from icemon.setup.draft import Draft, setting
-from icemon.setup.ntfy import Topic
+from icemon.setup.notifications import NtfyTopic
 from icemon.setup.terminal import Terminal, sentence
 
 Action = Callable[[Draft, Terminal], None]
@@ -22,9 +22,9 @@ class Question(NamedTuple):
     trial: Action | None = None
 
 
-def interview(draft: Draft, terminal: Terminal, topic: Topic, *, tries: bool) -> bool:
+def interview(draft: Draft, terminal: Terminal, topic: NtfyTopic, *, tries: bool) -> bool:
     """Fill the draft, and return whether to save it. `topic` is the one to suggest."""
-    members_topic = Topic(topic.server)
+    members_topic = NtfyTopic(topic.server)
     steps = {
         "The microphone": [Question(("audio.",), questions.ask_microphone, trials.try_microphone)],
         "The ice": [

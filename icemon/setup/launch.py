@@ -16,7 +16,7 @@ from pathlib import Path
 from icemon.config import Settings
 from icemon.doctor.service import find_service
 from icemon.errors import IcemonError
-from icemon.setup.draft import Draft, write_whole
+from icemon.setup.draft import Draft, write_atomically
 from icemon.setup.questions import page_is_shared
 from icemon.setup.terminal import Terminal
 
@@ -50,14 +50,14 @@ class Installation:
 
 
 def launch(draft: Draft, terminal: Terminal, installation: Installation | None) -> int:
-    """Return the exit status of `icemon doctor`."""
+    """Save the draft, restart any installed service, run `icemon doctor`, and return its exit status."""
     if installation and draft.path.resolve() == installation.settings_file.resolve():
         with _uninterrupted(), terminal.waiting("Saving, and restarting the service"):
             _save_and_restart(draft, installation)
         if installation.systemd_runs:
             terminal.good("Saved, and the service runs with them.")
             with terminal.waiting("Waiting for its first sound and temperature"):
-                _let_settle(draft.in_force())
+                _wait_for_first_readings(draft.in_force())
         else:
             terminal.good("Saved. systemd is not running here, so the service starts at the next boot.")
         doctor = [str(installation.command), "doctor"]
@@ -80,7 +80,7 @@ def _save_and_restart(draft: Draft, installation: Installation) -> None:
     with _ca_file_copied(draft):
         draft.save()
         if installation.systemd_runs and not installation.restart():
-            write_whole(draft.path, before)
+            write_atomically(draft.path, before)
             installation.restart()
             raise IcemonError(
                 "the service does not start with these settings, so the old ones are back. "
@@ -103,7 +103,7 @@ def _ca_file_copied(draft: Draft) -> Iterator[None]:
     with ExitStack() as on_failure:
         if not copy.exists():
             on_failure.callback(copy.unlink, missing_ok=True)
-        write_whole(copy, content, like=draft.path)
+        write_atomically(copy, content, like=draft.path)
         draft.accept({"mqtt.ca_file": str(copy)})
         yield
         on_failure.pop_all()
@@ -120,7 +120,7 @@ def _uninterrupted() -> Iterator[None]:
             signal.signal(each, handler)
 
 
-def _let_settle(settings: Settings) -> None:
+def _wait_for_first_readings(settings: Settings) -> None:
     """Wait for the service's first sound and temperature, which doctor would otherwise miss."""
     has_temperature = settings.air.ds18b20 or settings.weather.is_on
     deadline_s = time.monotonic() + SETTLE_S

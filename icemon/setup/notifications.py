@@ -1,21 +1,71 @@
 """The questions and trials about notifications, for the owner and for a club's members."""
 
+import secrets
 import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+from urllib.parse import urlencode
 
 from pydantic import SecretStr
 
 from icemon.errors import IcemonError
 from icemon.outputs.notify.destination import Attempt, Destination, destinations
-from icemon.outputs.notify.notice import trial_notice
+from icemon.outputs.notify.wording import trial_notification
 from icemon.setup.draft import Draft
-from icemon.setup.ntfy import Topic
 from icemon.setup.questions import NONE
 from icemon.setup.terminal import Terminal
+
+PUBLIC_SERVER = "https://ntfy.sh"
+_UNMISTAKABLE = "abcdefghjkmnpqrstuvwxyz23456789"
 
 USUAL_BULLETIN_TIME = "07:00"
 
 
-def ask_owner(topic: Topic, draft: Draft, terminal: Terminal) -> None:
+def _random_name() -> str:
+    """Return a name of 79 random bits, in groups that can be typed on a phone."""
+    return "-".join(["icemon", *("".join(secrets.choice(_UNMISTAKABLE) for _ in range(4)) for _ in range(4))])
+
+
+@dataclass(frozen=True)
+class NtfyTopic:
+    """A topic on an ntfy server. Unless it is protected, whoever knows its name can read and write it."""
+
+    server: str = PUBLIC_SERVER
+    name: str = field(default_factory=_random_name)
+
+    def __post_init__(self) -> None:
+        scheme, _, host = self.server.rstrip("/").partition("://")
+        is_plain = scheme in ("http", "https") and not any(mark in host for mark in "/@?# ")
+        with suppress(UnicodeError):  # from an empty or overlong part of the name
+            if is_plain and self._host:
+                return
+        raise IcemonError(f"--ntfy-server must be an address alone, such as {PUBLIC_SERVER}")
+
+    @property
+    def is_self_hosted(self) -> bool:
+        return self.server.rstrip("/").lower() != PUBLIC_SERVER
+
+    def apprise_url(self, token: str | None = None) -> str:
+        """Return the URL that writes to the topic. Without `mode`, Apprise may take the host for a topic."""
+        query = urlencode({"mode": "private"} | ({"token": token} if token else {}))
+        return f"{'ntfys' if self._is_secure else 'ntfy'}://{self._host}/{self.name}?{query}"
+
+    @property
+    def app_link(self) -> str:
+        """The Android app subscribes when it opens this. The iPhone's does not."""
+        return f"ntfy://{self._host}/{self.name}{'' if self._is_secure else '?secure=false'}"
+
+    @property
+    def _host(self) -> str:
+        host, colon, port = self.server.rstrip("/").partition("://")[2].partition(":")
+        return host.encode("idna").decode() + colon + port
+
+    @property
+    def _is_secure(self) -> bool:
+        return self.server.startswith("https:")
+
+
+def ask_owner(topic: NtfyTopic, draft: Draft, terminal: Terminal) -> None:
     today = draft.today.notify.urls
     choices = {
         "ntfy": "To a phone with the ntfy app, which needs no account",
@@ -41,7 +91,7 @@ def ask_owner(topic: Topic, draft: Draft, terminal: Terminal) -> None:
             draft.accept({"notify.urls": None})
 
 
-def ask_members(topic: Topic, draft: Draft, terminal: Terminal) -> None:
+def ask_members(topic: NtfyTopic, draft: Draft, terminal: Terminal) -> None:
     today = draft.today.notify.members_urls
     terminal.explain("A club's members can get closures and changes of level, without the station's faults.")
     choices = {
@@ -86,7 +136,7 @@ def ask_bulletin(draft: Draft, terminal: Terminal) -> None:
     terminal.enter("Send a bulletin each day at", take, today=offered)
 
 
-def show_owners_topic(topic: Topic, terminal: Terminal) -> None:
+def show_owners_topic(topic: NtfyTopic, terminal: Terminal) -> None:
     _show_topic(topic, terminal, "Install ntfy.")
     terminal.say("Whoever knows the topic can read your alerts, and send you false ones.")
 
@@ -95,12 +145,12 @@ def try_owner(draft: Draft, terminal: Terminal) -> None:
     if draft.has_answer("notify.urls") and _send_test(
         destinations(draft.settings.notify.urls), draft, terminal
     ):
-        title = trial_notice(draft.settings).title
+        title = trial_notification(draft.settings).title
         if terminal.asks and not terminal.confirm(f"Has “{title}” arrived?", True):
             raise IcemonError("check the topic's spelling or the recipient, and that the app may notify you")
 
 
-def try_members(topic: Topic, draft: Draft, terminal: Terminal) -> None:
+def try_members(topic: NtfyTopic, draft: Draft, terminal: Terminal) -> None:
     """Try the new URLs only, since members already read the others."""
     urls, old = draft.settings.notify.members_urls, draft.today.notify.members_urls
     every = zip(urls, destinations(urls, for_members=True), strict=True)
@@ -108,7 +158,7 @@ def try_members(topic: Topic, draft: Draft, terminal: Terminal) -> None:
     if not any(topic.name in url.get_secret_value() for url in urls):
         return
     with terminal.waiting("Trying to write as a member"):
-        attempt = Attempt(Destination(SecretStr(topic.apprise_url()), 1), trial_notice(draft.settings))
+        attempt = Attempt(Destination(SecretStr(topic.apprise_url()), 1), trial_notification(draft.settings))
         attempt.wait()
     if attempt.problem is None:
         raise IcemonError("any member can write to this topic, and so send the others a false level")
@@ -120,7 +170,7 @@ def try_members(topic: Topic, draft: Draft, terminal: Terminal) -> None:
 def _send_test(recipients: list[Destination], draft: Draft, terminal: Terminal) -> bool:
     """Return whether there was anyone to send to."""
     with terminal.waiting("Sending a test"):
-        attempts = {each.label: Attempt(each, trial_notice(draft.settings)) for each in recipients}
+        attempts = {each.label: Attempt(each, trial_notification(draft.settings)) for each in recipients}
         for attempt in attempts.values():
             attempt.wait()
     if failures := [f"{label}: {attempt.problem}" for label, attempt in attempts.items() if attempt.problem]:
@@ -135,7 +185,7 @@ def _enter_url(draft: Draft, terminal: Terminal, key: str, today: list[SecretStr
     terminal.enter("Its Apprise URL", lambda url: draft.accept({key: [*today, url]}), is_secret=True)
 
 
-def _explain_protection(topic: Topic, terminal: Terminal) -> None:
+def _explain_protection(topic: NtfyTopic, terminal: Terminal) -> None:
     terminal.explain("Whoever knows an open topic can write to it, so one member could mislead the rest.")
     if topic.is_self_hosted:
         terminal.say("On the ntfy server, with auth-file set in its server.yml, run:")
@@ -151,7 +201,7 @@ def _explain_protection(topic: Topic, terminal: Terminal) -> None:
     terminal.to_copy(topic.name)
 
 
-def _show_topic(topic: Topic, terminal: Terminal, first_step: str) -> None:
+def _show_topic(topic: NtfyTopic, terminal: Terminal, first_step: str) -> None:
     terminal.qr_code(topic.app_link)
     on_server = f", on {topic.server}" if topic.is_self_hosted else ""
     terminal.say(

@@ -1,4 +1,4 @@
-"""Coordinates as people type them, or as a map's link holds them. No link is ever opened."""
+"""Reads coordinates as people type them, or from a map's link. No link is ever opened."""
 
 import re
 from typing import NamedTuple

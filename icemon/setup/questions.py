@@ -53,6 +53,7 @@ def ask_ice(draft: Draft, terminal: Terminal) -> None:
 
 
 def ice_answers(kind: str) -> dict[str, object]:
+    """Return the settings for lake, white or sea ice."""
     if kind not in _KINDS_OF_ICE:
         raise IcemonError(f"the ice must be one of {', '.join(_KINDS_OF_ICE)}")
     if kind == "sea":
@@ -135,6 +136,7 @@ def ask_place(draft: Draft, terminal: Terminal) -> None:
 
 
 def place_answers(draft: Draft, text: str) -> dict[str, object]:
+    """Return the settings for typed coordinates, a map's link or `NONE`."""
     place, weather = (None, None) if text.lower() == NONE else read_place(text), draft.today.weather
     answers: dict[str, object] = dict(zip(("weather.latitude", "weather.longitude"), place, strict=True))
     if weather.is_on and place != (weather.latitude, weather.longitude):
@@ -185,6 +187,7 @@ def page_is_shared(draft: Draft) -> bool:
 
 
 def page_answers(draft: Draft, is_shared: bool) -> dict[str, object]:
+    """Return the settings that open the page to the network, or keep it to this machine."""
     if is_shared == page_is_shared(draft):
         return {"http.host": draft.settings.http.host}
     return {"http.host": ANY_ADDRESS if is_shared else None}

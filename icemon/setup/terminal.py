@@ -34,6 +34,8 @@ _STYLE = questionary.Style(
 
 
 class Terminal:
+    """Shows text and asks questions. Without `asks` it only shows, and needs no terminal."""
+
     def __init__(self, *, asks: bool) -> None:
         if asks and not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
             raise IcemonError(

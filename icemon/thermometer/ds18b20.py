@@ -54,6 +54,7 @@ class Ds18b20(Thermometer):
 
 
 def sensor_ids(devices: Path = DEVICES) -> list[str]:
+    """Return the id of each DS18B20 on the bus."""
     return sorted(folder.name for folder in devices.glob("28-*"))
 
 

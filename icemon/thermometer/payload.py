@@ -41,7 +41,7 @@ class OtherMessageError(BadReadingError):
 
 class SensorReading(NamedTuple):
     temp_c: float
-    unix_s: float | None  # None unless the message is dated beyond doubt
+    unix_s: float | None  # None unless the message gives an unambiguous date
 
 
 def read_payload(payload: bytes, settings: AirSettings) -> SensorReading:

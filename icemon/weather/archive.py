@@ -48,6 +48,7 @@ class Archive:
         return found
 
     def new_problems(self) -> list[str]:
+        """Return the problems that have arisen since the last call."""
         new = [problem for problem, is_told in self._problems.items() if not is_told]
         self._problems |= dict.fromkeys(new, True)
         return new

@@ -90,6 +90,7 @@ class WeatherPoller:
 
 
 def is_fresh(report: WeatherReport, unix_s: float) -> bool:
+    """Say whether the report's present is near enough to `unix_s` to stand for it."""
     return -MAX_LEAD_S <= unix_s - report.now.time_s <= MAX_AGE_S
 
 

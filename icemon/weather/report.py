@@ -1,4 +1,4 @@
-"""What a source of weather gives, and a source that needs no network."""
+"""The weather report, its errors, and a simulated source that needs no network."""
 
 import time
 from collections.abc import Callable

@@ -9,7 +9,7 @@ import pytest
 from icemon.assessment.forecast import Forecast, ThawWarning
 from icemon.config import Settings
 from icemon.outputs.notify import NotifyOutput, output, schedule
-from icemon.outputs.notify.schedule import News, Schedule, Standing
+from icemon.outputs.notify.schedule import News, NotifiedStatus, Schedule
 from icemon.records import Level
 from icemon.snapshot import Counts
 from icemon.store.notes import Notes
@@ -26,7 +26,7 @@ def thaw_on(day):
 
 
 def news_of(thaw, level=Level.ADEQUATE):
-    return News(a_state(level), NOW.unix_s, Standing(level, is_listening=True), thaw)
+    return News(a_state(level), NOW.unix_s, NotifiedStatus(level, is_listening=True), thaw)
 
 
 def thaws_sent(*days):

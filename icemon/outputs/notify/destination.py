@@ -16,7 +16,7 @@ from urllib.parse import parse_qs
 from pydantic import SecretStr
 
 from icemon.errors import IcemonError
-from icemon.outputs.notify.notice import Notice
+from icemon.outputs.notify.wording import Notification
 
 GIVE_UP_S = 120.0  # far beyond the time-outs of Apprise and of name look-ups
 
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from apprise import NotifyLogEntry
 
 # These quote URLs in their own logs, tokens and all.
-_TALKATIVE_LIBRARIES = ("apprise", "urllib3", "requests_oauthlib", "oauthlib")
+_LIBRARIES_THAT_LOG_URLS = ("apprise", "urllib3", "requests_oauthlib", "oauthlib")
 # Apprise hands these plain text as it is, and they render it as Markdown all the same.
 _MARKDOWN_CHATS = ("Discord", "Guilded", "Mattermost", "Zulip")
 _CHATS_WITH_MENTIONS = (*_MARKDOWN_CHATS, "Matrix", "Rocket.Chat", "Slack")
@@ -70,9 +70,9 @@ class Destination:
         # Enough to tell a few URLs apart, and too little to single out a password.
         self.fingerprint = hashlib.sha256(url.get_secret_value().encode()).hexdigest()[:6]
 
-    def send(self, notice: Notice) -> None:
+    def send(self, notification: Notification) -> None:
         """Try once, and wait for the answer."""
-        body = _in_code_spans(notice.body) if self._renders_markdown else notice.body
+        body = _in_code_spans(notification.body) if self._renders_markdown else notification.body
         if self._has_mentions:  # Apprise and some chats find them even in a code span
             body = body.replace("@", "@\N{ZERO WIDTH SPACE}")
         complaints: list[str] = []
@@ -86,8 +86,8 @@ class Destination:
         try:
             result = self._apprise.notify(
                 body=body,
-                title=notice.title,
-                notify_type=notice.severity,
+                title=notification.title,
+                notify_type=notification.severity,
                 body_format="text",  # which makes Apprise escape it for a service that takes HTML or Markdown
                 log_callback=note,
             )
@@ -100,11 +100,11 @@ class Destination:
 class Attempt:
     """One try at a delivery, on a thread of its own, so that no destination waits for another."""
 
-    def __init__(self, destination: Destination, notice: Notice) -> None:
+    def __init__(self, destination: Destination, notification: Notification) -> None:
         self.problem: str | None = "the service does not answer"  # None once it has been delivered
         self._give_up_s = time.monotonic() + GIVE_UP_S
         self._thread = threading.Thread(
-            target=self._send, args=(destination, notice), name="notify-attempt", daemon=True
+            target=self._send, args=(destination, notification), name="notify-attempt", daemon=True
         )
         self._thread.start()
 
@@ -115,9 +115,9 @@ class Attempt:
     def wait(self) -> None:
         self._thread.join(max(0.0, self._give_up_s - time.monotonic()))
 
-    def _send(self, destination: Destination, notice: Notice) -> None:
+    def _send(self, destination: Destination, notification: Notification) -> None:
         try:
-            destination.send(notice)
+            destination.send(notification)
         except DeliveryError as error:
             self.problem = str(error)
         else:
@@ -125,6 +125,7 @@ class Attempt:
 
 
 def destinations(urls: Iterable[SecretStr], *, for_members: bool = False) -> list[Destination]:
+    """Return a destination for each URL. Raises IcemonError for one that Apprise cannot use."""
     return [Destination(url, number, for_members=for_members) for number, url in enumerate(urls, start=1)]
 
 
@@ -147,7 +148,7 @@ def _with_own_ntfy_server(url: str) -> str:
 
 
 def _silence_libraries() -> None:
-    for name in _TALKATIVE_LIBRARIES:
+    for name in _LIBRARIES_THAT_LOG_URLS:
         logger = logging.getLogger(name)
         logger.propagate = False
         if not logger.handlers:

@@ -8,8 +8,8 @@ from pydantic import BaseModel, ValidationError
 
 from icemon.config import Settings
 from icemon.outputs.notify.destination import Attempt, Destination, destinations
-from icemon.outputs.notify.notice import Audience
-from icemon.outputs.notify.schedule import NOTHING_TOLD, News, Schedule, Standing, Told
+from icemon.outputs.notify.schedule import NOTHING_TOLD, News, NotifiedStatus, ReaderKnowledge, Schedule
+from icemon.outputs.notify.wording import Audience
 from icemon.outputs.output import Inbox
 from icemon.records import Alert, Dated, Level, Source, State
 from icemon.snapshot import OutputHealth, Snapshot
@@ -51,23 +51,22 @@ class NotifyOutput:
             source = self._snapshot().source
             self._recipients = [_Recipient(*each, source, self._notes) for each in self._destinations]
         while not self.inbox.closed:
-            self._take_turn(BUSY_S if self._is_busy() else IDLE_S)
-        self._take_turn(0)
+            self._observe_and_send(BUSY_S if self._is_busy() else IDLE_S)
+        self._observe_and_send(0)
         deadline_s = time.monotonic() + FINISH_S
         while self._is_busy() and time.monotonic() < deadline_s:
             time.sleep(BUSY_S)
-            self._tend()
+            self._advance()
 
     def _is_busy(self) -> bool:
         return any(recipient.is_busy for recipient in self._recipients)
 
-    def _take_turn(self, wait_s: float) -> None:
-        """Show each schedule the present, after any alerts, since they tell of turns too brief to see."""
+    def _observe_and_send(self, wait_s: float) -> None:
+        """Show each schedule the alerts and then the present, since a snapshot misses a brief change."""
         alerted = self._alerted_states(wait_s)
         snapshot = self._snapshot()
-        while later := self._alerted_states(
-            0
-        ):  # a snapshot can wait for the disk, and be overtaken meanwhile
+        # A snapshot can wait for the disk, and be overtaken meanwhile.
+        while later := self._alerted_states(0):
             alerted += later
             snapshot = self._snapshot()
         # Until the input has either worked or failed, the state says nothing about the microphone.
@@ -78,7 +77,7 @@ class NotifyOutput:
                 schedule.observe(audience.news_of_state(each.record, each.unix_s), time.monotonic())
             if is_settled:
                 schedule.observe(audience.news_of(snapshot), time.monotonic())
-        self._tend()
+        self._advance()
 
     def _alerted_states(self, wait_s: float) -> list[Dated[State]]:
         states = []
@@ -89,9 +88,9 @@ class NotifyOutput:
             message = self.inbox.get(0)
         return states
 
-    def _tend(self) -> None:
+    def _advance(self) -> None:
         for recipient in self._recipients:
-            recipient.tend(time.monotonic())
+            recipient.advance(time.monotonic())
 
 
 class _Recipient:
@@ -107,7 +106,7 @@ class _Recipient:
         self._notes = notes
         # A warning from a recording must not pass for one about the real ice.
         self._key = f"notify/{source.value}/{destination.fingerprint}"
-        self._saved = _Note.read(notes.get(self._key))
+        self._saved = _StoredKnowledge.read(notes.get(self._key))
         self._under_way: tuple[News, Attempt] | None = None
         self.schedule = Schedule(self._saved)
         self.problem: str | None = None
@@ -117,7 +116,7 @@ class _Recipient:
     def is_busy(self) -> bool:
         return self._under_way is not None
 
-    def tend(self, now_s: float) -> None:
+    def advance(self, now_s: float) -> None:
         """Collect the last try's outcome and start the next, without waiting for either."""
         if self._under_way is not None and self._under_way[1].is_over:
             self._finish(*self._under_way, now_s)
@@ -133,9 +132,9 @@ class _Recipient:
         if news is None:
             return
         self._save()  # first, or a power cut could leave good news delivered and never taken back
-        is_past = present is not None and present.standing != news.standing
-        notice = self.audience.notice(news, self._source, before=before, is_past=is_past)
-        self._under_way = news, Attempt(self._destination, notice)
+        is_past = present is not None and present.status != news.status
+        notification = self.audience.notification(news, self._source, before=before, is_past=is_past)
+        self._under_way = news, Attempt(self._destination, notification)
 
     def _finish(self, news: News, attempt: Attempt, now_s: float) -> None:
         problem = attempt.problem and f"{self._destination.label}: {attempt.problem}"
@@ -149,11 +148,11 @@ class _Recipient:
     def _save(self) -> None:
         told = self.schedule.told
         if told != self._saved:
-            self._notes.set(self._key, _Note.of(told).model_dump(mode="json"))
+            self._notes.set(self._key, _StoredKnowledge.of(told).model_dump(mode="json"))
             self._saved = told
 
 
-class _Note(BaseModel):
+class _StoredKnowledge(BaseModel):
     """What a destination was told, as the store keeps it. Older notes have only the first fields."""
 
     level: Level
@@ -166,23 +165,23 @@ class _Note(BaseModel):
     bulletin_days: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, told: Told) -> "_Note":
+    def of(cls, told: ReaderKnowledge) -> "_StoredKnowledge":
         return cls(
-            level=told.standing.level,
-            listening=told.standing.is_listening,
+            level=told.status.level,
+            listening=told.status.is_listening,
             certain=told.is_certain,
             thaws=told.thaws_unix_s,
-            closure=told.standing.closure,
-            others_adequate=told.standing.others_adequate,
+            closure=told.status.closure,
+            others_adequate=told.status.others_adequate,
             faulty_parts=told.faulty_parts,
             bulletin_days=told.bulletin_days,
         )
 
     @classmethod
-    def read(cls, stored: object) -> Told:
+    def read(cls, stored: object) -> ReaderKnowledge:
         try:
             note = cls.model_validate(stored)
         except ValidationError:
             return NOTHING_TOLD
-        standing = Standing(note.level, note.listening, note.closure, note.others_adequate)
-        return Told(standing, note.certain, note.thaws, note.faulty_parts, note.bulletin_days)
+        status = NotifiedStatus(note.level, note.listening, note.closure, note.others_adequate)
+        return ReaderKnowledge(status, note.certain, note.thaws, note.faulty_parts, note.bulletin_days)

@@ -1,8 +1,8 @@
 """Decides what one destination is told, and when. It does no I/O and reads no clock.
 
-There is no queue. A destination is owed the worst turn that it has missed, and then the present, so good
+There is no queue. A destination is owed the worst change that it has missed, and then the present, so good
 news that has been overtaken is never sent. A thaw, a fault and the bulletin all travel with the present
-state, so whatever level they show is taken back by the next turn for the worse.
+state, so whatever level they show is taken back by the next change for the worse.
 """
 
 import math
@@ -20,12 +20,12 @@ LAST_RETRY_S = 300.0
 SAME_THAW_S = 24 * 3600.0  # a forecast may move a thaw by this much, and it is still no news
 THAWS_KEPT = 5
 LASTING_FAULT_S = 1800.0  # longer than the weather service's next try takes
-MENDED_S = 6 * 3600.0  # a fault that returns sooner is still the same one
+FAULT_CLEARED_S = 6 * 3600.0  # a fault that returns sooner is still the same one
 LATEST_BULLETIN = timedelta(hours=6)
 BULLETINS_KEPT = 7  # so that a clock which is set back repeats none
 
 
-class Standing(NamedTuple):
+class NotifiedStatus(NamedTuple):
     """The part of a state whose change is worth a notification to one reader."""
 
     level: Level
@@ -33,8 +33,11 @@ class Standing(NamedTuple):
     closure: str | None = None  # its message, which may be empty, while the ice is closed
     others_adequate: frozenset[str] = frozenset()  # of the other activities that the reader is told about
 
-    def is_worse_than(self, other: "Standing") -> bool:
-        """Compare on one scale, so that a fault cannot keep getting worse. A new closure always is."""
+    def is_worse_than(self, other: "NotifiedStatus") -> bool:
+        """Say whether this is a change for the worse, as a new closure always is.
+
+        All statuses lie on one scale, so that a fault which comes and goes cannot keep getting worse.
+        """
         is_new_closure = self.closure is not None and self.closure != other.closure
         return is_new_closure or self._severity > other._severity
 
@@ -43,10 +46,10 @@ class Standing(NamedTuple):
         return self.closure is not None, -self.level.rank, not self.is_listening, -len(self.others_adequate)
 
 
-NEW_STATION = Standing(Level.UNKNOWN, is_listening=True)
+NEW_STATION = NotifiedStatus(Level.UNKNOWN, is_listening=True)
 
 
-class Fault(NamedTuple):
+class PartFault(NamedTuple):
     part: str  # such as the thermometer
     problem: str
 
@@ -56,17 +59,17 @@ class News(NamedTuple):
 
     state: State
     unix_s: float  # when it was last seen to hold
-    standing: Standing
+    status: NotifiedStatus
     coming_thaw: ThawWarning | None = None
     forecast: Forecast | None = None
-    faults: tuple[Fault, ...] = ()
+    faults: tuple[PartFault, ...] = ()
     bulletin_day: str | None = None  # while that day's bulletin may be sent
 
 
-class Told(NamedTuple):
-    """The best that the reader may believe, and what need not be repeated."""
+class ReaderKnowledge(NamedTuple):
+    """The most hopeful status that a reader may believe, and the warnings that need no repeating."""
 
-    standing: Standing
+    status: NotifiedStatus
     is_certain: bool  # a delivery that seemed to fail can still have arrived
     thaws_unix_s: tuple[float, ...] = ()  # when each thaw that was announced was to lower the level
     faulty_parts: frozenset[str] = frozenset()
@@ -87,9 +90,9 @@ class Told(NamedTuple):
 
     def covers(self, news: News) -> bool:
         lacks_any = self.lacks_thaw(news) or self.lacks_fault(news) or self.lacks_bulletin(news)
-        return self.is_certain and self.standing == news.standing and not lacks_any
+        return self.is_certain and self.status == news.status and not lacks_any
 
-    def after(self, news: News) -> "Told":
+    def after(self, news: News) -> "ReaderKnowledge":
         """Return what the reader knows once this news has arrived."""
         thaws_unix_s, days = self.thaws_unix_s, self.bulletin_days
         if news.coming_thaw and self.lacks_thaw(news):
@@ -97,10 +100,10 @@ class Told(NamedTuple):
         if news.bulletin_day and self.lacks_bulletin(news):
             days = (*days, news.bulletin_day)[-BULLETINS_KEPT:]
         parts = self.faulty_parts | {fault.part for fault in news.faults}
-        return Told(news.standing, True, thaws_unix_s, parts, days)
+        return ReaderKnowledge(news.status, True, thaws_unix_s, parts, days)
 
 
-NOTHING_TOLD = Told(NEW_STATION, is_certain=True)
+NOTHING_TOLD = ReaderKnowledge(NEW_STATION, is_certain=True)
 
 
 def bulletin_day(set_time: time, unix_s: float) -> str | None:
@@ -115,9 +118,9 @@ def bulletin_day(set_time: time, unix_s: float) -> str | None:
 
 
 class Schedule:
-    """One destination's turns. A try starts with `begin`, and has failed unless `succeed` follows."""
+    """Tracks what one destination is owed. A try starts with `begin`, and fails unless `succeed` follows."""
 
-    def __init__(self, told: Told = NOTHING_TOLD) -> None:
+    def __init__(self, told: ReaderKnowledge = NOTHING_TOLD) -> None:
         self.told = told
         self.present: News | None = None
         self._present_since_s = 0.0
@@ -130,17 +133,17 @@ class Schedule:
 
     def observe(self, news: News, now_s: float) -> None:
         news = news._replace(faults=self._lasting(news.faults, now_s))
-        if self.present is None or news.standing != self.present.standing:
+        if self.present is None or news.status != self.present.status:
             self._present_since_s = now_s
         self.present = news
-        if not news.standing.is_worse_than(self.told.standing):
+        if not news.status.is_worse_than(self.told.status):
             return
         # A warning goes at once, while the forecast still rests on the ice as it was, so it leaves that out.
-        warning = News(news.state, news.unix_s, news.standing)
-        if self._warning is None or news.standing.is_worse_than(self._warning.standing):
+        warning = News(news.state, news.unix_s, news.status)
+        if self._warning is None or news.status.is_worse_than(self._warning.status):
             self._warning = warning
             self._reset_retries()
-        elif news.standing == self._warning.standing:
+        elif news.status == self._warning.status:
             self._warning = warning
 
     def due(self, now_s: float) -> News | None:
@@ -150,34 +153,36 @@ class Schedule:
         if self.present is None or self.told.covers(self.present):
             return None
         has_settled = now_s >= self._present_since_s + SETTLE_S
-        may_speak = now_s >= self._quiet_until_s or self.told.lacks_bulletin(self.present)
-        return self.present if has_settled and may_speak else None
+        may_send = now_s >= self._quiet_until_s or self.told.lacks_bulletin(self.present)
+        return self.present if has_settled and may_send else None
 
     def begin(self, now_s: float) -> News | None:
         """Return the news to try now, if any."""
         news = self.due(now_s)
         if news is None or now_s < self._retry_at_s:
             return None
-        if news.standing != self.told.standing and not news.standing.is_worse_than(self.told.standing):
-            self.told = self.told._replace(standing=news.standing, is_certain=False)
-        # Set now, so that a turn for the worse during the try can still cancel the pause.
+        if news.status != self.told.status and not news.status.is_worse_than(self.told.status):
+            self.told = self.told._replace(status=news.status, is_certain=False)
+        # Set now, so that a change for the worse during the try can still cancel the pause.
         self._retry_at_s = now_s + self._backoff.pause_s()
         return news
 
     def succeed(self, news: News, now_s: float) -> None:
-        if not news.standing.is_worse_than(self.told.standing):
+        if not news.status.is_worse_than(self.told.status):
             self._quiet_until_s = now_s + QUIET_S
         self.told = self.told.after(news)
-        if self._warning is not None and not self._warning.standing.is_worse_than(news.standing):
+        if self._warning is not None and not self._warning.status.is_worse_than(news.status):
             self._warning = None
         self._reset_retries()
 
-    def _lasting(self, faults: tuple[Fault, ...], now_s: float) -> tuple[Fault, ...]:
+    def _lasting(self, faults: tuple[PartFault, ...], now_s: float) -> tuple[PartFault, ...]:
         """Return the faults that have lasted, and forget that mended ones were told."""
         self._faulty_since_s = {x.part: self._faulty_since_s.get(x.part, now_s) for x in faults}
         self._last_faulty_s |= dict.fromkeys(self._faulty_since_s, now_s)
         told = self.told.faulty_parts
-        mended = {part for part in told if now_s - self._last_faulty_s.setdefault(part, now_s) > MENDED_S}
+        mended = {
+            part for part in told if now_s - self._last_faulty_s.setdefault(part, now_s) > FAULT_CLEARED_S
+        }
         self.told = self.told._replace(faulty_parts=told - mended)
         return tuple(x for x in faults if now_s - self._faulty_since_s[x.part] >= LASTING_FAULT_S)
 

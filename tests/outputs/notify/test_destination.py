@@ -15,7 +15,7 @@ from pydantic import SecretStr
 from icemon.config import Settings
 from icemon.errors import IcemonError
 from icemon.outputs.notify.destination import DeliveryError, Destination
-from icemon.outputs.notify.notice import Notice, trial_notice
+from icemon.outputs.notify.wording import Notification, trial_notification
 from tests.support.programs import free_port
 from tests.support.webhook import HOSTILE_STATION, SECRET
 
@@ -43,7 +43,7 @@ def mail_server():
 
 
 def send(url, station="lake"):
-    Destination(SecretStr(url), 1).send(trial_notice(Settings(station=station)))
+    Destination(SecretStr(url), 1).send(trial_notification(Settings(station=station)))
 
 
 def text_in(page):
@@ -112,7 +112,7 @@ def test_a_bad_url_is_refused_by_its_number(url, log):
 def test_a_note_of_several_lines_calls_nobody_and_makes_no_markup_in_a_chat(webhook, form):
     note = "@channel, see <@123>\n# [this](http://x) `now`\n> *please*"
     url = SecretStr(f"mmost://{webhook.address}/{SECRET}?format={form}")
-    Destination(url, 1).send(Notice("Ice UNSAFE: closed", note, "failure"))
+    Destination(url, 1).send(Notification("Ice UNSAFE: closed", note, "failure"))
     [post] = webhook.taken
     assert not re.search(r"@\w", post["text"])
     assert "please" in text_in(MarkdownIt().render(post["text"].partition("\n")[2]))

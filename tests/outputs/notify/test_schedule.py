@@ -9,50 +9,50 @@ from hypothesis import strategies as st
 
 from icemon.assessment.forecast import Forecast
 from icemon.outputs.notify.schedule import (
+    FAULT_CLEARED_S,
     LAST_RETRY_S,
     LASTING_FAULT_S,
-    MENDED_S,
     QUIET_S,
     SETTLE_S,
-    Fault,
     News,
+    NotifiedStatus,
+    PartFault,
+    ReaderKnowledge,
     Schedule,
-    Standing,
-    Told,
     bulletin_day,
 )
 from icemon.records import Level
 from tests.support.snapshots import a_state
 from tests.support.zones import local_zone
 
-ADEQUATE, MARGINAL = Standing(Level.ADEQUATE, True), Standing(Level.MARGINAL, True)
-UNKNOWN, UNSAFE = Standing(Level.UNKNOWN, True), Standing(Level.UNSAFE, True)
-DEAF, DEAF_IN_A_THAW = Standing(Level.UNKNOWN, False), Standing(Level.UNSAFE, False)
-CLOSED, CLOSED_ANEW = Standing(Level.UNSAFE, True, "A crack"), Standing(Level.UNSAFE, True, "")
-ALL_ADEQUATE = Standing(Level.ADEQUATE, True, others_adequate=frozenset({"snowmobile"}))
+ADEQUATE, MARGINAL = NotifiedStatus(Level.ADEQUATE, True), NotifiedStatus(Level.MARGINAL, True)
+UNKNOWN, UNSAFE = NotifiedStatus(Level.UNKNOWN, True), NotifiedStatus(Level.UNSAFE, True)
+DEAF, DEAF_IN_A_THAW = NotifiedStatus(Level.UNKNOWN, False), NotifiedStatus(Level.UNSAFE, False)
+CLOSED, CLOSED_ANEW = NotifiedStatus(Level.UNSAFE, True, "A crack"), NotifiedStatus(Level.UNSAFE, True, "")
+ALL_ADEQUATE = NotifiedStatus(Level.ADEQUATE, True, others_adequate=frozenset({"snowmobile"}))
 STANDINGS = [ALL_ADEQUATE, ADEQUATE, MARGINAL, UNKNOWN, DEAF, UNSAFE, DEAF_IN_A_THAW, CLOSED]
 STATE = a_state()
 
 
 class Reader:
-    """Someone who was last told `standing`."""
+    """Someone who was last told `status`."""
 
-    def __init__(self, standing):
-        self.schedule = Schedule(Told(standing, is_certain=True))
+    def __init__(self, status):
+        self.schedule = Schedule(ReaderKnowledge(status, is_certain=True))
         self.now_s = 0
         self.tried_s = []
         self.got = []
 
-    def live(self, standing, duration_s=1, *, arrives=True, is_confirmed=True, step_s=1, **extras):
-        """Let a standing hold, and return what arrives meanwhile."""
+    def live(self, status, duration_s=1, *, arrives=True, is_confirmed=True, step_s=1, **extras):
+        """Let a status hold, and return what arrives meanwhile."""
         before = len(self.got)
-        news = News(STATE, 0, standing, **extras)
+        news = News(STATE, 0, status, **extras)
         for _ in range(int(duration_s // step_s)):
             self.schedule.observe(news, self.now_s)
             if (tried := self.schedule.begin(self.now_s)) is not None:
                 self.tried_s.append(self.now_s)
                 if arrives:
-                    self.got.append(tried.standing)
+                    self.got.append(tried.status)
                 if arrives and is_confirmed:
                     self.schedule.succeed(tried, self.now_s)
             self.now_s += step_s
@@ -62,8 +62,8 @@ class Reader:
 def test_every_turn_for_the_worse_is_told_at_once():
     reader = Reader(UNKNOWN)
     assert reader.live(ALL_ADEQUATE, 60) == [ALL_ADEQUATE]
-    for standing in [*STANDINGS[1:], CLOSED_ANEW, CLOSED]:
-        assert reader.live(standing) == [standing]
+    for status in [*STANDINGS[1:], CLOSED_ANEW, CLOSED]:
+        assert reader.live(status) == [status]
 
 
 def test_no_change_is_no_news():
@@ -115,10 +115,10 @@ def test_tries_slow_down_but_a_turn_for_the_worse_does_not_wait_for_the_next():
 @given(st.lists(st.tuples(st.sampled_from(STANDINGS), st.integers(1, 60), st.booleans(), st.booleans())))
 def test_whatever_happens_no_message_is_better_than_the_present_unless_it_warns(history):
     reader = Reader(UNKNOWN)
-    for standing, steps, arrives, is_confirmed in history:
-        believed = reader.schedule.told.standing
-        for got in reader.live(standing, 20 * steps, arrives=arrives, is_confirmed=is_confirmed, step_s=20):
-            assert got == standing or (got.is_worse_than(believed) and not standing.is_worse_than(got))
+    for status, steps, arrives, is_confirmed in history:
+        believed = reader.schedule.told.status
+        for got in reader.live(status, 20 * steps, arrives=arrives, is_confirmed=is_confirmed, step_s=20):
+            assert got == status or (got.is_worse_than(believed) and not status.is_worse_than(got))
     last = history[-1][0] if history else UNKNOWN
     reader.live(last, 2 * (QUIET_S + LAST_RETRY_S), step_s=20)
     assert [UNKNOWN, *reader.got][-1] == last
@@ -128,17 +128,17 @@ def test_whatever_happens_no_message_is_better_than_the_present_unless_it_warns(
 def test_a_quarter_of_an_hour_holds_few_messages(history):
     reader = Reader(UNKNOWN)
     reader.live(ALL_ADEQUATE, SETTLE_S + 1)
-    for standing, duration_s in history:
-        reader.live(standing, duration_s)
+    for status, duration_s in history:
+        reader.live(status, duration_s)
     assert sum(at_s < SETTLE_S + QUIET_S for at_s in reader.tried_s) <= len(STANDINGS)
 
 
 def test_a_fault_is_told_once_it_has_lasted_and_again_only_after_it_was_mended():
-    reader, broken = Reader(ADEQUATE), {"faults": (Fault("thermometer", "no reading"),), "step_s": 60}
+    reader, broken = Reader(ADEQUATE), {"faults": (PartFault("thermometer", "no reading"),), "step_s": 60}
     assert reader.live(ADEQUATE, LASTING_FAULT_S - 60, **broken) + reader.live(ADEQUATE) == []
-    assert reader.live(ADEQUATE, 2 * MENDED_S, **broken) == [ADEQUATE]
+    assert reader.live(ADEQUATE, 2 * FAULT_CLEARED_S, **broken) == [ADEQUATE]
     assert reader.live(ADEQUATE, 3600, step_s=60) + reader.live(ADEQUATE, 3600, **broken) == []
-    reader.live(ADEQUATE, MENDED_S + 120, step_s=60)
+    reader.live(ADEQUATE, FAULT_CLEARED_S + 120, step_s=60)
     assert reader.live(ADEQUATE, 3600, **broken) == [ADEQUATE]
 
 
@@ -188,6 +188,6 @@ def test_a_bulletin_is_tried_again_until_the_morning_is_over():
 
 
 def test_a_turn_for_the_worse_carries_no_forecast_from_before_it():
-    schedule, hopeful = Schedule(Told(MARGINAL, is_certain=True)), Forecast(hours=(), warning=None)
+    schedule, hopeful = Schedule(ReaderKnowledge(MARGINAL, is_certain=True)), Forecast(hours=(), warning=None)
     schedule.observe(News(STATE, 0, UNSAFE, forecast=hopeful, bulletin_day="2027-01-15"), 0)
     assert schedule.begin(0) == News(STATE, 0, UNSAFE)

@@ -1,7 +1,7 @@
 """What each reader hears about, and in which words.
 
-Titles hold only our own words, since Apprise escapes bodies alone. The gist comes first, since a lock screen
-or an SMS shows only the start.
+Titles hold only our own words, since Apprise escapes bodies alone. The summary comes first, since a lock
+screen or an SMS shows only the start.
 """
 
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 from icemon.assessment.forecast import WARNING_S, Outlook, ThawWarning, day_name
 from icemon.config import Settings
-from icemon.outputs.notify.schedule import Fault, News, Standing, Told, bulletin_day
+from icemon.outputs.notify.schedule import News, NotifiedStatus, PartFault, ReaderKnowledge, bulletin_day
 from icemon.records import Level, Source, State
 from icemon.snapshot import Snapshot
 from icemon.verdict import ADVICE, headline
@@ -29,7 +29,9 @@ _SEVERITIES: dict[Level, Severity] = {
 }
 
 
-class Notice(NamedTuple):
+class Notification(NamedTuple):
+    """One message, as Apprise takes it."""
+
     title: str
     body: str
     severity: Severity
@@ -46,7 +48,9 @@ class Audience:
         others = frozenset(x for x in self._other_activities() if _level(state, x) is Level.ADEQUATE)
         closure = state.closure.note or "" if state.closure else None
         return News(
-            state, unix_s, Standing(state.level, state.is_listening or not self.is_owner, closure, others)
+            state,
+            unix_s,
+            NotifiedStatus(state.level, state.is_listening or not self.is_owner, closure, others),
         )
 
     def news_of(self, snapshot: Snapshot) -> News:
@@ -55,24 +59,26 @@ class Audience:
         problems = [*snapshot.input_problems, *((name, health.problem) for name, health in snapshot.outputs)]
         return news._replace(
             coming_thaw=snapshot.coming_thaw or self._thaw_for_others(news),
-            faults=tuple(Fault(part, problem) for part, problem in problems if problem and self.is_owner),
+            faults=tuple(PartFault(part, problem) for part, problem in problems if problem and self.is_owner),
             bulletin_day=None if set_time is None else bulletin_day(set_time, unix_s),
         )
 
-    def notice(self, news: News, source: Source, *, before: Told, is_past: bool) -> Notice:
+    def notification(
+        self, news: News, source: Source, *, before: ReaderKnowledge, is_past: bool
+    ) -> Notification:
         """Put news into words for a reader who knows `before`. With `is_past`, it no longer holds."""
-        state, standing = news.state, news.standing
-        gone = before.standing.others_adequate - standing.others_adequate
+        state, status = news.state, news.status
+        gone = before.status.others_adequate - status.others_adequate
         lost = [activity for activity in self._other_activities() if activity in gone]
-        is_worse_for_others = lost and not state.closure and state.level.rank >= before.standing.level.rank
+        is_worse_for_others = lost and not state.closure and state.level.rank >= before.status.level.rank
         labels = {
             "WORSE FOR SOME ACTIVITIES": is_worse_for_others,
             "THAW EXPECTED": news.coming_thaw,
             "STATION FAULT": before.lacks_fault(news),
             "Bulletin": before.lacks_bulletin(news),
         }
-        gist = self._gist(news, before.standing, is_past=is_past)
-        title = ". ".join([*(label for label, applies in labels.items() if applies), gist])
+        summary = self._summary(news, before.status, is_past=is_past)
+        title = ". ".join([*(label for label, applies in labels.items() if applies), summary])
         lines = [self.settings.station]
         if source is not Source.MICROPHONE:
             title = f"{source.value.upper()} - {title}"
@@ -85,11 +91,13 @@ class Audience:
         elif state.level is not Level.ADEQUATE:  # whose advice the last line gives
             lines.append(ADVICE[state.level])
         lines += self._details(news)
-        lines += [f"Fault - {fault.part}: {fault.problem}" for fault in news.faults]
+        lines += [f"PartFault - {fault.part}: {fault.problem}" for fault in news.faults]
         lines += [f"As of {_local_time(news.unix_s)}.", CAUTION]
         is_warning = is_worse_for_others or news.coming_thaw or before.lacks_fault(news)
         severity = _SEVERITIES[state.level]
-        return Notice(title, "\n".join(lines), "warning" if is_warning and severity == "info" else severity)
+        return Notification(
+            title, "\n".join(lines), "warning" if is_warning and severity == "info" else severity
+        )
 
     def _other_activities(self) -> list[str]:
         """Return the other activities whose level this reader is given, and so must be told of."""
@@ -98,21 +106,21 @@ class Audience:
         return [each for each in self.settings.shown_activities() if each != self.settings.safety.activity]
 
     def _thaw_for_others(self, news: News) -> ThawWarning | None:
-        losses = (_outlook(news, activity).loss for activity in news.standing.others_adequate)
+        losses = (_outlook(news, activity).loss for activity in news.status.others_adequate)
         soon = [loss for loss in losses if loss and loss.lost_unix_s <= news.unix_s + WARNING_S]
         return min(soon, key=lambda loss: loss.lost_unix_s, default=None)
 
-    def _gist(self, news: News, before: Standing, *, is_past: bool) -> str:
+    def _summary(self, news: News, before: NotifiedStatus, *, is_past: bool) -> str:
         level, colon, figures = headline(news.state, self.settings.units).partition(":")
         is_for_now = news.coming_thaw and news.state.level is Level.ADEQUATE
-        gist = f"Ice {'was ' if is_past else ''}{level}{' for now' if is_for_now else ''}{colon}{figures}"
-        if before.closure is not None and news.standing.closure is None:
-            gist += ", closure lifted"
-        if not news.standing.is_listening:
-            gist += ", microphone not heard"
+        summary = f"Ice {'was ' if is_past else ''}{level}{' for now' if is_for_now else ''}{colon}{figures}"
+        if before.closure is not None and news.status.closure is None:
+            summary += ", closure lifted"
+        if not news.status.is_listening:
+            summary += ", microphone not heard"
         elif not before.is_listening:
-            gist += ", microphone heard again"
-        return gist
+            summary += ", microphone heard again"
+        return summary
 
     def _details(self, news: News) -> Iterator[str]:
         """Yield the ice, each activity's level and week, and the weather. A closure needs none of them."""
@@ -150,9 +158,10 @@ class Audience:
         return f"{length_m * _PER_METRE[self.settings.units]:.1f} {self.settings.units}"
 
 
-def trial_notice(settings: Settings) -> Notice:
+def trial_notification(settings: Settings) -> Notification:
+    """Return the message that tests a destination."""
     body = f"{settings.station}\nNotifications reach you. This test says nothing about the ice."
-    return Notice("TEST of icemon", body, "info")
+    return Notification("TEST of icemon", body, "info")
 
 
 def _level(state: State, activity: str) -> Level:
