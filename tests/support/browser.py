@@ -1,5 +1,6 @@
 """The Chromium that is on PATH, driven by Playwright."""
 
+import shutil
 from contextlib import contextmanager
 
 from playwright.sync_api import expect, sync_playwright
@@ -18,10 +19,10 @@ expect.set_options(timeout=30_000)
 
 @contextmanager
 def chromium():
+    """Prefer the headless shell, which loads the page with under half of the full browser's CPU time."""
+    path = shutil.which("chromium-headless-shell") or program("chromium")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=program("chromium"), args=["--disable-gpu", "--disable-quic"]
-        )
+        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
         try:
             yield browser
         finally:
