@@ -132,7 +132,7 @@ def fit_range(lake: Sequence[Day], constants: Constants) -> Constants:
         ("sun_w_m2", "unknown_sun_m_per_day"),
     ):
         for step in range(1, 100):
-            constants = constants._replace(**{name: step * 1e-4})
+            constants = constants._replace(**{name: step * 1e-4})  # type: ignore[arg-type]
             below, above = shares_outside(list(predictions(without(lake, unknown), constants)), constants)
             if below <= SHARE_BELOW_THE_RANGE and above <= SHARE_ABOVE_THE_RANGE:
                 break

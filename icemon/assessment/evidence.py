@@ -23,7 +23,11 @@ CURRENT_S = 3 * HOUR_S
 MEMORY_S = 7 * DAY_S  # no crack counts for longer, except through a proven reading
 SUSTAINED_CHORUSES = 12  # two minutes of song, within SUSTAINED_WITHIN_S
 SUSTAINED_WITHIN_S = HOUR_S / 2
-RECONFIRMING_S = 60.0  # the test for good news is costly, so it rests for so long after it has passed
+
+# Confirmed ice is read again only after so many cracks or so long, unless a crack is thinner by this factor.
+REREAD_CRACKS = 5
+REREAD_S = 300.0
+REREAD_FALL = 1.04
 
 _TIME_S = attrgetter("time_s")
 _OCTAVES = math.log2(HEARD_HZ[1] / HEARD_HZ[0])
@@ -59,7 +63,6 @@ class Evidence:
         self._cracks: list[Event] = []
         self._choruses: list[Event] = []  # kept apart, so that they crowd out no crack
         self._likely_chorus: Event | None = None
-        self._confirmed_s = -math.inf
 
     def add(self, event: Event, known: Sequence[Reading]) -> list[Reading]:
         """Take the next event, and return the readings that it gives. `known` are the week's earlier ones."""
@@ -120,6 +123,8 @@ class Evidence:
         agreeing = _near(self._cracks, crack.frequency_hz)
         if len(agreeing) > chance.MOST_CRACKS:  # so that a swarm crowds out none but its own
             self._cracks = [each for each in self._cracks if each is not agreeing[0]]
+        if any(_is_more_of_the_same(each, agreeing) for each in known):
+            return []
         # Centre the group where its latest cracks are densest, so that one ice's scatter founds no other.
         peak_hz = crack.frequency_hz
         for _ in range(3):
@@ -162,13 +167,10 @@ class Evidence:
 
     def _confirmed(self, reading: Reading, agreeing: Sequence[Event], false_per_s: float) -> Reading:
         """Return the reading, marked as confirmed if its cracks are enough for good news."""
-        if reading.time_s - self._confirmed_s < RECONFIRMING_S:
-            return reading
         chorus = self._sustained_chorus(reading.frequency_hz, reading.time_s)
         run = (chance.GOOD_NEWS_IN_CHORUS if chorus else chance.GOOD_NEWS).passed_by(agreeing, false_per_s)
         if not run:
             return reading
-        self._confirmed_s = reading.time_s
         since_s, thin_hz = (
             min(each[0].time_s for each in (run, chorus) if each),
             AGREEMENT * reading.frequency_hz,
@@ -212,6 +214,17 @@ def latest_day(readings: Sequence[Reading]) -> list[Reading]:
     """Return the readings from within a day of the newest."""
     newest_s = max([each.time_s for each in readings], default=0.0)
     return [each for each in readings if newest_s - each.time_s < DAY_S]
+
+
+def _is_more_of_the_same(known: Reading, agreeing: Sequence[Event]) -> bool:
+    """Return whether the last of these cracks adds too little to confirmed ice to be worth the tests."""
+    crack = agreeing[-1]
+    return (
+        known.confirmed_since_s > -math.inf
+        and crack.time_s - known.time_s < REREAD_S
+        and known.frequency_hz / AGREEMENT <= crack.frequency_hz <= known.frequency_hz * REREAD_FALL
+        and agreeing[-REREAD_CRACKS:][0].time_s <= known.time_s
+    )
 
 
 def _reading(grade: Grade, agreeing: Sequence[Event], since_s: float) -> Reading:

@@ -265,8 +265,8 @@ class Knowledge:
             is_log_unreadable=self._is_log_unreadable,
             is_sound_missing=time_s - self._sound_lost_s < max(DAY_S, self.policy.max_evidence_age_s),
             is_weather_known=self.history.known_s(time_s) >= KNOWN_OF_A_DAY_S,
-            air_temp_c=air and air.air_temp_c,
-            air_origin=air and air.origin,
+            air_temp_c=air.air_temp_c if air else None,
+            air_origin=air.origin if air else None,
         )
 
     def _why_silent(self, time_s: float) -> str:

@@ -211,7 +211,7 @@ class Monitor:
         verdict, estimate = verdicts[policy.activity], None if deafness else facts.estimate
         sentences = [
             verdict.reason,
-            closure and closure.note,
+            closure.note if closure else None,
             deafness if verdict.reason != deafness else None,
         ]
         if verdict.level is Level.ADEQUATE:
