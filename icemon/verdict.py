@@ -24,13 +24,11 @@ def _centimetres(length_m: float) -> str:
     return f"{100 * length_m:.1f} cm"
 
 
-def _tenths(length_m: float, units: str | Callable[[float], str], rounded: Callable[[float], int]) -> str:
-    if callable(units):
-        return units(length_m)
+def _tenths(length_m: float, units: str, rounded: Callable[[float], int]) -> str:
     return f"{rounded(round(10 * length_m / _METRES_PER_UNIT[units], 6)) / 10:.1f} {units}"
 
 
-def headline(state: State, units: str | Callable[[float], str] = "cm") -> str:
+def headline(state: State, units: str = "cm") -> str:
     """Return the level with the figure that decided it, such as "UNSAFE: 3.0 cm drilled, 10.0 cm needed".
 
     The ice is rounded down and the requirement up, so that too little never looks like enough.

@@ -7,10 +7,10 @@ from datetime import UTC, datetime
 from itertools import takewhile
 from typing import NamedTuple
 
+from icemon.assessment.levels import verdict_for
 from icemon.assessment.monitor import Monitor
-from icemon.assessment.thaw import MAX_DEBT_DEGREE_DAYS
 from icemon.physics.growth import DAY_S, HOUR_S
-from icemon.records import Air, Level, ModelledIce, State
+from icemon.records import Air, Level, ModelledIce
 
 WARNING_S = 3 * DAY_S
 WEEK_S = 7 * DAY_S
@@ -85,7 +85,7 @@ def _thaw_words(thaw_unix_s: float, now_unix_s: float) -> str:
 
 
 def foresee(monitor: Monitor, hours: Sequence[Air], now_unix_s: float) -> Forecast:
-    """Run the coming hours through a copy of the monitor, whose present is `now_unix_s`."""
+    """Run the coming hours through a copy of what the monitor knows. Its present is `now_unix_s`."""
     coming = tuple(hour for hour in hours if hour.time_s > now_unix_s - HOUR_S)
     future = list(_run(monitor, [each for each in coming if each.time_s <= now_unix_s + WEEK_S], now_unix_s))
     thaw_s = next((_start_of_thaw_s(coming, x.unix_s, now_unix_s) for x in future if x.is_thaw), None)
@@ -112,28 +112,30 @@ class _Hour(NamedTuple):
     unix_s: float
     is_known: bool
     is_thaw: bool  # its warmth or rain counts against the ice by the rules
-    state: State
+    levels: Mapping[str, Level]
+    bearing: frozenset[str]  # the activities for which even the least expected ice would do
     ice: ModelledIce | None
-    least_expected_m: float | None
 
 
 def _run(monitor: Monitor, hours: Sequence[Air], now_unix_s: float) -> Iterator[_Hour]:
     """Yield each hour's outcome, if the evidence stays as fresh as it is now."""
-    twin, policy = deepcopy(monitor), monitor.policy
+    known, policy = deepcopy(monitor.knowledge), monitor.policy
     for hour in hours:
         ahead_s = max(0.0, hour.time_s - now_unix_s)
-        twin.knowledge.policy = replace(policy, max_evidence_age_s=policy.max_evidence_age_s + ahead_s)
+        time_s = monitor.now_s + ahead_s
+        known.policy = replace(policy, max_evidence_age_s=policy.max_evidence_age_s + ahead_s)
         # An hour that the forecast lacks is taken to do nothing, so that it is not itself blamed for a loss.
-        air_c = 0.0 if hour.air_temp_c is None else hour.air_temp_c
-        twin.recall([replace(hour, time_s=monitor.now_s + ahead_s, air_temp_c=air_c)])
-        state = twin.state
-        is_harmed = (
-            state.required_m > policy.required_m()
-            or (state.thaw_debt_degree_days or 0) > MAX_DEBT_DEGREE_DAYS
+        known.skip_to(replace(hour, time_s=time_s, air_temp_c=hour.air_temp_c or 0.0))
+        facts, least_m = known.facts_at(time_s), known.least_expected_m() or 0.0
+        is_harmed = facts.is_thaw_weakening or any(need.is_rotten for need in facts.needs)
+        yield _Hour(
+            unix_s=now_unix_s + ahead_s,
+            is_known=hour.air_temp_c is not None,
+            is_thaw=is_harmed and _thaws(hour),
+            levels={x.activity: verdict_for(x, facts, monitor.ends_of_unsafe).level for x in facts.needs},
+            bearing=frozenset(x.activity for x in facts.needs if least_m >= x.required_m and not x.is_rotten),
+            ice=known.model.ice(time_s),
         )
-        is_known, is_thaw = hour.air_temp_c is not None, is_harmed and _thaws(hour)
-        ice, least_m = twin.modelled_ice(), twin.knowledge.least_expected_m()
-        yield _Hour(now_unix_s + ahead_s, is_known, is_thaw, state, ice, least_m)
 
 
 def _loss(
@@ -142,7 +144,7 @@ def _loss(
     falls = [
         (each.unix_s, then)
         for each in future
-        if (then := each.state.activity_levels[activity]).rank < level.rank and then is not Level.UNKNOWN
+        if (then := each.levels[activity]).rank < level.rank and then is not Level.UNKNOWN
     ]
     if not falls:
         return None
@@ -157,12 +159,7 @@ def _loss(
 
 def _bears_s(activity: str, future: Sequence[_Hour]) -> float | None:
     """Return the time from which the ice is expected to be thick enough, unless it is so already."""
-
-    def bears(hour: _Hour) -> bool:
-        is_rotten = (hour.state.thaw_debt_degree_days or 0) > MAX_DEBT_DEGREE_DAYS
-        return not is_rotten and (hour.least_expected_m or 0) >= hour.state.verdicts[activity].required_m
-
-    last_hours = list(takewhile(bears, reversed(future)))
+    last_hours = list(takewhile(lambda hour: activity in hour.bearing, reversed(future)))
     return last_hours[-1].unix_s if 0 < len(last_hours) < len(future) else None
 
 

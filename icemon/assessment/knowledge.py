@@ -59,7 +59,7 @@ Input: TypeAlias = (
 
 
 class Knowledge:
-    """Only `take` and `pass_the_hour` modify it."""
+    """Only `take`, `skip_to` and `pass_the_hour` modify it."""
 
     def __init__(self, site: Site, policy: Policy, *, is_live: bool) -> None:
         self.site = site
@@ -205,6 +205,12 @@ class Knowledge:
     def _let_evidence_lapse(self) -> None:
         self._lapsed_s = self.now_s
         self.evidence.clear()
+
+    def skip_to(self, given: Input) -> None:
+        """Pass the hours until an input and take it, with no level judged on the way."""
+        while (hour_s := self.next_hour_s()) <= given.time_s:
+            self.pass_the_hour(hour_s)
+        self.take(given)
 
     def next_hour_s(self) -> float:
         """Return when the model and the memory next need a step, which is never if they hold nothing."""

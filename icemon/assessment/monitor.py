@@ -71,14 +71,17 @@ class Monitor:
 
     def __init__(self, site: Site, policy: Policy, *, is_live: bool) -> None:
         self.knowledge = Knowledge(site, policy, is_live=is_live)
-        self._ends = levels.EndsOfUnsafe()
+        self.ends_of_unsafe = levels.EndsOfUnsafe()
         self._facts = self.knowledge.facts_at(0.0)
         self.state = self._state_at(0.0)
         self._announced = self.state.level, True
 
     def __deepcopy__(self, memo: dict[int, object]) -> Self:
         twin = copy(self)
-        twin.knowledge, twin._ends = deepcopy(self.knowledge, memo), deepcopy(self._ends, memo)
+        twin.knowledge, twin.ends_of_unsafe = (
+            deepcopy(self.knowledge, memo),
+            deepcopy(self.ends_of_unsafe, memo),
+        )
         return twin
 
     @property
@@ -121,10 +124,8 @@ class Monitor:
         for given in inputs:
             if isinstance(given, Date | Restart) or max(given.time_s, self.now_s) >= judged_from_s:
                 self.apply(given)
-                continue
-            while (hour_s := self.knowledge.next_hour_s()) <= given.time_s:
-                self.knowledge.pass_the_hour(hour_s)
-            self.knowledge.take(given)
+            else:
+                self.knowledge.skip_to(given)
         if self.now_s > -math.inf:
             self.state = self._state_at(self.now_s)
 
@@ -136,9 +137,9 @@ class Monitor:
         known = self.knowledge
         now_s, activity, source = self.now_s, self.policy.activity, known.steady_source
         air, needed = known.air.on_the_shore(now_s), chance.GOOD_NEWS.fewest
-        break_s = max(self._ends.last_s(activity, Basis.HEARD), known.break_s(now_s))
+        break_s = max(self.ends_of_unsafe.last_s(activity, Basis.HEARD), known.break_s(now_s))
         agreeing = known.evidence.most_that_agree(max(now_s - CURRENT_S, break_s))
-        has_enough = bool(self._ends.witnesses_since(activity, self._facts))
+        has_enough = bool(self.ends_of_unsafe.witnesses_since(activity, self._facts))
         debt = (self.state.thaw_debt_degree_days or 0.0) - MAX_DEBT_DEGREE_DAYS
         return Progress(
             agreeing_cracks=agreeing if has_enough else min(agreeing, needed - 1),
@@ -185,7 +186,9 @@ class Monitor:
         """Follow the facts of this moment, and return the state and the alert where they are news."""
         facts = self._facts = self.knowledge.facts_at(self.now_s)
         unsafe = [need.activity for need in facts.needs if levels.why_unsafe(need, facts)]
-        self._ends.follow(self.now_s, unsafe, cause.time_s - DAY_S if isinstance(cause, Hole) else self.now_s)
+        self.ends_of_unsafe.follow(
+            self.now_s, unsafe, cause.time_s - DAY_S if isinstance(cause, Hole) else self.now_s
+        )
         state, records = self._state_at(self.now_s), list[Record]()
         if _is_news(self.state, state):
             self.state = state
@@ -200,7 +203,9 @@ class Monitor:
 
     def _state_at(self, time_s: float) -> State:
         known, policy, facts, deafness = self.knowledge, self.policy, self._facts, self._facts.deafness
-        verdicts = {need.activity: levels.verdict_for(need, facts, self._ends) for need in facts.needs}
+        verdicts = {
+            need.activity: levels.verdict_for(need, facts, self.ends_of_unsafe) for need in facts.needs
+        }
         debts = dict(zip(policy.table_m, known.history.thaw(time_s).debts_degree_days, strict=True))
         closure = known.closure
         if closure:
