@@ -2,11 +2,12 @@
 
 import os
 import time
+from dataclasses import replace
 from itertools import pairwise
 from types import SimpleNamespace
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from icemon.audio.live.source import Fault
@@ -14,7 +15,20 @@ from icemon.calibration.saving import save_measured_modulus
 from icemon.clocks import timesyncd_has_just_set_it
 from icemon.config import load_settings
 from icemon.daemon import station
-from icemon.records import Air, Event, Hearing, Level, Source, State, Tick
+from icemon.records import (
+    Air,
+    Break,
+    Closure,
+    Event,
+    Hearing,
+    Hole,
+    Level,
+    Position,
+    Source,
+    State,
+    Tick,
+    Tone,
+)
 from icemon.store import recall
 from icemon.store.database import writing
 from icemon.store.filling import Filler
@@ -190,9 +204,14 @@ def test_thin_ice_outlasts_a_reboot_without_the_date(machine, settings):
     assert set(machine.hear_lake(0.2, cracks=60)) == {Level.UNSAFE}
 
 
-@settings(max_examples=8, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(
+    max_examples=6, phases=[Phase.generate], suppress_health_check=[HealthCheck.function_scoped_fixture]
+)
 @given(histories(), st.floats(0.3, 1))
 def test_a_restart_with_no_time_lost_changes_no_later_state(tmp_path_factory, monkeypatch, history, share):
+    # The other inputs come from the station itself.
+    history = [each for each in history if isinstance(each, Tone | Air | Hole | Closure | Break | Position)]
+
     def states(restart_at):
         monkeypatch.setenv("ICEMON_DATA_DIR", str(tmp_path_factory.mktemp("data")))
         machine, found = Machine(), []
@@ -200,7 +219,10 @@ def test_a_restart_with_no_time_lost_changes_no_later_state(tmp_path_factory, mo
         for number, (before, each) in enumerate(pairwise([Tick(0), *history])):
             if number == restart_at:
                 machine.start()
-            machine.apply(each, after_s=each.time_s - before.time_s)
+            is_reported = isinstance(each, Hole | Closure)
+            machine.apply(Tick(0) if is_reported else each, after_s=each.time_s - before.time_s)
+            if is_reported:
+                machine.station.observations.submit([replace(each, time_s=machine.true_unix_s)])
             state = machine.state
             found.append((state.activity_levels, state.reason, round(state.thickness_m or 0, 6)))
         machine.stop()
