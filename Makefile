@@ -9,8 +9,8 @@ unexport PYTHONDONTWRITEBYTECODE
 
 # The real parts that the tests run against.
 TEST_PACKAGES := libportaudio2 libasound2-plugins pulseaudio pulseaudio-utils mosquitto openssl prometheus \
-	prometheus-alertmanager systemd chromium python3-gi gir1.2-gst-rtsp-server-1.0 gstreamer1.0-rtsp \
-	gstreamer1.0-plugins-base gstreamer1.0-plugins-good
+	prometheus-alertmanager systemd chromium-headless-shell python3-gi gir1.2-gst-rtsp-server-1.0 \
+	gstreamer1.0-rtsp gstreamer1.0-plugins-base gstreamer1.0-plugins-good
 
 .PHONY: demo model test test-training test-home-assistant lint types pytest test-packages format clean
 
