@@ -25,10 +25,10 @@ from icemon.records import Event, State
 from icemon.replay.entries import Entry, Finding, Notice, Summary
 from icemon.replay.folders import find_recordings
 from icemon.replay.formats import public_fields
-from icemon.replay.sketch import Sketch
+from icemon.replay.ordering import parse_time_zone
+from icemon.replay.plot_data import PlotData
 from icemon.replay.stream import replay
 from icemon.replay.table import CAUTION, provisional_sentence, summary_sentences
-from icemon.replay.time_zones import parse_time_zone
 from icemon.verdict import verdict
 
 if TYPE_CHECKING:
@@ -66,9 +66,9 @@ class Analysis:
     """
 
     def __init__(
-        self, findings: list[Finding], summary: Summary, sketch: Sketch, problems: list[str]
+        self, findings: list[Finding], summary: Summary, plot_data: PlotData, problems: list[str]
     ) -> None:
-        self._findings, self._summary, self._sketch = findings, summary, sketch
+        self._findings, self._summary, self._plot_data = findings, summary, plot_data
         events = [each.record for each in findings if isinstance(each.record, Event)]
         self.state = summary.state
         self.states = [each.record for each in findings if isinstance(each.record, State)]
@@ -90,7 +90,7 @@ class Analysis:
         _require_package("matplotlib", "plot()")
         from icemon.replay.plot import draw
 
-        return draw(self._sketch, self._summary)
+        return draw(self._plot_data, self._summary)
 
     def to_dataframe(self, *, rejected: bool = False) -> "pandas.DataFrame":
         """Return a row for each crack and chorus, with the columns of `icemon replay --json`.
@@ -202,9 +202,9 @@ def analyse(
 
 
 def _gathered(entries: Iterable[Entry]) -> Analysis:
-    findings, problems, sketch, summary = [], [], Sketch(), None
+    findings, problems, plot_data, summary = [], [], PlotData(), None
     for entry in entries:
-        sketch.add(entry)
+        plot_data.add(entry)
         match entry:
             case Finding():
                 findings.append(entry)
@@ -218,7 +218,7 @@ def _gathered(entries: Iterable[Entry]) -> Analysis:
         raise IcemonError("\n".join(problems))
     for problem in problems:
         warnings.warn(problem, stacklevel=3)
-    return Analysis(findings, summary, sketch, problems)
+    return Analysis(findings, summary, plot_data, problems)
 
 
 @contextmanager

@@ -38,6 +38,7 @@ def require_writable(path: Path, inputs: Iterable[Path]) -> None:
 
 
 def require_plottable(path: Path) -> None:
+    """Refuse a plot with an unknown ending, or if Matplotlib is not installed."""
     if path.suffix.lower() not in PLOT_SUFFIXES:
         raise IcemonError(f"--plot {printable(path)}: the name must end in one of {', '.join(PLOT_SUFFIXES)}")
     if importlib.util.find_spec("matplotlib") is None:
@@ -46,7 +47,7 @@ def require_plottable(path: Path) -> None:
 
 @contextmanager
 def writing(path: Path) -> Iterator[BinaryIO]:
-    """A scratch file that is copied to `path` on success, so an interruption leaves the old one whole."""
+    """Give a scratch file, and copy it to `path` on success, so an interruption leaves the old one whole."""
     with tempfile.TemporaryFile() as scratch:
         yield scratch
         scratch.seek(0)

@@ -11,7 +11,7 @@ from icemon.detection.candidates import CandidateFinder
 from icemon.detection.inspection import inspect, screened
 from icemon.detection.network import Classifier, Network
 from icemon.detection.recent_spectra import SEGMENT_S, RecentSpectra
-from icemon.detection.texture import HALF_WIDTH, Bels, Tones, describe_band, find_bands
+from icemon.detection.texture import HALF_WIDTH, Bels, ScoredTones, describe_band, find_bands
 from training.examples import Examples
 from training.mixtures import Mixture
 
@@ -24,7 +24,7 @@ class HeardMixture:
 
     frames: Bels
     segments: Bels
-    tones: Tones
+    tones: ScoredTones
     choruses_hz: tuple[float, ...]
     is_real_sound: bool
 
@@ -59,9 +59,9 @@ def hear(screen: Network, classifier: Classifier, mixture: Mixture) -> HeardMixt
         return None
     recent = RecentSpectra()
     recent.hear(mixture.samples)
-    inspection = inspect(mixture.samples, 0, recent, candidates[~candidates.have_later_twins()])
+    inspection = inspect(mixture.samples, 0, recent, candidates[~candidates.have_later_duplicates()])
     excerpts = inspection.excerpts
-    tones = Tones(excerpts.offsets_s, excerpts.cycle_rates_hz, classifier.log_odds(inspection.views))
+    tones = ScoredTones(excerpts.offsets_s, excerpts.cycle_rates_hz, classifier.log_odds(inspection.views))
     return HeardMixture(
         *recent.levels(0, recent.segments_heard), tones, mixture.choruses_hz, mixture.is_real_sound
     )

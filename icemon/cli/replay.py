@@ -71,8 +71,8 @@ def command(
 ) -> None:
     """Find the cracks in recordings, and say how thick the ice was."""
     from icemon.config import load_settings
+    from icemon.replay.ordering import parse_time_zone
     from icemon.replay.running import Outputs, run_replay
-    from icemon.replay.time_zones import parse_time_zone
 
     settings = load_settings(
         config,

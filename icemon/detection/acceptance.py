@@ -1,4 +1,4 @@
-"""Decides which tones are single cracks, and which refusals are worth telling."""
+"""Decides which tones are single cracks, and which rejections to report."""
 
 import math
 from dataclasses import replace
@@ -12,7 +12,7 @@ from icemon.detection.band_history import BAND_PROMINENCE_DB
 from icemon.detection.inspection import Inspection
 from icemon.detection.measurement import measure
 from icemon.detection.network import probability
-from icemon.detection.texture import HALF_WIDTH, Tones
+from icemon.detection.texture import HALF_WIDTH, ScoredTones
 from icemon.records import Detection
 
 LOWEST_TONE_HZ = 45.0
@@ -27,7 +27,7 @@ _SOFTNESS = 0.25  # near misses count in part, so that a minute can tell a rate 
 _LEAST_BY_CHANCE_IN_A_DRONE = 1 / 3  # a minute is too short to show that it never fades like a crack
 _SHORTEST_MEMORY_S = 20.0  # a rate from less would be mostly luck
 
-_REFUSAL_GAP_S = 1.0
+_REJECTION_GAP_S = 1.0
 _STEADY_SOURCE_TURN_S = 5  # a drone fades all the time, so only two seconds in this many are reported
 _SAME_CRACK = 1.05  # in pitch, as is the next
 _RANGE_SLACK = 1.03
@@ -48,22 +48,22 @@ class Acceptance:
     """Judges tones in two steps, since inspection moves their ends and so can change their order."""
 
     def __init__(self) -> None:
-        self._last_refusal_s = -math.inf
+        self._last_rejection_s = -math.inf
         self._last_crack: MeasuredTone | None = None
         self._ice: list[Detection] = []  # the cracks and choruses of the last minute
 
     def select(self, inspection: Inspection, log_odds: NDArray[np.float32]) -> list[MeasuredTone]:
-        """Measure the cracks among some inspected tones, and at most one refusal a second."""
+        """Measure the cracks among some inspected tones, and at most one rejection a second."""
         excerpts, close_ups, histories, _ = inspection
         is_in_a_band = histories.prominence_db > BAND_PROMINENCE_DB
         is_crack = log_odds > np.where(is_in_a_band, _LOG_ODDS_IN_A_BAND, _LOG_ODDS)
         is_steady = histories.are_steady_sources()
-        is_of_note = (log_odds > _NEAR_MISS_LOG_ODDS) | close_ups.are_plain_to_hear()
-        is_of_note |= is_steady & (excerpts.offsets_s % _STEADY_SOURCE_TURN_S < 2)
+        is_reportable = (log_odds > _NEAR_MISS_LOG_ODDS) | close_ups.are_prominent()
+        is_reportable |= is_steady & (excerpts.offsets_s % _STEADY_SOURCE_TURN_S < 2)
         is_reported = is_crack.copy()
-        for row in np.flatnonzero(is_of_note & ~is_crack).tolist():
-            if excerpts.offsets_s[row] >= self._last_refusal_s + _REFUSAL_GAP_S:
-                self._last_refusal_s, is_reported[row] = excerpts.offsets_s[row], True
+        for row in np.flatnonzero(is_reportable & ~is_crack).tolist():
+            if excerpts.offsets_s[row] >= self._last_rejection_s + _REJECTION_GAP_S:
+                self._last_rejection_s, is_reported[row] = excerpts.offsets_s[row], True
         if not len(rows := np.flatnonzero(is_reported)):
             return []
         measurements = measure(excerpts[rows], close_ups[rows])
@@ -86,7 +86,7 @@ class Acceptance:
             for row, measured, flaw in zip(rows.tolist(), measurements, flaws, strict=True)
         ]
 
-    def decide(self, tone: MeasuredTone, recent: Tones) -> Detection:
+    def decide(self, tone: MeasuredTone, recent: ScoredTones) -> Detection:
         """Return the detection of a selected tone. Give them in the order of their ends."""
         detection = tone.detection
         now_s, tone_hz = detection.offset_s, detection.frequency_hz
@@ -118,7 +118,7 @@ class Acceptance:
             and _are_within(each.frequency_hz, detection.frequency_hz, HALF_WIDTH)
         ]
 
-    def _chance_per_hour(self, crack: MeasuredTone, recent: Tones) -> float:
+    def _chance_per_hour(self, crack: MeasuredTone, recent: ScoredTones) -> float:
         """Estimate, from the near misses at its pitch, how often this sound would give a false crack."""
         now_s, tone_hz = crack.detection.offset_s, crack.detection.frequency_hz
         earlier = recent.between(now_s - MEMORY_S, now_s - _SAME_SOUND_CYCLES / tone_hz)

@@ -18,7 +18,7 @@ _STEADY_SOURCE_CORRELATION = 0.2
 
 
 class BandHistories(NamedTuple):
-    """One row for each candidate."""
+    """How each candidate's band has behaved, with a row for each candidate."""
 
     features: NDArray[np.float32]  # for the classifier; they include the rest
     heard_s: NDArray[np.float64]
@@ -33,16 +33,16 @@ class BandHistories(NamedTuple):
 def describe_histories(
     levels: NDArray[np.float32], heard_s: NDArray[np.float64], tones_hz: NDArray[np.float64]
 ) -> BandHistories:
-    """`levels` are in units of 20 dB, shaped (candidates, times, bands between `BAND_EDGES`)."""
+    """Describe `levels`, in units of 20 dB and shaped (candidates, times, bands between `BAND_EDGES`)."""
     bands = levels.transpose(2, 0, 1)
     prominences = bands[_TONE] - (bands[_BELOW] + bands[_ABOVE]) / 2
-    courses = np.stack([*bands[[_TONE, _BELOW, _NEAR_CRACKLE, _FAR_CRACKLE]], prominences])
-    quantiles = np.sort(courses, axis=2)[:, :, np.rint(_QUANTILES * courses.shape[2]).astype(np.intp)]
+    envelopes = np.stack([*bands[[_TONE, _BELOW, _NEAR_CRACKLE, _FAR_CRACKLE]], prominences])
+    quantiles = np.sort(envelopes, axis=2)[:, :, np.rint(_QUANTILES * envelopes.shape[2]).astype(np.intp)]
     # Clipped, so that a drop-out or one thump does not make everything seem to move together.
-    courses = np.clip(courses[:4], quantiles[:4, :, :1], quantiles[:4, :, 3:])
-    units = as_unit_vectors(courses)
+    envelopes = np.clip(envelopes[:4], quantiles[:4, :, :1], quantiles[:4, :, 3:])
+    units = as_unit_vectors(envelopes)
     correlations, changes = (
-        (each[0] * each[1:]).sum(axis=2) for each in (units, as_unit_vectors(np.diff(courses)))
+        (each[0] * each[1:]).sum(axis=2) for each in (units, as_unit_vectors(np.diff(envelopes)))
     )
     columns = [
         *quantiles,
@@ -56,7 +56,7 @@ def describe_histories(
     return BandHistories(features, heard_s, 20 * quantiles[4, :, 1], correlations[1:].max(axis=0))
 
 
-def as_unit_vectors(courses: NDArray[np.float32]) -> NDArray[np.float32]:
-    """Centre and scale the last axis, so that the dot product of two courses is their correlation."""
-    centred = courses - courses.mean(axis=-1, keepdims=True)
+def as_unit_vectors(envelopes: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Centre and scale the last axis, so that the dot product of two envelopes is their correlation."""
+    centred = envelopes - envelopes.mean(axis=-1, keepdims=True)
     return np.asarray(centred / (np.linalg.norm(centred, axis=-1, keepdims=True) + np.float32(0.01)))

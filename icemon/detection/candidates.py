@@ -1,7 +1,7 @@
-"""The cheap first look: every moment at which a spectral peak drops away.
+"""Finds candidates cheaply: every moment at which a spectral peak drops away.
 
-The sound is halved in rate again and again, and each octave gets the same short spectra.
-A crack therefore looks alike at every pitch, and the whole costs twice its top octave.
+The sound is decimated by two again and again, and each octave gets the same short spectra. A crack therefore
+looks alike at every pitch, and the whole costs twice its top octave.
 """
 
 from dataclasses import dataclass
@@ -37,17 +37,17 @@ _MIN_DROP = 10 ** (5 / 10)
 _MIN_PEAK = 10 ** (6 / 10)
 _MIN_DROP_TIMES_PEAK = 10 ** (18 / 10)
 _SILENCE = 1e-20
-_TWIN_CYCLES = 4
-_TWIN_DETUNING = 0.02
+_DUPLICATE_CYCLES = 4
+_DUPLICATE_DETUNING = 0.02
 
 
 @dataclass(frozen=True)
 class Candidates:
-    """One row each."""
+    """Moments at which a tone may have ended, with a row for each."""
 
     offsets_s: NDArray[np.float64]  # within a few cycles
     frequencies_hz: NDArray[np.float64]  # within a few percent
-    sketches: NDArray[np.float32]  # the spectra round each, for a first judgement
+    sketches: NDArray[np.float32]  # a small spectrogram round each, which the screening network scores
 
     @classmethod
     def join(cls, parts: list[Self]) -> Self:
@@ -63,11 +63,11 @@ class Candidates:
     def __getitem__(self, rows: NDArray[np.bool_] | NDArray[np.intp] | slice) -> Self:
         return type(self)(self.offsets_s[rows], self.frequencies_hz[rows], self.sketches[rows])
 
-    def have_later_twins(self) -> NDArray[np.bool_]:
-        """Where two octaves overlap, each finds the same crack."""
+    def have_later_duplicates(self) -> NDArray[np.bool_]:
+        """Mark each candidate that an overlapping octave finds again a few cycles later."""
         later_cycles = (self.offsets_s - self.offsets_s[:, None]) * self.frequencies_hz
-        same_pitch = np.abs(self.frequencies_hz / self.frequencies_hz[:, None] - 1) < _TWIN_DETUNING
-        return np.asarray((same_pitch & (later_cycles > 0) & (later_cycles < _TWIN_CYCLES)).any(axis=1))
+        same_pitch = np.abs(self.frequencies_hz / self.frequencies_hz[:, None] - 1) < _DUPLICATE_DETUNING
+        return np.asarray((same_pitch & (later_cycles > 0) & (later_cycles < _DUPLICATE_CYCLES)).any(axis=1))
 
 
 class CandidateFinder:
@@ -101,7 +101,7 @@ class _Octave:
         self._frames_judged = 0
 
     def feed(self, samples: Samples) -> tuple[Candidates | None, Samples]:
-        """The new candidates, and the sound at half the rate."""
+        """Return the new candidates, and the sound at half the rate."""
         samples = np.concatenate([self._unframed, samples])
         count = max((len(samples) - _FRAME) // _HOP + 1, 0)
         self._unframed = samples[count * _HOP :]
@@ -133,7 +133,7 @@ class _Octave:
         if not len(frames):
             return None
 
-        # Of those that pass at about one time in this octave, the one that loses most power stands.
+        # Of those that pass at about one time in this octave, the one that loses most power is kept.
         lost = tone[bins, frames] - after[bins, frames]
         most_lost = np.zeros(width, np.float32)
         np.maximum.at(most_lost, frames, lost)
@@ -157,7 +157,7 @@ class _Octave:
 
 @cache
 def _filters(bins: tuple[int, ...]) -> NDArray[np.float32]:
-    """One matrix that turns a frame into its spectrum and its share of the half-rate sound."""
+    """Return the matrix that turns a frame into its spectrum and its share of the half-rate sound."""
     index = np.arange(_FRAME)
     waves = np.sin(np.pi * (index + 0.5) / _FRAME) ** 2 * np.exp(2j * np.pi * np.outer(bins, index) / _FRAME)
     low_pass = np.sinc(0.5 * (np.arange(_HALVING_TAPS) - _HALVING_TAPS // 2)) * np.kaiser(_HALVING_TAPS, 9)

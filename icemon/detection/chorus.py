@@ -10,7 +10,7 @@ from icemon.detection.candidates import ANALYSIS_RATE_HZ
 from icemon.detection.multitaper import measure_tones
 from icemon.detection.network import Network, probability
 from icemon.detection.recent_spectra import FRAME_S
-from icemon.detection.texture import HALF_WIDTH, Band, Bels, Tones, describe_band, find_bands
+from icemon.detection.texture import HALF_WIDTH, Band, Bels, ScoredTones, describe_band, find_bands
 from icemon.records import Detection, Samples
 
 # In segments: about 10, 20 and 30 s.
@@ -23,7 +23,7 @@ PROVEN_LOG_ODDS = 2.5
 LIKELY_LOG_ODDS = 0.5
 # A low band has few cycles in a window, so it can look like a lake by luck, and would read as thick ice.
 _ENOUGH_CYCLES = 5000
-_PENALTY_PER_HALVING = 1.5
+_PENALTY_PER_OCTAVE = 1.5
 
 _SECOND_TONE_BELS = 1.0  # a band that is fainter than this against the chorus is only its fringe
 _PIECE_CYCLES = 24
@@ -31,7 +31,7 @@ _PIECES = 16
 
 
 def find_choruses(
-    network: Network, frames: Bels, segments: Bels, tones: Tones, sound: Samples, end_s: float
+    network: Network, frames: Bels, segments: Bels, tones: ScoredTones, sound: Samples, end_s: float
 ) -> list[Detection]:
     """Return the window's chorus, if it has one: accepted if proven, and rejected if only likely.
 
@@ -58,9 +58,9 @@ def find_choruses(
     return [replace(found[0], reason=reasons.UNPROVEN_CHORUS)]
 
 
-def _log_odds(network: Network, band: Band, frames: Bels, segments: Bels, tones: Tones) -> float:
+def _log_odds(network: Network, band: Band, frames: Bels, segments: Bels, tones: ScoredTones) -> float:
     cycles = band.pitch_hz * len(frames) * FRAME_S
-    penalty = _PENALTY_PER_HALVING * max(math.log2(_ENOUGH_CYCLES / cycles), 0)
+    penalty = _PENALTY_PER_OCTAVE * max(math.log2(_ENOUGH_CYCLES / cycles), 0)
     return float(network.log_odds(describe_band(band, frames, segments, tones)[None])[0]) - penalty
 
 

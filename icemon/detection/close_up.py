@@ -17,7 +17,7 @@ NARROW_TONES = np.arange(2, 32) / 8  # the middle of each narrow band, which is 
 _STEPS = CYCLES // STEP_CYCLES - 2  # the first and the last are faded
 END_STEP = CYCLES_BEFORE // STEP_CYCLES - 1  # the first after the tone
 _BESIDE_THE_TONE = np.isin(NARROW_TONES, (0.625, 0.75, 1.25, 1.375))
-_PLAIN_BELS = -2.5
+_PROMINENT_BELS = -2.5
 _ROUNDING_RMS = 1e-7  # a tone this faint is what rounding makes of silence
 _BANG_HARMONICS = ((2,), (3,), (4, 5), (6, 7, 8), (9, 10, 11, 12, 13))
 # Nothing this far under the tone counts, so a cleaner recording gives the same answer.
@@ -27,7 +27,7 @@ _BANG_FLOOR = np.float32(1e-6)
 
 @dataclass(frozen=True)
 class CloseUps:
-    """One row each. Levels are against the tone's, just before its end."""
+    """The classifier's detailed view of each excerpt. Levels are relative to the tone's near its end."""
 
     tone_rms: NDArray[np.float32]
     tones: NDArray[np.complex64]  # (excerpts, cycles): the phasor, which stands at 1 there
@@ -38,13 +38,13 @@ class CloseUps:
     def __getitem__(self, rows: NDArray[np.intp]) -> Self:
         return type(self)(*(values[rows] for values in vars(self).values()))
 
-    def are_plain_to_hear(self) -> NDArray[np.bool_]:
+    def are_prominent(self) -> NDArray[np.bool_]:
         """Whether each tone ends far above the sound at the pitches beside it."""
         beside = self.narrow_bels[:, _BESIDE_THE_TONE, END_STEP - 6 : END_STEP - 1]
-        return np.asarray((beside.mean(axis=(1, 2)) < _PLAIN_BELS) & (self.tone_rms > _ROUNDING_RMS))
+        return np.asarray((beside.mean(axis=(1, 2)) < _PROMINENT_BELS) & (self.tone_rms > _ROUNDING_RMS))
 
     def pictures(self) -> NDArray[np.float32]:
-        """Shaped (excerpts, steps, rows)."""
+        """Return the classifier's input, shaped (excerpts, steps, rows)."""
         narrow = self.narrow_bels.transpose(0, 2, 1) / 2 + 1
         return np.concatenate([_in_steps(_tone_rows(self.tones)), narrow, _in_steps(self.bang_bels)], axis=2)
 
@@ -59,7 +59,7 @@ def close_ups(excerpts: Excerpts) -> CloseUps:
 
 
 def smoothed(tones: NDArray[np.complex64]) -> NDArray[np.complex64]:
-    """Over five cycles, which leaves a band a fifth of the tone wide."""
+    """Return the phasors averaged over five cycles, which leaves a band a fifth of the tone wide."""
     return np.asarray(sum(np.roll(tones, shift, axis=1) for shift in range(-2, 3)) / 5, np.complex64)
 
 

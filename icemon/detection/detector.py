@@ -14,7 +14,7 @@ from icemon.detection.excerpts import CYCLES_AFTER, SEARCH_CYCLES
 from icemon.detection.inspection import LOWEST_CANDIDATE_HZ, inspect, screened
 from icemon.detection.network import Model, shipped_model
 from icemon.detection.recent_spectra import SEGMENT_S, RecentSpectra
-from icemon.detection.texture import Tones, holds_likely_tones
+from icemon.detection.texture import ScoredTones, holds_likely_tones
 from icemon.errors import IcemonError, require_between
 from icemon.records import Detection, Samples
 
@@ -67,7 +67,7 @@ class Detector:
         self._sound: Samples = np.zeros(0, np.float32)
         self._samples_heard = 0
         self._waiting = Candidates.join([])
-        self._tones = Tones(np.zeros(0), np.zeros(0), np.zeros(0, np.float32))
+        self._tones = ScoredTones(np.zeros(0), np.zeros(0), np.zeros(0, np.float32))
         self._selected: list[MeasuredTone] = []
         self._released_s = 0.0
         self._acceptance = Acceptance()
@@ -130,8 +130,8 @@ class Detector:
         due = self._waiting.offsets_s <= offset_s
         if not due.any() or not self._recent.segments_heard:
             return
-        # A later twin is always waiting by now, so the size of the blocks changes nothing.
-        candidates = self._waiting[due & ~self._waiting.have_later_twins()]
+        # A later duplicate is always waiting by now, so the size of the blocks changes nothing.
+        candidates = self._waiting[due & ~self._waiting.have_later_duplicates()]
         candidates = candidates[np.argsort(candidates.offsets_s, kind="stable")]
         self._waiting = self._waiting[~due]
         tones = [self._tones.between(self._released_s - MEMORY_S, math.inf)]
@@ -139,9 +139,11 @@ class Detector:
             batch = candidates[start : start + _CANDIDATES_AT_ONCE]
             inspection = inspect(self._sound, self._first_sample, self._recent, batch)
             log_odds = self._model.classifier.log_odds(inspection.views)
-            tones.append(Tones(inspection.excerpts.offsets_s, inspection.excerpts.cycle_rates_hz, log_odds))
+            tones.append(
+                ScoredTones(inspection.excerpts.offsets_s, inspection.excerpts.cycle_rates_hz, log_odds)
+            )
             self._selected += self._acceptance.select(inspection, log_odds)
-        self._tones = Tones(*map(np.concatenate, zip(*tones, strict=True)))
+        self._tones = ScoredTones(*map(np.concatenate, zip(*tones, strict=True)))
         self._selected.sort(key=lambda tone: (tone.detection.offset_s, -tone.detection.score))
 
     def _release_until(self, offset_s: float) -> list[Detection]:

@@ -30,7 +30,7 @@ _TURNS = np.exp(-2j * np.pi * np.arange(CYCLES)[:, None] * _DETUNINGS).astype(np
 
 @dataclass(frozen=True)
 class Excerpts:
-    """One row each. The tone ends `CYCLES_AFTER` cycles before the excerpt does."""
+    """The spectrum of the sound round each candidate. The tone ends `CYCLES_AFTER` before the excerpt."""
 
     offsets_s: NDArray[np.float64]
     cycle_rates_hz: NDArray[np.float64]  # what counts as a cycle here: the tone, within about 1 %
@@ -40,12 +40,12 @@ class Excerpts:
         return type(self)(self.offsets_s[rows], self.cycle_rates_hz[rows], self.spectra[rows])
 
     def waveforms(self) -> NDArray[np.float32]:
-        """At `SAMPLES_PER_CYCLE`, in the units of the input."""
+        """Return each excerpt at `SAMPLES_PER_CYCLE`, in the units of the input."""
         length = CYCLES * SAMPLES_PER_CYCLE
         return np.asarray(length * fft.irfft(self.spectra, length), np.float32)
 
     def steadied_tones(self) -> tuple[NDArray[np.complex64], NDArray[np.float32]]:
-        """Each tone's phasor by the cycle, turned and scaled to stand at 1 at its end; and its RMS there."""
+        """Return each tone's phasor by the cycle, normalised to 1 at its end, and its RMS there."""
         tones = _phasors(self.spectra, CYCLES, per_cycle=1)
         tones *= _TURNS.T[_best_detunings(tones[:, CYCLES_BEFORE - 12 : CYCLES_BEFORE])]
         last = tones[:, CYCLES_BEFORE - 8 : CYCLES_BEFORE]
@@ -53,7 +53,7 @@ class Excerpts:
         return tones * (np.exp(-1j * np.angle(last.mean(axis=1))) / rms)[:, None], rms
 
     def upper_power(self) -> NDArray[np.float32]:
-        """Shaped (excerpts, harmonics from the second up, cycles), in bands one tone wide."""
+        """Return the power in bands one tone wide, shaped (excerpts, harmonics from the second, cycles)."""
         bands = self.spectra[:, 3 * CYCLES // 2 :][:, : (HIGHEST_HARMONIC - 1) * CYCLES]
         shaped = bands.reshape(len(bands), HIGHEST_HARMONIC - 1, CYCLES) * _band_shape(CYCLES)
         return power_of(fft.ifft(shaped))
@@ -93,7 +93,7 @@ def excerpts_at_tone_ends(sound: Samples, first_sample: int, candidates: Candida
 
 
 def _phasors(spectra: NDArray[np.complex64], cycles: int, per_cycle: int) -> NDArray[np.complex64]:
-    """The complex RMS amplitude, over time, of a band one tone wide round the tone."""
+    """Return the complex RMS amplitude, over time, of a band one tone wide round the tone."""
     half = cycles // 2
     shaped = spectra[:, half : half + cycles] * (per_cycle * _band_shape(cycles))
     band = np.zeros((len(spectra), cycles * per_cycle), np.complex64)
@@ -102,7 +102,7 @@ def _phasors(spectra: NDArray[np.complex64], cycles: int, per_cycle: int) -> NDA
 
 
 def _best_detunings(phasors: NDArray[np.complex64]) -> NDArray[np.intp]:
-    """Which of `_DETUNINGS` the strongest tone has."""
+    """Return the index in `_DETUNINGS` of each row's strongest tone."""
     return np.asarray(np.abs(phasors @ _TURNS[: phasors.shape[1]]).argmax(axis=1))
 
 
@@ -139,7 +139,7 @@ def _faded_pieces(sound: Samples, starts: NDArray[np.intp], length: int, edge: i
 
 
 def _fast_lengths() -> NDArray[np.intp]:
-    """Those with only small factors. SciPy knows them too, but its import would cost the daemon 15 MB."""
+    """Return the FFT lengths with only small factors. Importing SciPy's would cost the daemon 15 MB."""
     rests = np.arange(1, 2**15 + 1)
     for factor in (2, 3, 5, 7, 11):
         while (divides := rests % factor == 0).any():
@@ -149,7 +149,7 @@ def _fast_lengths() -> NDArray[np.intp]:
 
 @cache
 def _band_shape(cycles: int) -> NDArray[np.float32]:
-    """Flat-topped, and scaled to turn one side of a spectrum into an RMS."""
+    """Return a flat-topped window, scaled to turn one side of a spectrum into an RMS."""
     return np.asarray(np.sqrt(2) * cycles * np.minimum(1.5 * np.hanning(cycles), 1), np.float32)
 
 

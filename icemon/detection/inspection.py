@@ -1,4 +1,4 @@
-"""The close look at candidates. The detector and its training share it."""
+"""Screens candidates, and builds the classifier's inputs. The detector and its training share this."""
 
 from typing import NamedTuple
 
@@ -26,13 +26,13 @@ class Inspection(NamedTuple):
 
 
 def screened(candidates: Candidates, screen: Network, least_log_odds: float = _SCREEN_LOG_ODDS) -> Candidates:
-    """Return the candidates that are worth inspecting, which is most of the detector's work."""
+    """Return the candidates that pass the cheap screen, since inspection is most of the detector's work."""
     in_range = candidates.frequencies_hz >= LOWEST_CANDIDATE_HZ
     return candidates[in_range & (screen.log_odds(candidates.sketches) > least_log_odds)]
 
 
 def inspect(sound: Samples, first_sample: int, recent: RecentSpectra, candidates: Candidates) -> Inspection:
-    """`sound` is at the analysis rate, and begins with sample `first_sample` of the stream."""
+    """Describe each candidate. `sound` is at the analysis rate, and begins with sample `first_sample`."""
     excerpts = recent.without_lines(excerpts_at_tone_ends(sound, first_sample, candidates))
     close = close_ups(excerpts)
     wide = _against_tones(recent.last_four_seconds(excerpts, _WIDE_BAND_EDGES), close.tone_rms)
@@ -44,5 +44,5 @@ def inspect(sound: Samples, first_sample: int, recent: RecentSpectra, candidates
 
 
 def _against_tones(bels: NDArray[np.float32], tone_rms: NDArray[np.float32]) -> NDArray[np.float32]:
-    """In units of 20 dB, and 1 at the level of the tone."""
+    """Return the levels in units of 20 dB, with 1 at the level of the tone."""
     return np.asarray(np.clip(bels - 2 * np.log10(tone_rms)[:, None, None], -7, 2) / 2 + 1)

@@ -38,7 +38,7 @@ def _cycles_heard(tones: NDArray[np.complex64]) -> NDArray[np.intp]:
 
 
 def _pitches(waveforms: NDArray[np.float32], cycles_heard: NDArray[np.intp]) -> NDArray[np.float64]:
-    """For each row, the pitch and its standard error, as multiples of the excerpt's cycle rate."""
+    """Return each row's pitch and its standard error, as multiples of the excerpt's cycle rate."""
     # The first part of what is heard may be the chirp, which lies above the tone.
     windows_cycles = _WINDOWS_CYCLES[np.searchsorted(_WINDOWS_CYCLES[1:], 0.7 * cycles_heard, side="right")]
     pitches = np.zeros((len(waveforms), 2))

@@ -13,22 +13,22 @@ _TAPERS = 3
 _LONGEST_EXACT_TAPER = 512
 
 
-class Tone(NamedTuple):
+class ToneEstimate(NamedTuple):
     frequency_hz: float
     sd_hz: float
 
 
 @lru_cache(maxsize=16)
 def slepian_tapers(length: int) -> NDArray[np.float64]:
-    """The best concentrated tapers, shaped (tapers, length), each of unit energy (Slepian 1978).
+    """Return the best concentrated tapers, shaped (tapers, length), each of unit energy (Slepian 1978).
 
     SciPy has these too, but in scipy.signal, whose import alone would take a third of the daemon's memory.
     """
-    if length > _LONGEST_EXACT_TAPER:  # their shape has long since settled, so stretch it
+    if length > _LONGEST_EXACT_TAPER:  # their shape has long since settled, so interpolate it
         short = slepian_tapers(_LONGEST_EXACT_TAPER)
         where = (np.arange(length) + 0.5) * _LONGEST_EXACT_TAPER / length - 0.5
-        stretched = np.array([np.interp(where, np.arange(_LONGEST_EXACT_TAPER), taper) for taper in short])
-        tapers: NDArray[np.float64] = stretched * math.sqrt(_LONGEST_EXACT_TAPER / length)
+        interpolated = np.array([np.interp(where, np.arange(_LONGEST_EXACT_TAPER), taper) for taper in short])
+        tapers: NDArray[np.float64] = interpolated * math.sqrt(_LONGEST_EXACT_TAPER / length)
         return tapers
     index = np.arange(length)
     diagonal = ((length - 1) / 2 - index) ** 2 * math.cos(2 * math.pi * TIME_HALF_BANDWIDTH / length)
@@ -40,7 +40,7 @@ def slepian_tapers(length: int) -> NDArray[np.float64]:
 def multitaper_psd(
     samples: NDArray[np.floating[Any]], sample_rate_hz: float, *, fft_length: int
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """The frequencies in Hz, and the one-sided power density of each row, in units squared per Hz."""
+    """Return the frequencies in Hz, and each row's one-sided power density in units squared per Hz."""
     tapered = slepian_tapers(samples.shape[-1]).astype(samples.dtype) * samples[..., None, :]
     spectra = fft.rfft(tapered, fft_length, norm="ortho")
     density = fft_length * np.asarray(np.square(np.abs(spectra)).mean(axis=-2), np.float64)
@@ -51,15 +51,15 @@ def multitaper_psd(
 
 def measure_tone(
     samples: NDArray[np.floating[Any]], sample_rate_hz: float, *, band_hz: tuple[float, float]
-) -> Tone:
-    """The strongest tone in `band_hz`, and its standard error."""
-    return Tone(*measure_tones(samples[None], sample_rate_hz, band_hz=band_hz)[0].tolist())
+) -> ToneEstimate:
+    """Return the frequency of the strongest tone in `band_hz`, and its standard error."""
+    return ToneEstimate(*measure_tones(samples[None], sample_rate_hz, band_hz=band_hz)[0].tolist())
 
 
 def measure_tones(
     rows: NDArray[np.floating[Any]], sample_rate_hz: float, *, band_hz: tuple[float, float]
 ) -> NDArray[np.float64]:
-    """The fields of a `Tone`, for each row of samples.
+    """Return the frequency and standard error of each row's strongest tone, shaped (rows, 2).
 
     The signal is differentiated and put under a Hamming taper first (Romeyn et al. 2021, section 4.2).
     """
@@ -81,7 +81,7 @@ def measure_tones(
 def _standard_errors_hz(
     rows: NDArray[np.floating[Any]], sample_rate_hz: float, tones_hz: NDArray[np.float64]
 ) -> NDArray[np.float64]:
-    """From how far the tone's phase strays from a straight line, which noise and drift both cause."""
+    """Estimate each error from the phase's departure from a straight line, by noise or by drift."""
     pieces = 6
     length = rows.shape[1] // pieces
     turns_rad = 2 * np.pi * tones_hz[:, None] / sample_rate_hz

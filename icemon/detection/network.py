@@ -52,6 +52,8 @@ class Classifier:
 
 @dataclass(frozen=True)
 class Model:
+    """The detector's three networks, which are saved together in one file."""
+
     screen: Network  # discards most candidates from their sketches, to save time
     classifier: Classifier  # scores one tone as a crack
     chorus: Network  # scores a band over a window as a chorus
@@ -87,7 +89,7 @@ def probability(log_odds: float) -> float:
 
 
 def _convolved(pictures: NDArray[np.float32], layers: Layers) -> NDArray[np.float32]:
-    """Each layer looks at four steps, and moves on by two."""
+    """Apply the convolutional layers, each with a kernel of four steps and a stride of two."""
     count = len(pictures)
     for layer in layers:
         pairs = pictures.reshape(count, pictures.shape[1] // 2, -1)

@@ -22,7 +22,7 @@ def steady_source(frequency_hz: float) -> str:
 
 
 def why_not_ice(close_ups: CloseUps, measurements: list[Measurement]) -> list[str]:
-    """For each sound, its plainest difference from a crack, which a person could check on a spectrogram."""
+    """Return each sound's plainest difference from a crack, which a person could check on a spectrogram."""
     cycles, snrs_db = np.array([(each.cycles, each.snr_db) for each in measurements]).T
     tones = smoothed(close_ups.tones)
     levels_db = 10 * np.log10(power_of(tones) + FLOOR)

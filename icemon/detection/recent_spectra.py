@@ -66,7 +66,7 @@ class RecentSpectra:
         return np.diff(self._frame_sums[frame_rows]), np.diff(self._segment_sums[rows])
 
     def without_lines(self, excerpts: Excerpts) -> Excerpts:
-        """Turn down each whine and hum to the floor beside it, except at the tone itself."""
+        """Attenuate each steady spectral line to the floor beside it, except at the tone itself."""
         newest, rows = np.unique(self._newest_segments(excerpts.offsets_s), return_inverse=True)
         floors = self._segment_spectra[self._segment_rows(newest, _LINE_SEGMENTS)].min(axis=1) + _SILENCE
         beside = _running(np.maximum, _running(np.minimum, floors))
@@ -79,7 +79,7 @@ class RecentSpectra:
         return Excerpts(excerpts.offsets_s, excerpts.cycle_rates_hz, excerpts.spectra * gains)
 
     def last_four_seconds(self, excerpts: Excerpts, edges: NDArray[np.intp]) -> NDArray[np.float32]:
-        """Oldest first. Before the sound's start, its mirror image stands in."""
+        """Return the frames' levels, oldest first. Before the sound's start, they are mirrored."""
         frames = np.minimum(
             np.abs(_end_frames(excerpts.offsets_s)[:, None] + _FRAMES),
             self._newest_frames(excerpts.offsets_s),
@@ -90,7 +90,7 @@ class RecentSpectra:
     def last_half_minute(
         self, offsets_s: NDArray[np.float64], tones_hz: NDArray[np.float64], edges: NDArray[np.intp]
     ) -> NDArray[np.float32]:
-        """Newest first. While the sound is still short, what there is of it repeats."""
+        """Return the segments' levels, newest first. Sound that is still too short is repeated."""
         rows = self._segment_rows(self._newest_segments(offsets_s), _SEGMENTS)
         return _band_levels(self._segment_sums, rows, edges, tones_hz)
 
@@ -105,7 +105,7 @@ class RecentSpectra:
         return np.maximum((self._newest_frames(offsets_s)[:, 0] + 1) // _SEGMENT_FRAMES - 1, 0)
 
     def _segment_rows(self, newest: NDArray[np.intp], ages: NDArray[np.intp]) -> NDArray[np.intp]:
-        """Counted from the end."""
+        """Return the rows of the segments of these ages, as negative indices."""
         return newest[:, None] - ages % (newest[:, None] + 1) - self.segments_heard
 
 
@@ -138,7 +138,7 @@ def _band_levels(
 
 
 def _running(extreme: np.ufunc, values: NDArray[np.float32]) -> NDArray[np.float32]:
-    """The least or the most of `_LINE_BINS` neighbours."""
+    """Return the running minimum or maximum over `_LINE_BINS` neighbours."""
     result = values.copy()
     for shift in range(1, _LINE_BINS // 2 + 1):
         extreme(result[:, shift:], values[:, :-shift], out=result[:, shift:])
@@ -147,14 +147,14 @@ def _running(extreme: np.ufunc, values: NDArray[np.float32]) -> NDArray[np.float
 
 
 def _semitone_shares() -> NDArray[np.float32]:
-    """How much of each bin of a spectrum lies in each semitone that can be heard."""
+    """Return how much of each bin of a spectrum lies in each semitone that can be heard."""
     edges_hz = _LOWEST_HZ * 2 ** ((np.arange(_HEARD_SEMITONES + 1) - 0.5) / 12)
     below = np.clip(edges_hz * _FRAME / ANALYSIS_RATE_HZ - np.arange(_HOP + 1)[:, None] + 0.5, 0, 1)
     return np.asarray(np.diff(below), np.float32)
 
 
 def _sums_below() -> NDArray[np.float32]:
-    """Sums the levels under each semitone's edge. The highest one heard stands in for those above it."""
+    """Return the matrix that sums the levels below each semitone. The highest heard fills those above."""
     sums = np.tri(_SEMITONES + 1, _SEMITONES, -1, dtype=np.float32).T
     return np.vstack([sums[: _HEARD_SEMITONES - 1], sums[_HEARD_SEMITONES - 1 :].sum(axis=0)])
 

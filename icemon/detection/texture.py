@@ -25,22 +25,22 @@ _LEAST_LOG_ODDS = -3.0  # of a band's three best tones, on average; nearly all o
 _LOG_ODDS_RANGE = (-7.0, 3.0)  # one clean crack must not carry a whole window
 
 # In semitones from the band: itself, what lies below and above it, and the near and the far crackle.
-_COURSES = ((-1, 2), (-12, -5), (6, 12), (12, 24), (24, 40))
+_ENVELOPE_BANDS = ((-1, 2), (-12, -5), (6, 12), (12, 24), (24, 40))
 _SHAPE = ((-20, -13), (-11, -6), (-5, -2), (3, 6), (7, 11), (13, 19), (21, 32))
 _OVERTONES, _OTHER_PARTIALS = np.array([12, 19]), np.array([-12, -7, 7])
 _BELOW, _ABOVE = 20, 40  # how far the description reaches
 
 
-class Tones(NamedTuple):
+class ScoredTones(NamedTuple):
     """The tones that the crack network has scored, with a row for each."""
 
     offsets_s: NDArray[np.float64]
     pitches_hz: NDArray[np.float64]
     log_odds: NDArray[np.float32]
 
-    def between(self, start_s: float, end_s: float) -> "Tones":
+    def between(self, start_s: float, end_s: float) -> "ScoredTones":
         rows = (self.offsets_s >= start_s) & (self.offsets_s < end_s)
-        return Tones(*(column[rows] for column in self))  # type: ignore[arg-type]
+        return ScoredTones(*(column[rows] for column in self))  # type: ignore[arg-type]
 
     def are_near(self, pitch_hz: float) -> NDArray[np.bool_]:
         return (self.pitches_hz > pitch_hz / HALF_WIDTH) & (self.pitches_hz < pitch_hz * HALF_WIDTH)
@@ -60,7 +60,7 @@ def holds_likely_tones(log_odds: NDArray[np.float32]) -> bool:
     return len(log_odds) >= 3 and float(np.sort(log_odds)[-3:].sum()) > 3 * _LEAST_LOG_ODDS
 
 
-def find_bands(segments: Bels, tones: Tones) -> list[Band]:
+def find_bands(segments: Bels, tones: ScoredTones) -> list[Band]:
     """Return the bands that swell above their flanks and hold likely tones, the most prominent first.
 
     `segments` is shaped (times, semitones). A whine or a hum does not swell, so it hides no band.
@@ -80,16 +80,16 @@ def find_bands(segments: Bels, tones: Tones) -> list[Band]:
     return likely[:_MOST_BANDS]
 
 
-def describe_band(band: Band, frames: Bels, segments: Bels, tones: Tones) -> NDArray[np.float32]:
+def describe_band(band: Band, frames: Bels, segments: Bels, tones: ScoredTones) -> NDArray[np.float32]:
     """Return the chorus network's inputs. `frames` and `segments` are shaped (times, semitones)."""
     around = slice(band.semitone - _BELOW, band.semitone + _ABOVE)
     frames, segments = frames[:, around], segments[:, around]
-    courses = _COURSE_MEANS @ segments.T
-    quiet_bels, loud_bels = _quantiles(courses[0], 0.1, 0.7)
+    envelopes = _ENVELOPE_MEANS @ segments.T
+    quiet_bels, loud_bels = _quantiles(envelopes[0], 0.1, 0.7)
     duration_s = len(segments) * SEGMENT_S
     measures = [
-        *_swells(courses),
-        *_spectral_shape(segments[courses[0] >= loud_bels].mean(axis=0)),
+        *_swells(envelopes),
+        *_spectral_shape(segments[envelopes[0] >= loud_bels].mean(axis=0)),
         *_fluctuations(frames[:, _BELOW - 4 : _BELOW + 5], quiet_bels),
         *_drift(segments[:, _BELOW - 7 : _BELOW + 8]),
         *_pooled_tones(tones, band.pitch_hz, duration_s),
@@ -99,12 +99,12 @@ def describe_band(band: Band, frames: Bels, segments: Bels, tones: Tones) -> NDA
     return np.array(measures, np.float32)
 
 
-def _swells(courses: Bels) -> list[float]:
+def _swells(envelopes: Bels) -> list[float]:
     """Describe how far the band stands out and swings, and how closely the sound around it follows."""
-    prominence = courses[0] - (courses[1] + courses[2]) / 2
-    low, middle, high, top = _quantiles(courses, 0.1, 0.5, 0.9, 0.975).T
+    prominence = envelopes[0] - (envelopes[1] + envelopes[2]) / 2
+    low, middle, high, top = _quantiles(envelopes, 0.1, 0.5, 0.9, 0.975).T
     # Clipped, so that a drop-out or one thump does not make everything seem to move together.
-    clipped = np.clip(courses, low[:, None], top[:, None])
+    clipped = np.clip(envelopes, low[:, None], top[:, None])
     levels, changes = as_unit_vectors(clipped), as_unit_vectors(np.diff(clipped))
     return [
         *np.minimum(_quantiles(prominence, 0.2, 0.5, 0.8), 3),
@@ -167,7 +167,7 @@ def _shares_and_centroids(levels: Bels) -> tuple[NDArray[np.float32], NDArray[np
     return shares, shares @ (np.arange(levels.shape[1], dtype=np.float32) - levels.shape[1] // 2)
 
 
-def _pooled_tones(tones: Tones, pitch_hz: float, duration_s: float) -> list[float]:
+def _pooled_tones(tones: ScoredTones, pitch_hz: float, duration_s: float) -> list[float]:
     """Sum up how much like cracks the tones are, in the band and outside it."""
     is_near = tones.are_near(pitch_hz)
     padding = np.full(12, _LOG_ODDS_RANGE[0])
@@ -196,4 +196,4 @@ def _means_of(spans: tuple[tuple[int, int], ...]) -> NDArray[np.float32]:
     return np.array([((offsets >= low) & (offsets < high)) / (high - low) for low, high in spans], np.float32)
 
 
-_COURSE_MEANS, _SHAPE_MEANS = _means_of(_COURSES), _means_of(_SHAPE)
+_ENVELOPE_MEANS, _SHAPE_MEANS = _means_of(_ENVELOPE_BANDS), _means_of(_SHAPE)

@@ -8,14 +8,13 @@ from icemon.config import Settings, SettingsError, load_settings
 from icemon.config.http import SHORTEST_PASSWORD
 from icemon.config.loading import settings_file
 from icemon.doctor.connections import check_broker, check_notifications, check_thermometer, check_weather
-from icemon.doctor.finding import Finding, fail, ok, warn
 from icemon.doctor.machine import check_clock, check_disk
 from icemon.doctor.microphone import check_microphone
-from icemon.doctor.service import check_service, find_service
-from icemon.doctor.siting import check_siting
+from icemon.doctor.result import CheckResult, fail, ok, warn
+from icemon.doctor.service import check_service, check_siting, find_service
 
 
-def check_station(config_file: Path | None) -> Iterator[Finding]:
+def check_station(config_file: Path | None) -> Iterator[CheckResult]:
     """Yield the result of each check as soon as it is known. Bad settings end the checks at once."""
     try:
         settings = load_settings(config_file)
@@ -37,7 +36,7 @@ def check_station(config_file: Path | None) -> Iterator[Finding]:
     yield check_clock()
 
 
-def _check_settings(settings: Settings, file: Path | None) -> Iterator[Finding]:
+def _check_settings(settings: Settings, file: Path | None) -> Iterator[CheckResult]:
     purpose = f"{settings.safety.activity} on {settings.ice.preset} ice"
     yield ok("settings", f"{file or 'no file'}: station '{settings.station}', for {purpose}")
     passwords = settings.http.password, settings.mqtt.password, settings.weather.api_key

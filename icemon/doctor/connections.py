@@ -6,7 +6,7 @@ import time
 from icemon.broker import Connection, tls_context
 from icemon.config import Settings
 from icemon.config.settings import MqttSettings
-from icemon.doctor.finding import Finding, fail, ok, warn
+from icemon.doctor.result import CheckResult, fail, ok, warn
 from icemon.doctor.service import Service
 from icemon.errors import IcemonError
 from icemon.outputs.notify.destination import destinations
@@ -20,7 +20,7 @@ READING_S = 5.0
 NOT_IN_USE = "the service does not use it yet; run `sudo systemctl restart icemon`"
 
 
-def check_broker(settings: MqttSettings) -> Finding:
+def check_broker(settings: MqttSettings) -> CheckResult:
     if settings.host is None:
         return ok("broker", "none is set")
     address = f"{settings.host}:{settings.port}"
@@ -31,7 +31,7 @@ def check_broker(settings: MqttSettings) -> Finding:
         return fail("broker", f"{address}: {error}")
 
 
-def check_notifications(settings: Settings) -> Finding:
+def check_notifications(settings: Settings) -> CheckResult:
     notify = settings.notify
     if not notify.is_on:
         if notify.bulletin_at is not None:
@@ -47,7 +47,7 @@ def check_notifications(settings: Settings) -> Finding:
     return ok("notify", f"{labels}; nothing was sent, so try `icemon notify-test`")
 
 
-def check_thermometer(settings: Settings, service: Service | None) -> Finding:
+def check_thermometer(settings: Settings, service: Service | None) -> CheckResult:
     try:
         thermometer = open_thermometer(settings)
     except IcemonError as error:
@@ -75,7 +75,7 @@ def check_thermometer(settings: Settings, service: Service | None) -> Finding:
     return ok("thermometer", f"{reading_c:.1f} °C")
 
 
-def check_weather(settings: Settings, service: Service | None) -> Finding:
+def check_weather(settings: Settings, service: Service | None) -> CheckResult:
     """Ask for the weather. A fault is a failure only where nothing else gives the temperature."""
     if not settings.weather.is_on:
         return ok("weather", "no place is set, so there is no forecast and a missed thaw stays unknown")

@@ -10,14 +10,14 @@ from pathlib import Path
 
 from icemon.clocks import clock_is_synchronised
 from icemon.config import Settings
-from icemon.doctor.finding import Finding, fail, ok, warn
+from icemon.doctor.result import CheckResult, fail, ok, warn
 from icemon.store.database import StoreError, database_path, reading
 
 MIN_FREE_MB = 50
 DAY_S = 24 * 3600
 
 
-def check_disk(settings: Settings) -> Iterator[Finding]:
+def check_disk(settings: Settings) -> Iterator[CheckResult]:
     folder = settings.data_dir
     try:
         # The daemon creates what is missing.
@@ -41,7 +41,7 @@ def check_disk(settings: Settings) -> Iterator[Finding]:
     yield _check_store(folder)
 
 
-def _check_store(folder: Path) -> Finding:
+def _check_store(folder: Path) -> CheckResult:
     if not database_path(folder).exists():
         return ok("store", "none yet; the daemon makes it")
     try:
@@ -54,7 +54,7 @@ def _check_store(folder: Path) -> Finding:
     return ok("store", "whole")
 
 
-def check_clock() -> Finding:
+def check_clock() -> CheckResult:
     now_s = time.time()
     now = f"{datetime.fromtimestamp(now_s, UTC):%Y-%m-%d %H:%M} UTC"
     fix = "connect a network, and run `sudo timedatectl set-ntp true`"

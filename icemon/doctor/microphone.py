@@ -14,7 +14,7 @@ from icemon.audio.live.quality import LISTEN_S, measure
 from icemon.audio.live.source import Block, Fault
 from icemon.config import Settings
 from icemon.config.audio import AudioSettings
-from icemon.doctor.finding import Finding, fail, ok, warn
+from icemon.doctor.result import CheckResult, fail, ok, warn
 from icemon.doctor.service import Service, find_service
 from icemon.doctor.sound import CAMERA_SETTINGS, MIXER, judge, judge_level
 from icemon.errors import IcemonError
@@ -25,7 +25,7 @@ CLOSE_S = 3.0
 _THREAD_NAME = "microphone check"
 
 
-def check_microphone(settings: AudioSettings, service: Service | None) -> Iterator[Finding]:
+def check_microphone(settings: AudioSettings, service: Service | None) -> Iterator[CheckResult]:
     if settings.url is None and (settings.device is None or is_alias(settings.device)):
         name = repr(settings.device) if settings.device else "the default input"
         yield warn(
@@ -36,7 +36,7 @@ def check_microphone(settings: AudioSettings, service: Service | None) -> Iterat
 
 
 def station_inputs(settings: Settings) -> list[Input]:
-    """Every input, with the one that the service hears, which may be out of anyone else's sight."""
+    """Return every input, including the service's own, which other programs may be unable to see."""
     inputs, name = list_inputs(), settings.audio.device
     try:
         find_input(inputs, name)
@@ -48,11 +48,11 @@ def station_inputs(settings: Settings) -> list[Input]:
 
 
 def driver_has_hung() -> bool:
-    """If so, a normal exit would wait for PortAudio for ever."""
+    """Say whether a check is still stuck in PortAudio. If so, a normal exit would wait for ever."""
     return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
 
 
-def _ask(service: Service, settings: AudioSettings) -> Iterator[Finding]:
+def _ask(service: Service, settings: AudioSettings) -> Iterator[CheckResult]:
     if problem := service.problem_with("microphone"):
         yield fail("microphone", problem)
         return
@@ -72,20 +72,20 @@ def _ask(service: Service, settings: AudioSettings) -> Iterator[Finding]:
         yield warn("microphone", "clipping and hum were not measured; stop the service and check again")
 
 
-def _listen(settings: AudioSettings) -> Iterator[Finding]:
-    news: queue.SimpleQueue[list[Finding]] = queue.SimpleQueue()  # an empty list is a sign of life
+def _listen(settings: AudioSettings) -> Iterator[CheckResult]:
+    news: queue.SimpleQueue[list[CheckResult]] = queue.SimpleQueue()  # an empty list is a sign of life
     listening = threading.Thread(target=_record, args=(settings, news), name=_THREAD_NAME, daemon=True)
     listening.start()
     try:
-        while not (findings := news.get(timeout=HUNG_S)):
+        while not (results := news.get(timeout=HUNG_S)):
             pass
-        yield from findings
+        yield from results
     except queue.Empty:
         yield fail("microphone", "its driver does not answer; plug it in again, or restart the machine")
     listening.join(CLOSE_S)
 
 
-def _record(settings: AudioSettings, news: queue.SimpleQueue[list[Finding]]) -> None:
+def _record(settings: AudioSettings, news: queue.SimpleQueue[list[CheckResult]]) -> None:
     """Listen until the sample rate is verified, or the source reports a fault."""
     deadline_s = time.monotonic() + LONGEST_LISTEN_S
     try:
@@ -115,7 +115,7 @@ def _record(settings: AudioSettings, news: queue.SimpleQueue[list[Finding]]) -> 
         news.put([fail("microphone", str(error))])
 
 
-def _judge_blocks(blocks: list[Block], settings: AudioSettings) -> Iterator[Finding]:
+def _judge_blocks(blocks: list[Block], settings: AudioSettings) -> Iterator[CheckResult]:
     last, rate_hz = blocks[-1], blocks[-1].sample_rate_hz
     yield ok("microphone", f"heard {settings.address or 'it'} for {LISTEN_S:g} s at {rate_hz} Hz")
     if last.is_unverified:

@@ -1,4 +1,4 @@
-"""Asks the running daemon, if there is one, about the parts that it holds."""
+"""Asks the running daemon, if there is one, about the parts that it holds and the sounds of its site."""
 
 import http.client
 import json
@@ -9,10 +9,11 @@ from typing import Any
 from prometheus_client.parser import text_string_to_metric_families
 from starlette.applications import Starlette
 
+from icemon.assessment.evidence import LEAST_FALSE_PER_HOUR
 from icemon.audio.live.quality import SoundQuality
 from icemon.config import Settings
 from icemon.config.http import HttpSettings
-from icemon.doctor.finding import Finding, fail, ok, warn
+from icemon.doctor.result import CheckResult, fail, ok, warn
 from icemon.errors import IcemonError
 from icemon.web.server import SOUND_PATH, WebServer
 
@@ -21,6 +22,9 @@ MAX_ANSWER_BYTES = 100_000
 
 _LOOPBACK_OF_ANY = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 _CHECKED_APART = ("microphone: ", "sound: ", "thermometer: ", "weather: ")
+
+NOISY_PER_HOUR = 2 * LEAST_FALSE_PER_HOUR  # above it, a thickness takes more cracks
+ENOUGH_HEARD_S = 3600.0
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,7 @@ def _ask_for_sound(address: HttpSettings) -> tuple[SoundQuality | None, str | No
         return None, None, None
 
 
-def check_service(settings: Settings, service: Service | None) -> Iterator[Finding]:
+def check_service(settings: Settings, service: Service | None) -> Iterator[CheckResult]:
     if service is None:
         yield _check_port(settings.http)
         return
@@ -89,7 +93,7 @@ def check_service(settings: Settings, service: Service | None) -> Iterator[Findi
     yield from (fail("service", each) for each in service.problems if not each.startswith(_CHECKED_APART))
 
 
-def _check_port(address: HttpSettings) -> Finding:
+def _check_port(address: HttpSettings) -> CheckResult:
     if address.port == 0:
         return warn("service", "a running daemon cannot be found while http.port is 0; set a fixed port")
     try:
@@ -110,3 +114,28 @@ def _get(address: HttpSettings, path: str) -> str:
         return connection.getresponse().read(MAX_ANSWER_BYTES).decode()
     finally:
         connection.close()
+
+
+def check_siting(service: Service) -> Iterator[CheckResult]:
+    """Yield what the daemon has learnt of false events and steady sources near its microphone."""
+    if service.false_events_per_hour is not None and service.heard_s:
+        yield _judge_false_rate(service.false_events_per_hour, service.heard_s)
+    if service.steady_source:
+        yield warn(
+            "siting",
+            f"{service.steady_source.removesuffix('.')}. It can hide cracks at that pitch; "
+            "switch it off, or move the microphone away from it",
+        )
+
+
+def _judge_false_rate(per_hour: float, heard_s: float) -> CheckResult:
+    rate = f"{per_hour:.1f} false events an hour"
+    if per_hour > NOISY_PER_HOUR:
+        return warn(
+            "siting",
+            f"{rate}, so a thickness takes more cracks; play the page's clips to learn what makes them, "
+            "and move the microphone away from it",
+        )
+    if heard_s < ENOUGH_HEARD_S:
+        return ok("siting", f"{rate} so far, but it has listened for under an hour; check again tomorrow")
+    return ok("siting", rate)

@@ -1,11 +1,11 @@
-"""What the level, offset, clipping and hum of the sound call for. The limits are rules of thumb."""
+"""Judges the level, offset, clipping and hum of the sound. The limits are rules of thumb."""
 
 import math
 from collections.abc import Iterator
 
 from icemon.audio.live.checks import MICROPHONE, STREAM
 from icemon.audio.live.quality import SoundQuality
-from icemon.doctor.finding import Finding, ok, warn
+from icemon.doctor.result import CheckResult, ok, warn
 
 QUIET_DBFS = -75.0  # six steps of a 16-bit converter
 QUIET_FINE_DBFS = -100.0  # ten below the hiss of a common I2S microphone
@@ -20,7 +20,8 @@ MIXER, CAMERA_SETTINGS = MICROPHONE.gain_in, STREAM.gain_in
 _SILENCE = 1e-10
 
 
-def judge_level(rms: float, *, gain_in: str = MIXER, has_fine_steps: bool = False) -> Finding:
+def judge_level(rms: float, *, gain_in: str = MIXER, has_fine_steps: bool = False) -> CheckResult:
+    """Judge an RMS level as a share of full scale. `gain_in` names where the user sets the gain."""
     level_dbfs = 20 * math.log10(rms + _SILENCE)
     level = f"{level_dbfs:.0f} dBFS"
     if has_fine_steps and QUIET_FINE_DBFS <= level_dbfs < QUIET_DBFS:
@@ -32,7 +33,7 @@ def judge_level(rms: float, *, gain_in: str = MIXER, has_fine_steps: bool = Fals
     return ok("level", level)
 
 
-def judge(sound: SoundQuality, *, gain_in: str = MIXER) -> Iterator[Finding]:
+def judge(sound: SoundQuality, *, gain_in: str = MIXER) -> Iterator[CheckResult]:
     yield judge_level(sound.rms, gain_in=gain_in, has_fine_steps=sound.has_fine_steps)
     offset = f"{100 * sound.offset:.0f} % of full scale"
     if abs(sound.offset) > MAX_OFFSET:

@@ -33,7 +33,7 @@ class Take:
 
 @dataclass(frozen=True)
 class Finding:
-    """An event or a state. A state that changed in the gap between two takes goes with the later one."""
+    """An event or a state, with the take that gave it. A state from a gap goes with the take after it."""
 
     take: Take
     record: Event | State
@@ -43,7 +43,7 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Weather:
+class WeatherHour:
     """An hour from the weather service, before or during a take."""
 
     take: Take
@@ -96,4 +96,4 @@ class Summary:
         return max(THICKNESS.fewest, self.progress.agreeing_cracks + 1)
 
 
-Entry: TypeAlias = Take | Finding | Weather | FileEnd | Hole | Notice | Summary | RecordingError
+Entry: TypeAlias = Take | Finding | WeatherHour | FileEnd | Hole | Notice | Summary | RecordingError

@@ -16,7 +16,7 @@ _MOST_KINDS_NAMED = 6
 
 
 def find_recordings(paths: Iterable[Path]) -> tuple[list[Path], list[Notice | RecordingError]]:
-    """The files named and the recordings under the folders named, and what was not taken from those."""
+    """Return the files named and the recordings in the folders named, and what was passed over."""
     files: list[Path] = []
     problems: list[Notice | RecordingError] = []
     for path in paths:
@@ -35,7 +35,7 @@ def find_recordings(paths: Iterable[Path]) -> tuple[list[Path], list[Notice | Re
 
 
 def natural_order(name: str) -> tuple[str, str]:
-    """Puts take2 before take10."""
+    """Return a sort key that puts take2 before take10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold()), name
 
 

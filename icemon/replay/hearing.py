@@ -1,4 +1,4 @@
-"""The costly half of a replay: one file through the detector.
+"""Runs the detector over one file, which is the costly half of a replay.
 
 It needs no result from any other file, so files can be heard in any order, or at once. Where a file is part
 of a longer sound, the detector is first run in on the end of the files before it.
@@ -28,7 +28,9 @@ _SPLICE_S = 0.25  # a splice cuts off a tone as an air wave does
 
 
 @dataclass(frozen=True)
-class Heard:
+class DetectedBlock:
+    """The detections from one block of a file, and what is known of the file so far."""
+
     detections: list[Detection]
     settled_s: float  # no later detection lies before this
     share_done: float
@@ -38,18 +40,20 @@ class Heard:
 
 
 @dataclass(frozen=True)
-class Ended:
+class DetectionEnd:
+    """The last message about a file that was read to its end."""
+
     duration_s: float  # of sound, without gaps
     warnings: list[str]
     spectrogram: Spectrogram | None
     track: int | None = None  # counted from 1, if the file has several
 
 
-Message: TypeAlias = Metadata | Heard | Ended | RecordingError
+Message: TypeAlias = Metadata | DetectedBlock | DetectionEnd | RecordingError
 
 
 @dataclass(frozen=True, kw_only=True)
-class Listening:
+class FileListener:
     """How the files of one replay are heard."""
 
     channel: int | None
@@ -58,7 +62,7 @@ class Listening:
     with_spectrogram: bool
 
     def hear(self, placement: Placement) -> Iterator[Message]:
-        """Yield Metadata, then Heard for each block, then Ended. A RecordingError may cut this short."""
+        """Yield Metadata, a DetectedBlock for each block, and a DetectionEnd, or stop at a RecordingError."""
         try:
             with self._open(placement.path) as recording:
                 yield recording.metadata
@@ -69,14 +73,14 @@ class Listening:
     def _open(self, path: Path) -> AbstractContextManager[Recording]:
         return open_recording(path, channel=self.channel, track=self.track, timezone=self.timezone)
 
-    def _detect(self, recording: Recording, neighbours: Neighbours) -> Iterator[Heard | Ended]:
+    def _detect(self, recording: Recording, neighbours: Neighbours) -> Iterator[DetectedBlock | DetectionEnd]:
         rate_hz = recording.sample_rate_hz
         maker = SpectrogramMaker(rate_hz) if self.with_spectrogram else None
         detector, run_in_s = self._run_in(neighbours, rate_hz)
         first_s = _SPLICE_S if neighbours.follows_a_pause else 0.0
         start_s, gaps_s, samples_heard = -run_in_s, 0.0, 0  # the detector began at `start_s`
 
-        def heard(detections: list[Detection], settled_s: float, last_s: float = math.inf) -> Heard:
+        def heard(detections: list[Detection], settled_s: float, last_s: float = math.inf) -> DetectedBlock:
             is_unverified = recording.is_speed_unverified
             moved = [
                 replace(x, offset_s=start_s + x.offset_s, is_unverified=is_unverified) for x in detections
@@ -84,9 +88,11 @@ class Listening:
             own = [each for each in moved if first_s <= each.offset_s < last_s]
             channel = recording.channels_heard[-1] if recording.channels_heard else 1
             is_sound_lost = recording.unread_s > 0
-            return Heard(own, max(settled_s, 0), recording.share_read, is_sound_lost, is_unverified, channel)
+            return DetectedBlock(
+                own, max(settled_s, 0), recording.share_read, is_sound_lost, is_unverified, channel
+            )
 
-        for piece in recording.stretches():
+        for piece in recording.blocks_and_gaps():
             if isinstance(piece, Gap):  # its edge would cut off a hum as an air wave cuts off a tone
                 gaps_s += piece.duration_s
                 resumes_s = gaps_s + samples_heard / rate_hz
@@ -108,7 +114,9 @@ class Listening:
                     pending, last_s = pending + detector.feed(samples), end_s
         yield replace(heard(pending + detector.flush(), end_s, last_s), share_done=1)
         track = recording.track if recording.track_count > 1 else None
-        yield Ended(samples_heard / rate_hz, recording.warnings, maker.finish() if maker else None, track)
+        yield DetectionEnd(
+            samples_heard / rate_hz, recording.warnings, maker.finish() if maker else None, track
+        )
 
     def _run_in(self, neighbours: Neighbours, rate_hz: int) -> tuple[Detector, float]:
         """Return a detector that has heard the sound before a file, and how many seconds of it."""
@@ -127,7 +135,7 @@ class Listening:
         with self._open(path) as recording:
             rate_hz, position = recording.sample_rate_hz, 0
             first, last = round(from_s * rate_hz), round(min(until_s, 1e9) * rate_hz)
-            for piece in recording.stretches(from_s):
+            for piece in recording.blocks_and_gaps(from_s):
                 length = round(piece.duration_s * rate_hz) if isinstance(piece, Gap) else len(piece)
                 start, end = max(first - position, 0), min(last - position, length)
                 if start < end:

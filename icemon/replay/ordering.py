@@ -1,13 +1,16 @@
 """Puts the files of a continuous replay in the order of their timeline, with each sound in it once."""
 
 import bisect
+import difflib
 import filecmp
 import heapq
 import math
+import re
+import zoneinfo
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from datetime import tzinfo
+from datetime import timedelta, timezone, tzinfo
 from operator import attrgetter, itemgetter
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +18,8 @@ from typing import NamedTuple
 from icemon.audio.files.metadata import read_metadata
 from icemon.audio.files.recording import RecordingError, open_recording
 from icemon.detection.detector import CHORUS_HOP_S, CHORUS_WINDOW_S
+from icemon.errors import IcemonError
+from icemon.printable import printable
 from icemon.replay.entries import Notice
 from icemon.replay.folders import natural_order
 from icemon.replay.same_sound import shared_s
@@ -29,6 +34,8 @@ _SAMPLE_BYTES = 4096
 _MOST_COMPARED = 8  # with each file; a take may have hundreds of parts with one start time
 _REPEATED = "it repeats another of the files, and is left out"
 
+_OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", re.IGNORECASE)
+
 
 class Neighbours(NamedTuple):
     """The files that are heard as one sound with a file."""
@@ -41,12 +48,12 @@ class Neighbours(NamedTuple):
 
 @dataclass(frozen=True)
 class Placement:
-    """Where a file asks to be. If the timeline is past that already, it goes on from there."""
+    """The time that a file claims. If the timeline has passed that time, the file goes at its end."""
 
     path: Path
     start_s: float | None = None  # None leaves it to the file's metadata
     repeated_s: float = 0.0  # so much of its start is in an earlier file too
-    is_in_doubt: bool = False  # other sound claims its time, so nobody knows which came last
+    has_time_conflict: bool = False  # other sound claims its time, so nobody knows which came last
     neighbours: Neighbours = field(default_factory=Neighbours)
 
 
@@ -74,11 +81,11 @@ class _File:
 
 
 def put_in_order(paths: Sequence[Path], timezone: tzinfo | None) -> Order:
-    """Dated files go by their dates. Undated ones go before them if given first, and otherwise after."""
+    """Place the dated files by their dates, and undated ones before them if given first, or else after."""
     order, files, unreadable = Order(), [], []
     for path in paths:
         try:
-            files.append(_look_at(path, timezone))
+            files.append(_inspect(path, timezone))
         except RecordingError as error:
             if named := read_metadata(path.stem, {}, {}, timezone).start_time:
                 unreadable.append(Placement(path, named.timestamp()))  # hearing it will report the error
@@ -134,7 +141,7 @@ def _with_neighbours(placements: list[Placement], files: dict[Path, _File]) -> l
 def _pause_s(earlier: Placement, later: Placement, files: dict[Path, _File]) -> float:
     """Return the time between two files, which is infinite if they cannot be parts of one sound."""
     first, second = files.get(earlier.path), files.get(later.path)
-    if not (first and second) or first.kind != second.kind or later.repeated_s or later.is_in_doubt:
+    if not (first and second) or first.kind != second.kind or later.repeated_s or later.has_time_conflict:
         return math.inf
     if earlier.start_s == later.start_s:  # both undated, or the parts of one take
         return 0.0
@@ -143,7 +150,7 @@ def _pause_s(earlier: Placement, later: Placement, files: dict[Path, _File]) -> 
     return later.start_s - earlier.start_s - first.duration_s
 
 
-def _look_at(path: Path, timezone: tzinfo | None) -> _File:
+def _inspect(path: Path, timezone: tzinfo | None) -> _File:
     with open_recording(path, timezone=timezone) as recording, path.open("rb") as file:
         size, metadata = path.stat().st_size, recording.metadata
         file.seek(size // 2)
@@ -160,7 +167,7 @@ def _look_at(path: Path, timezone: tzinfo | None) -> _File:
 
 
 def _find_copies(files: Sequence[_File]) -> set[int]:
-    """The index of each file that has another's bytes, and no date of its own."""
+    """Return the index of each file that has another's bytes, and no date of its own."""
     originals, copies = defaultdict[int, list[_File]](list), set()
     for index, file in sorted(enumerate(files), key=lambda each: not each[1].start_s):
         alike = (other for other in originals[file.fingerprint] if file.start_s in (0, other.start_s))
@@ -172,7 +179,7 @@ def _find_copies(files: Sequence[_File]) -> set[int]:
 
 
 def _place_dated(waiting: list[_File], problems: list[Notice | RecordingError]) -> list[Placement]:
-    """Only a file's sound can show whether it is a copy, the next part of a take, or an hour later."""
+    """Place the dated files. Where two claim one time, their sound shows whether one is a copy."""
     placements: list[Placement] = []
     running: list[_File] = []
     heapq.heapify(waiting)
@@ -187,8 +194,8 @@ def _place_dated(waiting: list[_File], problems: list[Notice | RecordingError]) 
         if repeated_s == math.inf:
             problems.append(Notice(file.path, _REPEATED))
             continue
-        is_in_doubt = is_new_sound and file.start_s != running[-1].start_s
-        if is_in_doubt:
+        has_time_conflict = is_new_sound and file.start_s != running[-1].start_s
+        if has_time_conflict:
             text = (
                 "an earlier file holds other sound for the same time, so it is placed after that one. "
                 "If the clocks went back, give --timezone"
@@ -197,7 +204,7 @@ def _place_dated(waiting: list[_File], problems: list[Notice | RecordingError]) 
         elif repeated_s:
             text = f"its first {repeated_s:.0f} s overlap an earlier file with the same sound, and count once"
             problems.append(Notice(file.path, text))
-        placements.append(Placement(file.path, file.start_s, repeated_s, is_in_doubt))
+        placements.append(Placement(file.path, file.start_s, repeated_s, has_time_conflict))
         running.append(file)
     return placements
 
@@ -207,3 +214,21 @@ def _repeated_s(file: _File, earlier: _File) -> float:
         return shared_s(earlier.path, file.path, file.start_s - earlier.start_s)
     except RecordingError:  # it is reported when that file is heard
         return 0.0
+
+
+def parse_time_zone(text: str) -> tzinfo:
+    """Return the zone for a name such as Europe/Oslo, in any case, or for an offset such as +01:00."""
+    if found := _OFFSET.fullmatch(text.strip()):
+        offset = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
+        return timezone(-offset if found[1] == "-" else offset)
+    names = {name.lower(): name for name in zoneinfo.available_timezones()}
+    wanted = text.strip().lower().replace(" ", "_")[:64]
+    if wanted in names:
+        return zoneinfo.ZoneInfo(names[wanted])
+    near = [name for name in names if name.endswith(f"/{wanted}")] or difflib.get_close_matches(
+        wanted, names, 1
+    )
+    raise IcemonError(
+        f"--timezone: '{printable(text[:64])}' is not a time zone. "
+        f"Give a name such as {names[min(near)] if near else 'Europe/Oslo'}, or an offset such as +01:00"
+    )

@@ -17,7 +17,7 @@ from icemon.physics.growth import DAY_S
 from icemon.printable import printable
 from icemon.records import Source
 from icemon.replay.entries import Entry, Summary, Take
-from icemon.replay.sketch import Rows, Sketch
+from icemon.replay.plot_data import PlotData, Rows
 from icemon.replay.spectrogram import BANDS_HZ, Spectrogram
 from icemon.replay.table import CAUTION, date_text, provisional_sentence
 from icemon.verdict import verdict
@@ -41,13 +41,13 @@ class PlotWriter:
 
     def __init__(self, path: Path, *, one_per_file: bool) -> None:
         self._path, self._one_per_file = path, one_per_file
-        self._sketch = Sketch()
+        self._plot_data = PlotData()
         self._saved = 0
 
     def write(self, entry: Entry) -> None:
         if isinstance(entry, Take) and self._one_per_file:
-            self._sketch = Sketch()
-        self._sketch.add(entry)
+            self._plot_data = PlotData()
+        self._plot_data.add(entry)
         if not isinstance(entry, Summary):
             return
         self._saved += 1
@@ -56,13 +56,14 @@ class PlotWriter:
             path = path.with_stem(f"{path.stem}-{self._saved}-{entry.last.path.stem[:48]}")
         with writing(path) as file, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
-            draw(self._sketch, entry).savefig(file, format=path.suffix[1:].lower(), dpi=110)
+            draw(self._plot_data, entry).savefig(file, format=path.suffix[1:].lower(), dpi=110)
 
 
-def draw(sketch: Sketch, summary: Summary) -> Figure:
+def draw(plot_data: PlotData, summary: Summary) -> Figure:
+    """Return the figure of a timeline: a season if it is dated and spans over a day, or else its sound."""
     figure = Figure(figsize=(12, 7), layout="constrained")
     is_season = summary.end_s - summary.first.start_s > DAY_S and summary.first.dated
-    (_draw_season if is_season else _draw_recording)(figure, sketch, summary)
+    (_draw_season if is_season else _draw_recording)(figure, plot_data, summary)
     name = printable(summary.last.path.name)[:60] if summary.files == 1 else f"{summary.files} files"
     name += " (simulated)" * (summary.source is Source.SIMULATION) + " (edited)" * bool(summary.edited_by)
     result = ". ".join(filter(None, (verdict(summary.state), provisional_sentence(summary))))
@@ -72,7 +73,7 @@ def draw(sketch: Sketch, summary: Summary) -> Figure:
     return figure
 
 
-def _draw_recording(figure: Figure, sketch: Sketch, summary: Summary) -> None:
+def _draw_recording(figure: Figure, plot_data: PlotData, summary: Summary) -> None:
     start_s, span_s = summary.first.start_s, summary.end_s - summary.first.start_s
     unit_s, unit = next((unit_s, unit) for least_s, unit_s, unit in _TIME_UNITS if span_s >= least_s)
 
@@ -80,35 +81,35 @@ def _draw_recording(figure: Figure, sketch: Sketch, summary: Summary) -> None:
         return (times_s - start_s) / unit_s
 
     sound, ice = figure.subplots(2, sharex=True, height_ratios=(3, 2))
-    _draw_sound(sound, sketch.spectrogram, unit_s)
+    _draw_sound(sound, plot_data.spectrogram, unit_s)
     _add_thickness_axis(sound, summary)
-    size = 11 if len(sketch.cracks) < _CROWD else 3
-    tones = position(sketch.cracks["time_s"]), np.log(sketch.cracks["frequency_hz"])
+    size = 11 if len(plot_data.cracks) < _CROWD else 3
+    tones = position(plot_data.cracks["time_s"]), np.log(plot_data.cracks["frequency_hz"])
     sound.plot(*tones, "o", ms=size, mfc="none", mec=_CRACK_COLOUR, mew=size / 7)
-    _draw_choruses(sound, ice, sketch.choruses, position)
-    _draw_ice(ice, sketch, summary, position)
+    _draw_choruses(sound, ice, plot_data.choruses, position)
+    _draw_ice(ice, plot_data, summary, position)
     _add_legend(ice, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
     ice.set_xlabel(f"{unit} from {date_text(start_s) if summary.first.dated else 'the start'}")
 
 
-def _draw_season(figure: Figure, sketch: Sketch, summary: Summary) -> None:
+def _draw_season(figure: Figure, plot_data: PlotData, summary: Summary) -> None:
     def position(times_s: Floats) -> Floats:
         return np.asarray(dates.date2num(np.datetime64(0, "s")) + times_s / DAY_S)  # type: ignore[no-untyped-call]
 
     ice, air = figure.subplots(2, sharex=True, height_ratios=(3, 1))
-    choruses, is_accepted = sketch.choruses, sketch.choruses["accepted"] == 1
+    choruses, is_accepted = plot_data.choruses, plot_data.choruses["accepted"] == 1
     if is_accepted.any():
         points = position(choruses["time_s"][is_accepted]), 100 * choruses["thickness_m"][is_accepted]
         ice.plot(*points, "s", ms=3, color=_CHORUS_COLOUR, label="Chorus")
     edges, (best, low, high, air_c) = _steps(
-        sketch, summary, position, "modelled_m", "modelled_low_m", "modelled_high_m", "air_temp_c"
+        plot_data, summary, position, "modelled_m", "modelled_low_m", "modelled_high_m", "air_temp_c"
     )
     ice.plot(edges, 100 * best, color=_MODEL_COLOUR, linewidth=1, label="Modelled")
     ice.fill_between(edges, 100 * low, 100 * high, color=_MODEL_COLOUR, alpha=0.12, linewidth=0)
-    if sketch.holes:
-        points = position(sketch.holes["time_s"]), 100 * sketch.holes["thickness_m"]
+    if plot_data.holes:
+        points = position(plot_data.holes["time_s"]), 100 * plot_data.holes["thickness_m"]
         ice.plot(*points, "kv", mec="white", ms=9, zorder=4, clip_on=False, label="Drilled hole")
-    _draw_ice(ice, sketch, summary, position)
+    _draw_ice(ice, plot_data, summary, position)
     _add_legend(ice, loc="upper left")
 
     air.axhline(0, color="black", linewidth=0.6)
@@ -168,15 +169,15 @@ def _draw_choruses(sound: Axes, ice: Axes, choruses: Rows, position: _Position) 
             ice.hlines(100 * choruses["thickness_m"][rows], starts[rows], ends[rows], label=label, **style)
 
 
-def _draw_ice(axes: Axes, sketch: Sketch, summary: Summary, position: _Position) -> None:
+def _draw_ice(axes: Axes, plot_data: PlotData, summary: Summary, position: _Position) -> None:
     edges, metres = _steps(
-        sketch, summary, position, "thickness_m", "thickness_low_m", "thickness_high_m", "required_m"
+        plot_data, summary, position, "thickness_m", "thickness_low_m", "thickness_high_m", "required_m"
     )
     best_cm, low_cm, high_cm, required_cm = 100 * metres
     # Before the first state, the requirement is as it then proved to be.
-    required_cm[:2] = required_cm[2] if sketch.states else 100 * summary.state.required_m
-    cracks = position(sketch.cracks["time_s"]), 100 * sketch.cracks["thickness_m"]
-    axes.plot(*cracks, "o", ms=5 if len(sketch.cracks) < _CROWD else 2, color=_CRACK_COLOUR, label="Crack")
+    required_cm[:2] = required_cm[2] if plot_data.states else 100 * summary.state.required_m
+    cracks = position(plot_data.cracks["time_s"]), 100 * plot_data.cracks["thickness_m"]
+    axes.plot(*cracks, "o", ms=5 if len(plot_data.cracks) < _CROWD else 2, color=_CRACK_COLOUR, label="Crack")
     axes.plot(edges, best_cm, color=_ESTIMATE_COLOUR, linewidth=2, label="Estimate")
     axes.fill_between(edges, low_cm, high_cm, color=_ESTIMATE_COLOUR, alpha=0.18, linewidth=0, label="Range")
     # The last state may be too brief to show as a line.
@@ -190,10 +191,12 @@ def _draw_ice(axes: Axes, sketch: Sketch, summary: Summary, position: _Position)
     axes.grid(alpha=0.25)
 
 
-def _steps(sketch: Sketch, summary: Summary, position: _Position, *columns: str) -> tuple[Floats, Floats]:
+def _steps(
+    plot_data: PlotData, summary: Summary, position: _Position, *columns: str
+) -> tuple[Floats, Floats]:
     """Return the corners of a stepped line for each column, since a state lasts until the next."""
-    times_s = np.concatenate([[summary.first.start_s], sketch.states["time_s"], [summary.end_s]])
-    values = np.array([np.append(np.nan, sketch.states[column]) for column in columns])
+    times_s = np.concatenate([[summary.first.start_s], plot_data.states["time_s"], [summary.end_s]])
+    values = np.array([np.append(np.nan, plot_data.states[column]) for column in columns])
     return position(np.repeat(times_s, 2)[1:-1]), np.repeat(values, 2, axis=1)
 
 

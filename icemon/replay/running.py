@@ -1,14 +1,16 @@
-"""Runs a replay for the command line: checks the destinations, then hands each entry to the writers."""
+"""Runs a replay for the command line: checks the destinations, shows progress, and feeds the writers."""
 
 import io
 import os
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import tzinfo
 from itertools import chain
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from icemon.audio.files.recording import RecordingError
 from icemon.config import Settings
@@ -21,7 +23,6 @@ from icemon.replay.entries import Entry, Notice, Summary
 from icemon.replay.folders import find_recordings
 from icemon.replay.formats import CsvWriter, DailyWriter, JsonLinesWriter
 from icemon.replay.labels import RAVEN_SUFFIX, KeptLabels, LabelWriter, is_raven_table
-from icemon.replay.progress import ProgressBar
 from icemon.replay.storing import StoreWriter
 from icemon.replay.stream import replay
 from icemon.replay.table import TableWriter
@@ -34,9 +35,17 @@ _MOST_JOBS_UNASKED = 4  # each takes memory, and a Pi has four cores
 
 Write = Callable[[Entry], None]
 
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+_BAR_DELAY_S = 1.0
+_REDRAW_S = 0.1
+
 
 @dataclass(frozen=True, kw_only=True)
 class Outputs:
+    """Where the command's flags send a replay's results."""
+
     as_json: bool
     show_rejected: bool
     csv: Path | None
@@ -71,7 +80,7 @@ def run_replay(
     jobs: int | None,
     config: Path | None,
 ) -> bool:
-    """Whether every file could be read and, if that was asked for, stored."""
+    """Replay the files to the outputs. Return whether every one was read and, if asked, stored."""
     files, folder_problems = find_recordings(paths)
     _check(outputs, files, other_inputs=filter(None, (config, only)))
     labels = KeptLabels(only, files) if only else None
@@ -165,3 +174,42 @@ def _writers(
 
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+class ProgressBar:
+    """A bar on standard error, which appears only on a terminal and after the first second."""
+
+    def __init__(self) -> None:
+        self._wanted = sys.stderr.isatty()
+        self._due_s = time.monotonic() + _BAR_DELAY_S
+        self._bar: Progress | None = None
+
+    def show(self, share_done: float) -> None:
+        if not self._wanted or time.monotonic() < self._due_s:
+            return
+        self._due_s = time.monotonic() + _REDRAW_S
+        self._bar = self._bar or _new_bar(share_done)
+        self._bar.start()
+        self._bar.update(self._bar.task_ids[0], completed=share_done, refresh=True)
+
+    def hide(self) -> None:
+        """Clear the line for other text. The next `show` brings the bar back."""
+        if self._bar and self._bar.live.is_started:
+            self._bar.stop()
+
+
+def _new_bar(share_done: float) -> "Progress":
+    from rich.console import Console
+    from rich.progress import Progress
+
+    # No thread redraws it, since workers are forked; and standard output must stay where it goes.
+    bar = Progress(
+        console=Console(stderr=True),
+        auto_refresh=False,
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )
+    task = bar.add_task("Listening", total=1)
+    bar.update(task, completed=share_done)
+    return bar

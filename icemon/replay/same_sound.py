@@ -29,7 +29,7 @@ _LEAST_LIKENESS = 0.7
 
 
 def shared_s(earlier: Path, later: Path, delay_s: float) -> float:
-    """How much of the start of `later` repeats `earlier` from about `delay_s` on.
+    """Return how many seconds at the start of `later` repeat `earlier`, from about `delay_s` on.
 
     That is all the time that both cover, or zero if they differ anywhere in it. It is infinite if `later`
     holds nothing more.
@@ -57,7 +57,7 @@ def shared_s(earlier: Path, later: Path, delay_s: float) -> float:
 
 
 def _find(piece: Samples, around: Samples) -> int | None:
-    """Where `piece` begins in `around`, which it may overhang at either end; None if it is not there."""
+    """Return where `piece` begins in `around`, which it may overhang, or None if it is not there."""
     own, other = _spectrum(piece), _spectrum(around)
     cross = other * own.conj()
     whitened = np.fft.irfft(cross / (np.abs(cross) + 1e-20))
@@ -71,7 +71,7 @@ def _find(piece: Samples, around: Samples) -> int | None:
 
 
 def _spectrum(samples: Samples) -> NDArray[np.complexfloating]:
-    """The ends are faded, or a hum that is cut off would give both files the same click."""
+    """Return the spectrum with the ends faded, or a hum that is cut off would give both files a click."""
     fade = np.minimum(np.arange(len(samples)) / _FADE, 1)
     spectrum = np.fft.rfft((samples - samples.mean()) * fade * fade[::-1], _FFT_SIZE)
     spectrum[: _LOWEST_HZ * _FFT_SIZE // _RATE_HZ] = 0
@@ -96,7 +96,7 @@ def _low_band(path: Path) -> Generator[Samples]:
 
 
 class _Reader:
-    """Goes forwards only, and forgets what lies before the last request."""
+    """Reads spans of a stream, forwards only. It forgets what lies before the last request."""
 
     def __init__(self, blocks: Iterator[Samples]) -> None:
         self._blocks, self._start = blocks, 0

@@ -1,4 +1,4 @@
-"""The cheap half of a replay: what was heard in each file, given to one Monitor in order of time."""
+"""Gives each file's detections to one Monitor in order of time, which is the cheap half of a replay."""
 
 import math
 import time
@@ -28,8 +28,8 @@ from icemon.records import (
     Tick,
     Tone,
 )
-from icemon.replay.entries import Entry, FileEnd, Finding, Notice, Summary, Take, Weather
-from icemon.replay.hearing import Ended, Heard, Message
+from icemon.replay.entries import Entry, FileEnd, Finding, Notice, Summary, Take, WeatherHour
+from icemon.replay.hearing import DetectedBlock, DetectionEnd, Message
 from icemon.replay.labels import KeptLabels
 from icemon.replay.ordering import CLOCK_SLACK_S, Placement
 from icemon.weather.archive import Archive
@@ -87,13 +87,13 @@ class Series:
             elif isinstance(message, Metadata):
                 take = self._take(placement, message)
                 yield from self._begin(take, message)
-            elif take and isinstance(message, Heard):
+            elif take and isinstance(message, DetectedBlock):
                 yield from self._hear(take, placement, message)
-            elif take and isinstance(message, Ended):
+            elif take and isinstance(message, DetectionEnd):
                 yield from self._end(take, placement, message)
 
     def summary(self) -> Summary | None:
-        """Ends the series. None if no file could be read to its end."""
+        """End the series and return its summary, or None if no file could be read to its end."""
         if not self._first or not self._last:
             return None
         state, progress = self._monitor.state, self._monitor.progress()
@@ -133,7 +133,10 @@ class Series:
         )
 
     def _air_of(self, metadata: Metadata, start_s: float) -> tuple[float | None, str | None]:
-        """A recorder's figure does not stand in for weather that fails, since it would hide the thaws."""
+        """Return the air temperature and its source.
+
+        A recorder's figure does not stand in for weather that fails, since it would hide the thaws.
+        """
         if self._archive:
             hours = self._archive.hours(start_s - HOUR_S, start_s) if self._has_date(metadata) else []
             temp_c = hours[-1].air_temp_c if hours else None
@@ -143,11 +146,11 @@ class Series:
         return metadata.air_temp_c, metadata.air_temp_source
 
     def _has_date(self, metadata: Metadata) -> bool:
-        """Its own, or that of the dated files that it is placed beside."""
+        """Say whether the file has a date, of its own or from the dated files beside it."""
         return metadata.start_time is not None or self._start_s > 0
 
     def _start_of(self, placement: Placement, metadata: Metadata) -> tuple[float, str | None]:
-        """A file that is only a little early keeps its time, or a season of them would drift."""
+        """Return the start and its source. A slightly early file keeps its time, or a season would drift."""
         follows_s = self._heard_until_s - placement.repeated_s
         if not metadata.start_time:
             return follows_s if math.isfinite(follows_s) else self._start_s, None
@@ -181,7 +184,7 @@ class Series:
             yield from self._apply(take, SoundLost(self._heard_until_s))
 
     def _calibrate(self, take: Take) -> Iterator[Entry]:
-        """Read the ice as the holes of the recording's own season say. They change it slowly."""
+        """Apply the calibration from the holes of the recording's own season, at most once a day."""
         if take.start_s - self._calibrated_s < DAY_S:
             return
         site = self._site_on(take.start_s if take.dated else time.time())
@@ -198,17 +201,17 @@ class Series:
             yield Position(unix_s, latitude_deg, self._settings.weather.longitude or 0.0)
 
     def _begin_weather(self, take: Take, archive: Archive) -> Iterator[Entry]:
-        """The weeks before the first take count, but their changes of state are no news."""
+        """Bring the weather up to the take. The weeks before the first count, but yield no states."""
         if self._weather_until_s is None:
             hours = archive.hours(take.start_s - PAST_DAYS * DAY_S, take.start_s)
             self._weather_until_s = take.start_s
             self._monitor.recall([*hours, Tick(take.start_s)])
-            yield from (Weather(take, hour) for hour in hours)
+            yield from (WeatherHour(take, hour) for hour in hours)
             yield self._finding(take, replace(self._monitor.state, time_s=take.start_s))
         yield from self._apply(take, Tick(self._heard_until_s))
 
-    def _hear(self, take: Take, placement: Placement, heard: Heard) -> Iterator[Entry]:
-        is_lossy = heard.is_sound_lost or placement.is_in_doubt or self._is_incomplete
+    def _hear(self, take: Take, placement: Placement, heard: DetectedBlock) -> Iterator[Entry]:
+        is_lossy = heard.is_sound_lost or placement.has_time_conflict or self._is_incomplete
         if is_lossy:
             yield from self._apply(take, SoundLost(self._heard_until_s))
         if heard.is_speed_unverified and not self._is_speed_unverified:  # some files show it only half-way
@@ -236,7 +239,7 @@ class Series:
         self._steady_sources_hz.append(hz)
         return True
 
-    def _end(self, take: Take, placement: Placement, ended: Ended) -> Iterator[Entry]:
+    def _end(self, take: Take, placement: Placement, ended: DetectionEnd) -> Iterator[Entry]:
         self._first, self._last = self._first or take, take
         self._files, self._track = self._files + 1, ended.track
         self._duration_s += max(ended.duration_s - placement.repeated_s, 0)
@@ -244,19 +247,19 @@ class Series:
         yield FileEnd(take, ended.duration_s, ended.spectrogram)
 
     def _lose_a_file(self, latest: Take | None) -> Iterator[Entry]:
-        """It may have ended at any time until the next one begins."""
+        """Note an unreadable file, whose sound may have lasted until the next one begins."""
         self._follows_a_loss = True
         if latest:
             yield from self._apply(latest, SoundLost(self._heard_until_s))
 
     def _apply(self, take: Take, given: Input) -> Iterator[Entry]:
-        """After any hours of weather that begin by its time."""
+        """Give the Monitor an input, after any hours of weather that begin by its time."""
         if self._archive and self._weather_until_s is not None:
             hours = self._archive.hours(max(self._weather_until_s, given.time_s - SEASON_S), given.time_s)
             self._weather_until_s = max(self._weather_until_s, given.time_s)
             yield from (Notice(take.path, text) for text in self._archive.new_problems())
             for hour in hours:
-                yield Weather(take, hour)
+                yield WeatherHour(take, hour)
                 yield from self._findings(take, hour)
         yield from self._findings(take, given)
 

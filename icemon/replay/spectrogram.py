@@ -18,7 +18,7 @@ _BAND_BINS = np.round(BANDS_HZ * _FFT_SIZE / _RATE_HZ).astype(int)
 
 
 class Spectrogram:
-    """When the columns run out, each spans twice the time. It keeps the peak, so cracks still show."""
+    """A fixed number of columns, each holding its peak. When they run out, each spans twice the time."""
 
     def __init__(self) -> None:
         self.column_s = _HOP / _RATE_HZ
@@ -38,7 +38,7 @@ class Spectrogram:
         self.add(start_s + (heard + 0.5) * other.column_s, other.magnitudes[heard])
 
     def widened(self, columns: int) -> NDArray[np.float32]:
-        """The magnitudes, with each stretch of sound spread that far into the gaps beside it."""
+        """Return the magnitudes, with the sound spread that many columns into the gaps beside it."""
         padded = np.pad(self.magnitudes, ((columns, columns), (0, 0)), constant_values=np.nan)
         nearby = np.fmax.reduce(sliding_window_view(padded, 2 * columns + 1, axis=0), axis=-1)
         return np.where(np.isnan(self.magnitudes), nearby, self.magnitudes)
@@ -59,7 +59,7 @@ class SpectrogramMaker:
         self._begin(0.0)
 
     def resume_at(self, time_s: float) -> None:
-        """The next samples follow a gap."""
+        """Continue at `time_s`, after a gap."""
         self.finish()
         self._begin(time_s)
 
@@ -67,7 +67,7 @@ class SpectrogramMaker:
         self._analyse(self._resampler.resample_chunk(samples))
 
     def finish(self) -> Spectrogram:
-        """The whole spectrogram, with the sound that the resampler held back."""
+        """Return the whole spectrogram, with the sound that the resampler held back."""
         self._analyse(self._resampler.resample_chunk(np.zeros(0, np.float32), last=True))
         return self.spectrogram
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from icemon.printable import printable
 from icemon.records import Air, AirOrigin, Event, Record, State
-from icemon.replay.entries import Entry, Finding, Summary, Take, Weather
+from icemon.replay.entries import Entry, Finding, Summary, Take, WeatherHour
 from icemon.replay.series import FROM_WEATHER
 from icemon.store.filling import Filler
 
@@ -23,7 +23,7 @@ class StoreWriter:
     def write(self, entry: Entry) -> None:
         if isinstance(entry, Take):
             self._begin(entry)
-        elif isinstance(entry, Weather) and self._is_storing:
+        elif isinstance(entry, WeatherHour) and self._is_storing:
             self._filler.add(entry.air, entry.take.source)
         elif isinstance(entry, Finding) and self._is_storable(entry.record):
             self._filler.add(entry.record, entry.source)

@@ -11,7 +11,7 @@ from icemon.calibration.watch import CalibrationWatch
 from icemon.config import Settings
 from icemon.records import Hole
 from icemon.replay.entries import Entry, Summary
-from icemon.replay.hearing import Listening
+from icemon.replay.hearing import FileListener
 from icemon.replay.labels import KeptLabels
 from icemon.replay.ordering import Order, Placement, put_in_order
 from icemon.replay.series import Series
@@ -35,7 +35,7 @@ def replay(
     with_pictures: bool = False,
     on_progress: Callable[[float], None] = lambda share_done: None,
 ) -> Generator[Entry]:
-    """For each file a Take and its Findings, then a Summary; if `continuous`, one Summary after them all.
+    """Yield a Take, its Findings and a Summary for each file, or if `continuous` one Summary at the end.
 
     A file that cannot be read gives a RecordingError in the stream, and the rest go on.
     `timezone` is for start times that carry none, and `archive` gives dated files their air.
@@ -46,7 +46,7 @@ def replay(
     order = put_in_order(paths, timezone) if continuous else Order([Placement(path) for path in paths])
     yield from order.problems
     in_order = [placement.path for placement in order.placements]
-    listening = Listening(
+    listening = FileListener(
         channel=settings.audio.channel, track=track, timezone=timezone, with_spectrogram=with_pictures
     )
     messages = hear_in_order(

@@ -119,7 +119,7 @@ def summary_sentences(summary: Summary) -> Iterator[str]:
     if summary.edited_by:
         yield f"This is edited: only the events in {printable(summary.edited_by)} count."
     yield state.reason
-    if wanted := _cracks_wanted(summary):
+    if wanted := _cracks_needed_sentence(summary):
         yield wanted
     yield f"Required: {100 * state.required_m:.3g} cm ({state.activity.replace('_', ' ')})."
     cracks = _counted(summary.events_accepted - summary.choruses, "crack")
@@ -154,7 +154,7 @@ def _duration_text(duration_s: float) -> str:
     return f"{duration_s / 60:.1f} min" if duration_s < 7200 else f"{duration_s / 3600:.1f} h"
 
 
-def _cracks_wanted(summary: Summary) -> str | None:
+def _cracks_needed_sentence(summary: Summary) -> str | None:
     state, agreeing = summary.state, summary.progress.agreeing_cracks
     more = summary.cracks_needed - agreeing
     if more <= 0 or state.level is Level.UNSAFE:

@@ -10,7 +10,7 @@ from multiprocessing.connection import Connection, wait
 from typing import TypeAlias
 
 from icemon.audio.files.recording import RecordingError
-from icemon.replay.hearing import Ended, Heard, Message
+from icemon.replay.hearing import DetectedBlock, DetectionEnd, Message
 from icemon.replay.ordering import Placement
 
 Hear: TypeAlias = Callable[[Placement], Iterator[Message]]
@@ -24,7 +24,7 @@ _DIED = "the process that read it died; try it alone, to see why"
 def hear_in_order(
     placements: Sequence[Placement], hear: Hear, *, jobs: int, on_progress: OnProgress
 ) -> Generator[tuple[int, Message]]:
-    """Each message with the index of its file. Close the generator to stop the work early."""
+    """Yield each message with the index of its file. Close the generator to stop the work early."""
     if min(jobs, len(placements)) <= 1:
         for index, placement in enumerate(placements):
             for message in hear(placement):
@@ -76,7 +76,7 @@ class _Worker:
         except (EOFError, OSError):
             message = RecordingError(self._placement.path, _DIED)
         self.messages.append(pickle.dumps(message))
-        if isinstance(message, Ended | RecordingError):
+        if isinstance(message, DetectionEnd | RecordingError):
             self.stop()
         return message
 
@@ -94,7 +94,7 @@ class _Worker:
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """A process forked in here never hears Ctrl-C. The parent does, and stops it."""
+    """Block Ctrl-C, so that a process forked here never gets it. The parent does, and stops it."""
     previous = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield
@@ -103,6 +103,6 @@ def _interrupts_held() -> Iterator[None]:
 
 
 def _share_done(message: Message) -> float:
-    if isinstance(message, Heard):
+    if isinstance(message, DetectedBlock):
         return message.share_done
-    return float(isinstance(message, Ended | RecordingError))
+    return float(isinstance(message, DetectionEnd | RecordingError))

@@ -32,16 +32,16 @@ class DriverHungError(Exception):
     """PortAudio cannot be used again, nor closed, so a normal exit would wait for ever."""
 
 
-class Reading(NamedTuple):
+class InputLevel(NamedTuple):
     rms: float
     has_fine_steps: bool  # finer than 16 bits give, so a low level is no fault
 
 
 class Meter:
-    """A sound card lets only one program listen. So if it does not open, the station is asked instead."""
+    """Follows an input's level. If the running station holds the sound card, it asks the station instead."""
 
     def __init__(
-        self, source: AudioSource, ask_station: Callable[[], Reading | None], *, has_driver: bool
+        self, source: AudioSource, ask_station: Callable[[], InputLevel | None], *, has_driver: bool
     ) -> None:
         self._has_driver = has_driver
         self._source = source
@@ -96,7 +96,7 @@ class Meter:
                         self._lose(heard.reason)
                     elif heard is not None:
                         for part in np.array_split(heard.samples, max(round(heard.duration_s / LEVEL_S), 1)):
-                            self._take(Reading(float(part.std()), has_fine_steps(part)))
+                            self._take(InputLevel(float(part.std()), has_fine_steps(part)))
         except IcemonError as error:
             return self._lose(str(error))
         while not stop.wait(LEVEL_S):
@@ -107,7 +107,7 @@ class Meter:
                 self._take(reading)
         return None
 
-    def _take(self, reading: Reading) -> None:
+    def _take(self, reading: InputLevel) -> None:
         rms, self.has_fine_steps = reading
         if self.usual_rms is not None and _dbfs(rms) >= _dbfs(self.usual_rms) + CLAP_DB:
             self.heard_clap = True
@@ -127,7 +127,7 @@ def _dbfs(rms: float) -> float:
 
 @contextmanager
 def _drivers_hushed() -> Iterator[None]:
-    """ALSA and PortAudio would write all over the meter."""
+    """Silence standard error, to which ALSA and PortAudio would write all over the meter."""
     sys.stderr.flush()
     kept = os.dup(2)
     try:

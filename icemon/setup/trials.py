@@ -11,13 +11,13 @@ from icemon.broker import Connection, tls_context
 from icemon.config import Settings
 from icemon.config.audio import AudioSettings
 from icemon.doctor.connections import first_reading
-from icemon.doctor.finding import Grade
 from icemon.doctor.microphone import station_inputs
+from icemon.doctor.result import CheckStatus
 from icemon.doctor.service import find_service
 from icemon.doctor.sound import CAMERA_SETTINGS, MIXER, judge_level
 from icemon.errors import IcemonError
 from icemon.setup.draft import Draft
-from icemon.setup.meter import Meter, Reading
+from icemon.setup.meter import InputLevel, Meter
 from icemon.setup.place import Coordinates
 from icemon.setup.terminal import Terminal, sentence
 from icemon.thermometer import open_thermometer
@@ -31,11 +31,11 @@ def try_microphone(draft: Draft, terminal: Terminal) -> None:
     audio, station = draft.settings.audio, draft.in_force()
     may_be_held = _may_be_the_stations(audio, station)
 
-    def ask_station() -> Reading | None:
+    def ask_station() -> InputLevel | None:
         service = find_service(station.http) if may_be_held else None
         if service is None or service.input_rms is None:
             return None
-        return Reading(service.input_rms, bool(service.sound and service.sound.has_fine_steps))
+        return InputLevel(service.input_rms, bool(service.sound and service.sound.has_fine_steps))
 
     meter = Meter(live_source(audio), ask_station, has_driver=audio.url is None)
     with meter.running():
@@ -56,7 +56,7 @@ def try_microphone(draft: Draft, terminal: Terminal) -> None:
         raise IcemonError(f"no clap was heard, so this may be another microphone. Its level: {level.text}")
     listener = "The running station hears" if meter.is_through_station else "Heard"
     heard = f"{listener} {'the clap' if meter.heard_clap else 'it'}. Its level: {level.text}."
-    (terminal.good if level.grade is Grade.OK else terminal.bad)(heard)
+    (terminal.good if level.status is CheckStatus.OK else terminal.bad)(heard)
     return None
 
 

@@ -1,7 +1,14 @@
 import pytest
 
 from icemon.audio.live import inputs as inputs_module
-from icemon.audio.live.inputs import Choice, Input, MicrophoneError, find_input, name_inputs, refuse_numbered
+from icemon.audio.live.inputs import (
+    Input,
+    InputChoice,
+    MicrophoneError,
+    find_input,
+    name_inputs,
+    refuse_numbered,
+)
 from icemon.audio.live.sound_server import ServerSource
 from icemon.errors import IcemonError
 
@@ -107,7 +114,7 @@ def test_a_name_with_a_port_holds_when_the_other_of_the_two_is_gone(plug_in):
 @pytest.mark.parametrize(("is_busy", "cause"), [(True, "another program"), (False, "group `audio`")])
 def test_a_card_that_portaudio_cannot_open_is_refused_with_the_cause(plug_in, is_busy, cause):
     plug_in(1, is_busy=is_busy)
-    choice = Choice(name=USB, channel=None, sample_rate_hz=None, block_s=0.2)
+    choice = InputChoice(name=USB, channel=None, sample_rate_hz=None, block_s=0.2)
     with pytest.raises(MicrophoneError, match=cause):
         choice.channels(find_input(inputs(), USB))
 

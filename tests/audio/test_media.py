@@ -305,7 +305,7 @@ def test_reading_can_start_late_and_keeps_the_time(tmp_path, name, joined):
         whole = np.concatenate(list(recording.blocks()))
     start_s = 40 * joined - 5
     with open_recording(tmp_path / name) as recording:
-        gap, *rest = recording.stretches(start_s)
+        gap, *rest = recording.blocks_and_gaps(start_s)
     assert isinstance(gap, Gap)
     assert start_s - 25 < gap.duration_s <= start_s
     samples = np.concatenate(rest)

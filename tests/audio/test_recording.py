@@ -83,7 +83,7 @@ def test_the_quiet_spells_of_a_triggered_audiomoth_take_their_true_time(tmp_path
     (tmp_path / name).write_bytes(triggered_bytes(125, spell, 6250, spell))
     with open_recording(tmp_path / name) as recording:
         assert recording.duration_s == pytest.approx(102 + 2 * 1.024, abs=0.001)
-        gaps = [each for each in recording.stretches() if isinstance(each, Gap)]
+        gaps = [each for each in recording.blocks_and_gaps() if isinstance(each, Gap)]
     assert (gaps, recording.warnings) == ([Gap(2), Gap(100)], [])
     expected = np.concatenate([np.zeros(12 + 2 * RATE_HZ), spell, np.zeros(100 * RATE_HZ), spell])
     np.testing.assert_allclose(read(tmp_path / name)[0], expected, atol=1e-4)

@@ -3,8 +3,7 @@
 import pytest
 
 from icemon.config.settings import HttpSettings
-from icemon.doctor.service import find_service
-from icemon.doctor.siting import check_siting
+from icemon.doctor.service import check_siting, find_service
 from icemon.snapshot import Counts
 from tests.support.dashboard import Dashboard
 from tests.support.snapshots import a_snapshot

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from icemon.audio.live.quality import measure
 from icemon.config.settings import HttpSettings
-from icemon.doctor.finding import Grade
+from icemon.doctor.result import CheckStatus
 from icemon.doctor.service import find_service
 from icemon.doctor.sound import judge
 from tests.support.dashboard import Dashboard
@@ -22,7 +22,9 @@ def tone(frequency_hz):
 
 
 def complaints(samples):
-    return {each.subject: each.text for each in judge(measure(samples, RATE_HZ)) if each.grade != Grade.OK}
+    return {
+        each.subject: each.text for each in judge(measure(samples, RATE_HZ)) if each.status != CheckStatus.OK
+    }
 
 
 @settings(max_examples=20)

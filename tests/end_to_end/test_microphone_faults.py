@@ -142,9 +142,9 @@ def test_the_buffers_of_closed_streams_do_not_pile_up(microphone):
     script = """
 import gc
 from icemon.audio.live.microphone import Capture, CaptureBuffer
-from icemon.audio.live.inputs import Choice
+from icemon.audio.live.inputs import InputChoice
 gc.disable()  # a daemon may run for hours between full collections
-choice = Choice(name="pulse", channel=None, sample_rate_hz=None, block_s=0.02)
+choice = InputChoice(name="pulse", channel=None, sample_rate_hz=None, block_s=0.02)
 device = choice.find()
 for _ in range(5):
     Capture(choice, device).close()

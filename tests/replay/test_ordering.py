@@ -30,7 +30,7 @@ def test_parts_with_one_start_time_go_by_their_names(tmp_path):
         save(tmp_path / f"{name}.wav", lake(200 + 40 * seed, seed, 5))
     places, notices = order_of(tmp_path)
     assert [place.path.stem for place in places] == names
-    assert (notices, any(place.is_in_doubt or place.repeated_s for place in places)) == ([], False)
+    assert (notices, any(place.has_time_conflict or place.repeated_s for place in places)) == ([], False)
 
 
 def test_the_sample_count_of_a_bwf_orders_its_parts_before_their_names_do(tmp_path):
@@ -55,7 +55,7 @@ def test_only_the_overlap_of_an_excerpt_is_a_repeat_though_its_name_is_rounded(t
     save(tmp_path / "20240115_120000.wav", lake(200, 0, 24))
     encode(tmp_path / "20240115_120010.mp3", lake(200, 0)[round(10.6 * RATE_HZ) :])
     (_, excerpt), _ = order_of(tmp_path)
-    assert (excerpt.repeated_s, excerpt.is_in_doubt) == (pytest.approx(13.4, abs=0.05), False)
+    assert (excerpt.repeated_s, excerpt.has_time_conflict) == (pytest.approx(13.4, abs=0.05), False)
 
 
 @pytest.mark.parametrize(
@@ -83,5 +83,5 @@ def test_without_one_the_order_is_in_doubt(tmp_path):
     for seed, clock in enumerate(["023000", "023010"]):
         save(tmp_path / f"20241027_{clock}.wav", lake(200 + 40 * seed, seed))
     places, [notice] = order_of(tmp_path)
-    assert [place.is_in_doubt for place in places] == [False, True]
+    assert [place.has_time_conflict for place in places] == [False, True]
     assert "--timezone" in notice

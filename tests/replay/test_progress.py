@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from icemon.replay.progress import ProgressBar
+from icemon.replay.running import ProgressBar
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from icemon.audio.files.recording import RecordingError
 from icemon.config import load_settings
 from icemon.records import Event, Level, Source
 from icemon.replay.entries import Finding, Notice, Take
-from icemon.replay.hearing import Ended, Heard
+from icemon.replay.hearing import DetectedBlock, DetectionEnd
 from icemon.replay.ordering import Placement
 from icemon.replay.series import Series
 from tests.support.event_streams import DAY, HOUR, Streams
@@ -30,8 +30,8 @@ def cracks(thickness_m=0.25, per_hour=120):
 def a_file(at_s=0, detections=(), *, length_s=HOUR, is_sound_lost=False, is_simulated=False, **place):
     start = datetime.fromtimestamp(START_S + at_s, UTC)
     metadata = Metadata(start_time=start, start_time_source="file name", is_simulated=is_simulated)
-    heard = Heard(list(detections), length_s, 1, is_sound_lost)
-    return Placement(PATH, START_S + at_s, **place), [metadata, heard, Ended(length_s, [], None)]
+    heard = DetectedBlock(list(detections), length_s, 1, is_sound_lost)
+    return Placement(PATH, START_S + at_s, **place), [metadata, heard, DetectionEnd(length_s, [], None)]
 
 
 def play(*files, kind=Finding, **options):
@@ -53,7 +53,7 @@ def test_whole_recordings_of_thick_ice_are_adequate():
     ("files", "options"),
     [
         ([a_file(0, cracks(), is_sound_lost=True)], {}),
-        ([a_file(0, cracks(), is_in_doubt=True)], {}),
+        ([a_file(0, cracks(), has_time_conflict=True)], {}),
         ([a_file(0, cracks()), a_file(3 * DAY, cracks())], {"is_incomplete": True}),
         ([a_file(0), UNREADABLE, a_file(3 * DAY, cracks())], {}),
         ([UNREADABLE, a_file(0, cracks())], {}),

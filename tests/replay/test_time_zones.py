@@ -3,7 +3,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from icemon.errors import IcemonError
-from icemon.replay.time_zones import parse_time_zone
+from icemon.replay.ordering import parse_time_zone
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import multiprocessing
 import os
 from pathlib import Path
 
-from icemon.replay.hearing import Ended, Heard
+from icemon.replay.hearing import DetectedBlock, DetectionEnd
 from icemon.replay.ordering import Placement
 from icemon.replay.workers import hear_in_order
 
@@ -20,7 +20,7 @@ def test_files_are_heard_at_once_and_reported_in_order():
         if placement == FILES[-1]:
             last_was_heard.set()
         waited = placement != FILES[0] or last_was_heard.wait(60)
-        yield Ended(1, [placement.path.name] * waited, None)
+        yield DetectionEnd(1, [placement.path.name] * waited, None)
 
     assert [(index, ended.warnings) for index, ended in run(hear)] == [(0, ["a"]), (1, ["b"]), (2, ["c"])]
 
@@ -29,17 +29,17 @@ def test_a_crash_costs_only_its_own_file():
     def hear(placement):
         if placement == FILES[1]:
             os._exit(1)
-        yield Ended(1, [], None)
+        yield DetectionEnd(1, [], None)
 
     first, second, third = (report for _, report in run(hear))
-    assert first == third == Ended(1, [], None)
+    assert first == third == DetectionEnd(1, [], None)
     assert str(second).startswith("b: the process that read it died")
 
 
 def test_closing_the_stream_stops_the_workers():
     def hear(placement):
         while True:
-            yield Heard([], 0, 0)
+            yield DetectedBlock([], 0, 0)
 
     reports = run(hear)
     next(reports)

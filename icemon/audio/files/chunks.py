@@ -52,6 +52,8 @@ _DIALECTS = (
 
 @dataclass(frozen=True, kw_only=True)
 class Layout:
+    """The position and length of a file's sound, and the chunks that describe it."""
+
     byte_order: str  # as `struct` and NumPy spell it
     data_start: int
     data_bytes: int  # what the file really holds
@@ -126,7 +128,7 @@ def read_layout(file: FileWindow) -> Layout | None:
 
 
 def _sound_ends_at(file: FileWindow, end: int, dialect: _Dialect) -> bool:
-    """Whether the file's end, a tag or another chunk lies where the header says that the sound stops."""
+    """Say whether the file's end, a tag or another chunk lies where the header says that the sound stops."""
     if end + 8 >= file.size:
         return end <= file.size
     for start in range(end, end + max(dialect.alignment, 2)):

@@ -18,7 +18,7 @@ _GLITCH = 1000.0  # 60 dB over full scale
 
 @dataclass(frozen=True, slots=True)
 class Sound:
-    """No longer than about `block_frames`. The rate and the channels may differ from the last."""
+    """A decoded block of up to about `block_frames`. Its rate and channels may differ from the last one's."""
 
     frames: Frames
     sample_rate_hz: int
@@ -36,7 +36,7 @@ class Gap:
     duration_s: float
 
 
-class Picture(NamedTuple):
+class VideoTrack(NamedTuple):
     """What a video states of its picture. A figure that it does not state is zero."""
 
     duration_s: float
@@ -54,7 +54,7 @@ class Decoder(Protocol):
     channels: int
     tags: Mapping[str, str]  # by lower-case name
     stated_s: float | None  # the header's length, which is only a hint
-    picture: Picture | None
+    picture: VideoTrack | None
     track: int  # counted from 1, among the sound tracks
     tracks: list[int]  # those that can be decoded, the default first
     bytes_passed: int  # how far into the file it has come

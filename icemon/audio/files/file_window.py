@@ -9,7 +9,7 @@ _SEARCH_BYTES = 1 << 20
 
 @dataclass
 class FileWindow:
-    """Positions count from `start`. Windows on one file do not disturb each other."""
+    """A range of a file's bytes. Positions count from `start`, and each window has its own."""
 
     descriptor: int
     start: int
@@ -32,7 +32,7 @@ class FileWindow:
         return found
 
     def find_all(self, start: int, *wanted: bytes) -> Iterator[int]:
-        """Each position from `start` at which any of them begins, in order."""
+        """Yield, in order, each position from `start` at which any of `wanted` begins."""
         for position in range(start, self.size, _SEARCH_BYTES):
             piece = self.read_at(position, _SEARCH_BYTES + max(map(len, wanted)))
             found = []

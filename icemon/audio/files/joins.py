@@ -28,7 +28,7 @@ class Part:
 
     file: FileWindow
     layout: Layout | None = None  # of a WAV or one of its kin
-    stray_bytes: int = 0  # those that its container cannot account for
+    unaccounted_bytes: int = 0  # those that its container cannot account for
     missing_bytes: int = 0  # those that its container states, beyond its end
     tag_bytes: int = 0  # of ID3 tags at its start
     is_last: bool = True
@@ -66,7 +66,7 @@ def _first_part(file: FileWindow) -> Part:
 
 def _ogg_link(file: FileWindow, position: int) -> Part:
     """Return the first link of a chained Ogg, which opens with a first page for each track (RFC 3533)."""
-    has_begun, stray_bytes = False, 0
+    has_begun, unaccounted_bytes = False, 0
     while position < file.size:
         header = file.read_at(position, _OGG_HEADER_BYTES + 255).ljust(_OGG_HEADER_BYTES, b"\0")
         is_first = header.startswith(b"OggS\0") and header[5] & _OGG_FIRST_PAGE
@@ -79,9 +79,9 @@ def _ogg_link(file: FileWindow, position: int) -> Part:
         is_whole = end == file.size or following.startswith((b"OggS", b"TAG")) or _OPENING.match(following)
         if not (header.startswith(b"OggS") and is_whole):
             end = next(file.find_all(position + 1, b"OggS\0"), file.size)
-            stray_bytes += 0 if header.startswith(b"TAG") and end - position == 128 else end - position
+            unaccounted_bytes += 0 if header.startswith(b"TAG") and end - position == 128 else end - position
         position = end
-    return Part(file.narrowed(0, position), stray_bytes=stray_bytes)
+    return Part(file.narrowed(0, position), unaccounted_bytes=unaccounted_bytes)
 
 
 class _Box(NamedTuple):
@@ -103,7 +103,7 @@ def _mp4(file: FileWindow, start: int) -> Part:
         end, is_in_fragments = box.end, is_in_fragments or box.name == b"moof"
     # After a whole index, what is not a box is some maker's trailer. Fragments have no index to show a loss.
     surplus = (file.size - end) * is_in_fragments
-    return Part(file, stray_bytes=max(surplus, 0), missing_bytes=max(-surplus, 0))
+    return Part(file, unaccounted_bytes=max(surplus, 0), missing_bytes=max(-surplus, 0))
 
 
 def _hide_picture_index(file: FileWindow, movie: _Box) -> dict[int, bytes]:

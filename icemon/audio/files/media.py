@@ -11,7 +11,7 @@ import numpy as np
 from av.stream import Disposition
 
 from icemon.audio.ffmpeg import read_only, sound_decoders, sound_tracks, to_frames
-from icemon.audio.files.decoders import Gap, Picture, Sound, UndecodableError, block_frames
+from icemon.audio.files.decoders import Gap, Sound, UndecodableError, VideoTrack, block_frames
 from icemon.audio.files.file_window import FileWindow
 from icemon.audio.files.joins import Part
 
@@ -132,7 +132,9 @@ class MediaDecoder:
         if failing_s > _FRAMES_CUT_IN_TWO * frame_s:
             failed_s += failing_s
         if not has_skipped:
-            self.unread_s = max(failed_s, gaps_s, self._shortfall_s(read_s), self._stray_s(read_s, frame_s))
+            self.unread_s = max(
+                failed_s, gaps_s, self._shortfall_s(read_s), self._unaccounted_s(read_s, frame_s)
+            )
 
     def _packets(self) -> Iterator[tuple["av.Packet[Any]", list[av.AudioFrame] | None]]:
         """Yield each packet with its frames, or with None if it cannot be decoded."""
@@ -171,17 +173,17 @@ class MediaDecoder:
         short_s = (self.stated_s or 0) - read_s
         return short_s if short_s > _LENGTH_SLACK_S + _LENGTH_SLACK * read_s else 0.0
 
-    def _stray_s(self, read_s: float, frame_s: float) -> float:
+    def _unaccounted_s(self, read_s: float, frame_s: float) -> float:
         """Return the length of the sound that would fill the bytes which gave none."""
-        size, stray_bytes, slack_s = self._part.file.size, self._part.stray_bytes, 0.0
+        size, unaccounted_bytes, slack_s = self._part.file.size, self._part.unaccounted_bytes, 0.0
         if self._is_bare:
             size -= min(self._first_byte, self._part.tag_bytes + _LARGEST_BARE_FRAME_BYTES)
-            stray_bytes = size - self._bytes_decoded
+            unaccounted_bytes = size - self._bytes_decoded
             slack_s = max(_FRAMES_CUT_IN_TWO * frame_s, _JITTER_S)
         elif self.stated_s is None or self._has_given_up:  # pictures and an index may follow the last sound
-            stray_bytes, slack_s = size - self.bytes_passed, 2 + 0.02 * read_s
-        stray_s = read_s * stray_bytes / max(size - stray_bytes, 1)
-        return stray_s if stray_s > slack_s else 0.0
+            unaccounted_bytes, slack_s = size - self.bytes_passed, 2 + 0.02 * read_s
+        unaccounted_s = read_s * unaccounted_bytes / max(size - unaccounted_bytes, 1)
+        return unaccounted_s if unaccounted_s > slack_s else 0.0
 
     def _stated_length_s(self) -> float | None:
         """Return None where FFmpeg would only guess, as it does from the size of an MP3 with no header."""
@@ -207,7 +209,7 @@ def _length_s(track: av.stream.Stream) -> float:
     return 0.0
 
 
-def _picture_of(container: av.container.InputContainer) -> Picture | None:
+def _picture_of(container: av.container.InputContainer) -> VideoTrack | None:
     """Describe the longest moving picture. A cover or a single still is none."""
     pictures = []
     for track in container.streams.video:
@@ -215,7 +217,7 @@ def _picture_of(container: av.container.InputContainer) -> Picture | None:
             rate = float(track.average_rate or 0)
             # Without its index, FFmpeg gives a track the length of the whole file.
             is_counted = track.frames and rate and not len(track.index_entries)
-            pictures.append(Picture(track.frames / rate if is_counted else _length_s(track), rate))
+            pictures.append(VideoTrack(track.frames / rate if is_counted else _length_s(track), rate))
     return max(pictures, default=None)
 
 

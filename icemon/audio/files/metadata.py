@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
 
-from icemon.audio.files.decoders import Picture
+from icemon.audio.files.decoders import VideoTrack
 from icemon.simulation import SIMULATION_MARK
 
 PLAUSIBLE_TEMP_C = (-50.0, 25.0)  # over floating ice; a case in the sun or a pocket reads higher
@@ -48,7 +48,7 @@ _WAMD_TIMESTAMP, _WAMD_TIME_EXPANSION = 0x05, 0x0F
 
 @dataclass(frozen=True, kw_only=True)
 class Metadata:
-    """Each source is a name for people to read, such as "AudioMoth comment"."""
+    """What a recording says of itself. Each source is a name for people, such as "AudioMoth comment"."""
 
     start_time: datetime | None = None  # in UTC
     start_time_source: str | None = None
@@ -69,7 +69,7 @@ def read_metadata(
     chunks: Mapping[bytes, bytes],
     timezone: tzinfo | None = None,
     duration_s: float = 0.0,
-    picture: Picture | None = None,
+    picture: VideoTrack | None = None,
 ) -> Metadata:
     """Take each figure from the best source that has a plausible one. `timezone` is for a time with none."""
     comment = tags.get("comment", "")
@@ -115,7 +115,7 @@ def _guano_fields(chunk: bytes) -> dict[str, str]:
 
 
 def _wamd_fields(chunk: bytes) -> dict[int, bytes]:
-    """Wildlife Acoustics' own chunk: each field has a number and a length."""
+    """Return the fields of Wildlife Acoustics' own chunk by their numbers."""
     fields, position = {}, 0
     while position + 6 <= len(chunk):
         number, size = struct.unpack_from("<HI", chunk, position)
@@ -128,7 +128,7 @@ def _time_expansions(
     guano: Mapping[str, str],
     wamd: Mapping[int, bytes],
     tags: Mapping[str, str],
-    picture: Picture | None,
+    picture: VideoTrack | None,
     sound_s: float,
 ) -> Iterator[tuple[float, str]]:
     if stated := re.fullmatch(r"(\d{1,3})(\.0*)?", guano.get("TE", "")):

@@ -87,7 +87,7 @@ class Recording:
         """
         if self._duration_s is None:
             with open_recording(self.path, channel=1, track=self.track) as again:
-                for _ in again.stretches():
+                for _ in again.blocks_and_gaps():
                     pass
                 self._duration_s = again.duration_s
         return self._duration_s
@@ -102,22 +102,22 @@ class Recording:
         A gap becomes silence. Raises RecordingError if the sound turns out to be unreadable.
         """
         unbroken = chain.from_iterable(
-            self._silence(stretch) if isinstance(stretch, Gap) else [stretch] for stretch in self.stretches()
+            self._silence(piece) if isinstance(piece, Gap) else [piece] for piece in self.blocks_and_gaps()
         )
         if block_s is None:
             yield from unbroken
             return
         size = max(round(block_s * self.sample_rate_hz), 1)
         rest: Samples = np.zeros(0, np.float32)
-        for stretch in unbroken:
-            rest = np.concatenate([rest, stretch])
+        for piece in unbroken:
+            rest = np.concatenate([rest, piece])
             while len(rest) >= size:
                 yield rest[:size]
                 rest = rest[size:]
         if len(rest):
             yield rest
 
-    def stretches(self, start_s: float = 0.0) -> Iterator[Samples | Gap]:
+    def blocks_and_gaps(self, start_s: float = 0.0) -> Iterator[Samples | Gap]:
         """Yield the sound as `blocks` does, but each gap as a `Gap`.
 
         With `start_s`, the sound begins at that time or up to 25 s before it, and gaps stand for all that
@@ -335,10 +335,10 @@ def _join(waiting: list[Sound]) -> Sound:
     return joined
 
 
-def _resampled(stretches: Iterator[Samples], from_hz: int, to_hz: int) -> Iterator[Samples]:
+def _resampled(blocks: Iterator[Samples], from_hz: int, to_hz: int) -> Iterator[Samples]:
     if from_hz == to_hz:
-        return stretches
+        return blocks
     stream = soxr.ResampleStream(from_hz, to_hz, 1, dtype="float32")
     nothing: Samples = np.zeros(0, np.float32)
-    pieces = (stream.resample_chunk(each, last=each is nothing) for each in chain(stretches, [nothing]))
+    pieces = (stream.resample_chunk(each, last=each is nothing) for each in chain(blocks, [nothing]))
     return filter(len, pieces)

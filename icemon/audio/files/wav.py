@@ -13,7 +13,7 @@ from typing import Self
 import soundfile
 
 from icemon.audio.files.chunks import Layout
-from icemon.audio.files.decoders import Gap, Picture, Sound, UndecodableError, block_frames
+from icemon.audio.files.decoders import Gap, Sound, UndecodableError, VideoTrack, block_frames
 from icemon.audio.files.file_window import FileWindow
 
 _PCM, _IEEE_FLOAT, _EXTENSIBLE = 0x0001, 0x0003, 0xFFFE
@@ -33,7 +33,7 @@ _TRIGGERED_COMMENT = re.compile(r"AudioMoth.*(threshold|trigger)")
 class WavDecoder:
     """Reads the samples from where the layout found them, whatever the header's length said."""
 
-    picture: Picture | None = None
+    picture: VideoTrack | None = None
     track, bytes_passed, unread_s, may_be_slowed = 1, 0, 0.0, False
 
     @classmethod
@@ -86,7 +86,7 @@ class WavDecoder:
         yield from self._read_between(start, self._data.size)
 
     def close(self) -> None:
-        """The file belongs to the caller."""
+        """Do nothing, since the file belongs to the caller."""
 
     def _read_between(self, start: int, end: int) -> Iterator[Sound]:
         end -= (end - start) % self._frame_bytes

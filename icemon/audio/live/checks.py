@@ -25,7 +25,7 @@ _CHORUS_GAP_SPAN_S = 120.0  # with that many gaps in it, the sound is seldom unb
 _DEAF_AFTER_GAP_S = 1.0  # a crack is found only with unbroken sound around it
 
 
-class Kind(NamedTuple):
+class InputKind(NamedTuple):
     """What differs between a microphone and a stream."""
 
     gain_in: str
@@ -35,14 +35,14 @@ class Kind(NamedTuple):
     can_play_recordings: bool
 
 
-MICROPHONE = Kind(
+MICROPHONE = InputKind(
     gain_in="`alsamixer`",
     silence_advice="check its cable, mute switch and capture level",
     rate_advice="set audio.sample_rate_hz to another rate, such as 48000, or use another sound card",
     gap_advice="check its cable, and what else keeps the computer busy",
     can_play_recordings=False,
 )
-STREAM = Kind(
+STREAM = InputKind(
     gain_in="the camera's settings",
     silence_advice="turn its microphone on, its volume up and its noise suppression off",
     rate_advice="choose another audio rate or codec in its settings",
@@ -54,7 +54,7 @@ STREAM = Kind(
 class LiveSound:
     """Turns what arrives from one input into blocks, or into a fault while it is unfit to analyse."""
 
-    def __init__(self, name: str, kind: Kind, *, channel: int | None) -> None:
+    def __init__(self, name: str, kind: InputKind, *, channel: int | None) -> None:
         self.rate = RateCheck()
         self._name, self._kind, self._channel = name, kind, channel
         self._loops = LoopCheck()  # it outlasts a loss, since a server may play its file once a connection

@@ -49,7 +49,7 @@ class StreamError(IcemonError):
     """Its text continues a sentence that begins with the stream's address."""
 
 
-class UnreachableError(StreamError):
+class StreamUnreachableError(StreamError):
     """No connection was made, so nothing that is asked of the server would help."""
 
 
@@ -116,10 +116,12 @@ def explain(error: Exception, log: str = "") -> StreamError:
     if isinstance(error, av.InvalidDataError | av.ArgumentError):
         return StreamError("gives no stream of sound; a web page or a playlist, such as HLS, will not do")
     if isinstance(error, socket.gaierror) or "Failed to resolve" in log:
-        return UnreachableError("cannot be found by that name; check audio.url, or give its IP address")
+        return StreamUnreachableError("cannot be found by that name; check audio.url, or give its IP address")
     cause = getattr(error, "strerror", None) or type(error).__name__
     if isinstance(error, ConnectionError | TimeoutError) or number in _NO_ROUTE:
-        return UnreachableError(f"cannot be reached ({cause}); check its power, the network and audio.url")
+        return StreamUnreachableError(
+            f"cannot be reached ({cause}); check its power, the network and audio.url"
+        )
     return StreamError(f"cannot be read ({cause}); check audio.url and the camera's settings")
 
 

@@ -36,6 +36,8 @@ class MicrophoneError(IcemonError):
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Input:
+    """A sound input that a user can name in audio.device."""
+
     name: str  # without the card number
     description: str = ""
     index: int | None = None  # PortAudio's, until the next listing. None if PortAudio cannot open it
@@ -209,7 +211,7 @@ def find_input(inputs: Sequence[Input], name: str | None, *, whole_name: bool = 
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Choice:
+class InputChoice:
     """Which input to open, and how."""
 
     name: str | None

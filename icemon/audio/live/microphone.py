@@ -12,8 +12,8 @@ import numpy as np
 
 from icemon.audio.live.checks import MICROPHONE, LiveSound
 from icemon.audio.live.inputs import (
-    Choice,
     Input,
+    InputChoice,
     MicrophoneError,
     refuse_numbered,
     sends_no_sound,
@@ -69,7 +69,7 @@ class CaptureBuffer:
 class Capture:
     """Gives frames from the chosen input, and from no other, or else raises MicrophoneError."""
 
-    def __init__(self, choice: Choice, device: Input) -> None:
+    def __init__(self, choice: InputChoice, device: Input) -> None:
         gc.collect()  # a closed stream holds its buffer in a cycle, and a dead input closes one a minute
         self._device = device
         self._buffer = CaptureBuffer(BUFFER_S * max(choice.rates_hz(device)), choice.channels(device))
@@ -112,13 +112,15 @@ class Capture:
 
 
 class Microphone:
-    """Retries for ever, and never turns to another input than the one it first heard."""
+    """Hears a sound card, and reopens it for ever. It never turns to another input than the first."""
 
     kind = Source.MICROPHONE
 
     def __init__(self, *, device: str | None, channel: int | None, sample_rate_hz: int | None) -> None:
         refuse_numbered(device)
-        self._choice = Choice(name=device, channel=channel, sample_rate_hz=sample_rate_hz, block_s=BLOCK_S)
+        self._choice = InputChoice(
+            name=device, channel=channel, sample_rate_hz=sample_rate_hz, block_s=BLOCK_S
+        )
         self.overruns = 0
 
     def listen(self, stop: threading.Event) -> Generator[Heard, None, None]:

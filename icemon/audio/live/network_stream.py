@@ -13,7 +13,7 @@ from icemon.audio.live.connection import (
     LoginError,
     RefusedError,
     StreamError,
-    UnreachableError,
+    StreamUnreachableError,
     explain,
     open_stream,
 )
@@ -42,7 +42,7 @@ _A_RECORDING = (
 
 
 class NetworkStream:
-    """Retries for ever. A thread of its own receives the stream, since FFmpeg may wait for seconds."""
+    """Hears a stream, and reconnects for ever. A thread of its own receives, since FFmpeg may block."""
 
     kind = Source.MICROPHONE
 
@@ -114,7 +114,7 @@ class NetworkStream:
             try:
                 return (yield from self._hear(_SOUND_ALONE))
             except StreamError as error:
-                if self._has_sent_sound or isinstance(error, UnreachableError | LoginError):
+                if self._has_sent_sound or isinstance(error, StreamUnreachableError | LoginError):
                     raise
         # Some RTSP servers send no sound without the picture. One with no sound shows that only now.
         return (yield from self._hear({}))

@@ -58,6 +58,8 @@ class Playback:
 
 
 def play_recording(recording: Recording, speed: float) -> Playback:
+    """Return a source that plays an open recording at `speed` times real time."""
+
     def sound() -> Iterator[Samples]:
         # A block ahead, so that the last one can tell of a file that was cut short.
         yield from (block for block, _ in pairwise(chain(recording.blocks(), [None])) if block is not None)

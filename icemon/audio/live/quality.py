@@ -27,6 +27,8 @@ _ONLY_HUM = 0.9  # of the power
 
 
 class SoundQuality(NamedTuple):
+    """The level, offset, clipping and hum of a few seconds. Levels are shares of full scale."""
+
     rms: float  # without the offset
     offset: float
     has_fine_steps: bool  # finer than 16 bits give

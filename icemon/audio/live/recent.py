@@ -49,6 +49,8 @@ class RingBuffer:
 
 
 class Excerpt(NamedTuple):
+    """A copy of some recent sound, with its place on the timeline."""
+
     samples: Samples
     sample_rate_hz: int
     time_s: float  # of the first sample, on the station's timeline
@@ -61,7 +63,7 @@ class _Segment(NamedTuple):
 
 
 class RecentAudio:
-    """One thread calls `start` and `append`. Readers do the work, so an unread tap costs one copy."""
+    """Holds the last `KEPT_S` of sound. One thread calls `start` and `append`, and any thread may read."""
 
     def __init__(self) -> None:
         self._segment = _Segment(RingBuffer(1, 1), 1, 0.0)

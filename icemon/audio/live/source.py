@@ -56,6 +56,8 @@ Heard: TypeAlias = Block | Fault | None
 
 
 class AudioSource(Protocol):
+    """A microphone, a network stream, or a playback of other sound."""
+
     @property
     def kind(self) -> Source: ...
 

@@ -16,7 +16,7 @@ from contextlib import closing, suppress
 from dataclasses import asdict
 from pathlib import Path
 
-from icemon.audio.live.inputs import Choice, MicrophoneError, capture_cards, sends_no_sound
+from icemon.audio.live.inputs import InputChoice, MicrophoneError, capture_cards, sends_no_sound
 from icemon.audio.live.sound_server import SourceWatch
 from icemon.backoff import Backoff
 from icemon.errors import IcemonError
@@ -37,7 +37,7 @@ class Trials:
         self._backoff = Backoff(2 * LOOK_S, LONGEST_PAUSE_S)
         self._due_s = 0.0
 
-    def until_it_opens(self, choice: Choice, stop: threading.Event) -> Generator[str | None, None, None]:
+    def until_it_opens(self, choice: InputChoice, stop: threading.Event) -> Generator[str | None, None, None]:
         """Yield at least once a second: what a trial has just found wrong, or None."""
         with closing(SourceWatch()) as server:
             while True:
@@ -71,7 +71,7 @@ def _signs(server: SourceWatch) -> object:
     return capture_cards(), server.sources(), changed_ns
 
 
-def _try_in_a_child(choice: Choice, stop: threading.Event) -> Generator[None, None, None]:
+def _try_in_a_child(choice: InputChoice, stop: threading.Event) -> Generator[None, None, None]:
     try:
         child = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, json.dumps(asdict(choice))],
@@ -100,7 +100,7 @@ def _try_in_a_child(choice: Choice, stop: threading.Event) -> Generator[None, No
             child.kill()
 
 
-def _try(choice: Choice) -> None:
+def _try(choice: InputChoice) -> None:
     device, sound = choice.find(), threading.Event()
     stream = choice.open(device, lambda *_: sound.set())
     if not sound.wait(FIRST_SOUND_S):
@@ -110,7 +110,7 @@ def _try(choice: Choice) -> None:
 
 if __name__ == "__main__":
     try:
-        _try(Choice(**json.loads(sys.argv[1])))
+        _try(InputChoice(**json.loads(sys.argv[1])))
     except IcemonError as error:
         os.write(sys.stdout.fileno(), str(error).encode(errors="replace"))
         os._exit(1)  # a normal exit would wait for a hung driver

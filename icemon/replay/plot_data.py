@@ -32,8 +32,11 @@ class Rows:
         return np.array(self._values[self._columns.index(column) :: len(self._columns)])
 
 
-class Sketch:
-    """Its times are the timeline's own, except the spectrogram's, which count from the first recording."""
+class PlotData:
+    """Collects a replay's entries for a plot.
+
+    Times are the timeline's own, except the spectrogram's, which count from the first recording.
+    """
 
     def __init__(self) -> None:
         self.spectrogram = Spectrogram()
