@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs, upgrades or removes the icemon service. docs/install.md describes the result.
+# Installs, upgrades or removes the icemon service. docs/running.md describes the result.
 #
 # Each version is built in a folder of its own, and one link says which is in use. So the running version
 # is never touched, and going back to it is one rename.
