@@ -14,7 +14,7 @@ def siting(tmp_path):
     def siting(heard_s=86_400, **progress):
         dashboard.show(counts=Counts(audio_s=heard_s), progress=a_snapshot().progress._replace(**progress))
         service = find_service(HttpSettings(port=dashboard.site.port))
-        return [f"{each.grade} {each.text}" for each in check_siting(service)]
+        return [f"{each.status} {each.text}" for each in check_siting(service)]
 
     with Dashboard(tmp_path) as dashboard:
         yield siting
