@@ -23,7 +23,7 @@ from icemon.physics.growth import UNDER_SNOW_COEFFICIENT, grown_thickness_m
 
 HORIZON_DAYS = 90
 SHARE_BELOW_THE_RANGE = 0.025
-SHARE_ABOVE_THE_RANGE = 0.1
+SHARE_ABOVE_THE_RANGE = 0.11
 TYPICAL_ERROR_M = 0.03  # larger errors count linearly, so that a few odd drillings do not steer the fit
 SNOW_WEIGHT = 0.3  # snow drifts, so its depth at one hole says less than the ice's does
 
