@@ -20,7 +20,6 @@ from icemon.audio.files.recording import MOST_CHANNELS, SAMPLE_RATE_RANGE_HZ, Re
 from icemon.config import load_settings
 from icemon.errors import IcemonError, require_between
 from icemon.physics.air import AIR_TEMP_RANGE_C
-from icemon.printable import printable
 from icemon.records import Event, State
 from icemon.replay.entries import Entry, Finding, Notice, Summary
 from icemon.replay.folders import find_recordings
@@ -29,6 +28,7 @@ from icemon.replay.ordering import parse_time_zone
 from icemon.replay.plot_data import PlotData
 from icemon.replay.stream import replay
 from icemon.replay.table import CAUTION, provisional_sentence, summary_sentences
+from icemon.text import printable
 from icemon.verdict import verdict
 
 if TYPE_CHECKING:

@@ -20,16 +20,13 @@ from icemon.config import Settings
 from icemon.daily import DailyTable
 from icemon.errors import IcemonError
 from icemon.physics.growth import DAY_S
-from icemon.printable import printable
 from icemon.records import (
     Air,
     AirOrigin,
     Alert,
-    Date,
     Dated,
     Event,
     Level,
-    Position,
     Source,
     State,
     Tick,
@@ -38,6 +35,7 @@ from icemon.records import (
 from icemon.serialise import message_fields
 from icemon.store import codec
 from icemon.store.codec import BadRecordError
+from icemon.text import printable
 
 MAX_LINE_CHARACTERS = 100_000
 DISORDER_S = 60.0  # rows of one moment may come in any order
@@ -52,7 +50,7 @@ class _Line(NamedTuple):
 
     @property
     def needs_own_source(self) -> bool:
-        """What people report counts whatever the sound came from."""
+        """Whether it counts only if it is from the chosen source. What people report always counts."""
         return isinstance(self.given, Tone | Air | Tick)
 
 
@@ -94,7 +92,8 @@ def _records(
             continue
         given = line.given
         if monitor.now_s == -math.inf:
-            monitor.recall(_surroundings(settings, given.time_s))
+            fixed_air = Air(given.time_s, fixed_c, AirOrigin.FIXED)
+            monitor.recall([*settings.date_and_position(given.time_s), fixed_air])
             yield monitor.state
         if fixed_c is not None and isinstance(given, Air):
             given = Tick(given.time_s)
@@ -111,16 +110,8 @@ def _records(
         daily.finish(monitor.now_s)
 
 
-def _surroundings(settings: Settings, unix_s: float) -> Iterator[Date | Position | Air]:
-    """Yield what the settings say of the station, for a timeline that is Unix time itself."""
-    yield Date(unix_s, unix_s)
-    if (latitude_deg := settings.weather.latitude) is not None:
-        yield Position(unix_s, latitude_deg, settings.weather.longitude or 0.0)
-    yield Air(unix_s, settings.air.temp_c, AirOrigin.FIXED)
-
-
 def _write_spells(states: Iterator[State], units: str, out: TextIO) -> None:
-    """A row for each spell of one level and reason, and then how long each level held."""
+    """Write a row for each spell of one level and reason, and then how long each level held."""
 
     def write(first: State, last: State, until_s: float | None) -> None:
         thickness = "" if last.thickness_m is None else length_text(last.thickness_m, units)

@@ -31,12 +31,12 @@ class BrokerError(IcemonError):
 
 
 def topic_level(station: str) -> str:
-    """The station's name, less whatever would split a topic or act as a wildcard."""
+    """Return the station's name, with an underscore for whatever would split a topic or be a wildcard."""
     return "".join(each if each.isprintable() else "_" for each in re.sub(r"[/+#]", "_", station))
 
 
 def tls_context(settings: MqttSettings) -> ssl.SSLContext | None:
-    """A context that checks the broker's certificate and name, or None without TLS."""
+    """Return a context that checks the broker's certificate and name, or None without TLS."""
     if not settings.tls:
         return None
     try:
@@ -61,9 +61,9 @@ def tls_context(settings: MqttSettings) -> ssl.SSLContext | None:
 
 
 class Connection:
-    """Entering connects. Without an id it only listens, and ousts no station from the broker.
+    """A context manager that connects on entry. Without a `client_id` it displaces no station.
 
-    With an `availability_topic` it says `online` there, and on leaving `offline`, or lets the will say it.
+    With an `availability_topic` it publishes `online` there, and `offline` on leaving or as its last will.
     """
 
     def __init__(

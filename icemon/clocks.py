@@ -1,4 +1,4 @@
-"""What the system says about its own clocks."""
+"""The system's clocks, whether a time server keeps them, and how long to wait before a retry."""
 
 import ctypes
 import sys
@@ -43,11 +43,12 @@ class Clocks:
 
 
 def steady_clock_s() -> float:
-    """Seconds that no one can set, and that go on through a suspend where the system allows."""
+    """Return seconds that no one can set, and that go on through a suspend where the system allows."""
     return time.clock_gettime(getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC))
 
 
 def read_clocks() -> Clocks:
+    """Return the present on each of the machine's clocks."""
     # Asked first, so that a date from before the clock was mended is never vouched for.
     is_synchronised = clock_is_synchronised()
     return Clocks(
@@ -56,7 +57,7 @@ def read_clocks() -> Clocks:
 
 
 def clock_is_synchronised() -> bool:
-    """Whether a time server keeps the date."""
+    """Say whether a time server keeps the date."""
     if sys.platform != "linux":
         return False
     timex = _Timex()  # with no modes, the call only reads
@@ -66,7 +67,7 @@ def clock_is_synchronised() -> bool:
 
 
 def timesyncd_has_just_set_it(flag: Path = _TIMESYNCD_FLAG) -> bool:
-    """timesyncd touches the flag at every answer, so a date set by hand since then lies far from it."""
+    """Say whether timesyncd's flag is recent. A date set by hand since its last answer lies far from it."""
     try:
         return -1 <= time.time() - flag.stat().st_mtime <= _LONGEST_POLL_S
     except OSError:
@@ -84,3 +85,21 @@ def _boot_id() -> str:
         return _BOOT_ID.read_text().strip()
     except OSError:
         return _UNKNOWN_BOOT + uuid.uuid4().hex  # then every run counts as a boot, which errs towards unknown
+
+
+class Backoff:
+    """A pause between tries that doubles with each failure, from `first_s` up to `last_s`."""
+
+    def __init__(self, first_s: float, last_s: float) -> None:
+        self._first_s = self._next_s = first_s
+        self._last_s = last_s
+
+    def pause_s(self, *, worked_for_s: float = 0.0) -> float:
+        """Return the next pause. It starts afresh only after a try that lasted longer than `last_s`."""
+        if worked_for_s > self._last_s:
+            self.reset()
+        pause_s, self._next_s = self._next_s, min(2 * self._next_s, self._last_s)
+        return pause_s
+
+    def reset(self) -> None:
+        self._next_s = self._first_s

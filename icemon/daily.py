@@ -8,7 +8,7 @@ from importlib.metadata import version
 from typing import TextIO
 
 from icemon.records import Basis, Event, Level, Source, State
-from icemon.spreadsheet import cell
+from icemon.text import cell
 
 COLUMNS = (
     *("date", "level", "worst_level", "heard_m", "heard_low_m", "heard_high_m", "scatter_m"),

@@ -12,7 +12,7 @@ from typing import BinaryIO, TextIO
 
 from icemon.audio.files import SOUND_SUFFIXES
 from icemon.errors import IcemonError
-from icemon.printable import printable
+from icemon.text import printable
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 

@@ -38,6 +38,8 @@ class Counts:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class OutputHealth:
+    """Whether an output delivers, and how many messages it holds or has lost."""
+
     problem: str | None
     waiting: int  # messages not yet delivered
     dropped: int  # messages lost to a full queue
@@ -52,6 +54,8 @@ class Credit(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Snapshot:
+    """An immutable view of the station, from which the page, the metrics and the outputs all read."""
+
     station: str
     source: Source
     now: Moment
@@ -67,9 +71,7 @@ class Snapshot:
     restarts: tuple[tuple[str, int], ...]
     forecast: Forecast | None = None  # None without fresh weather
     weather_credit: Credit | None = None
-    sound_note: str | None = (
-        None  # something to know about the input that is no problem, such as its true rate
-    )
+    sound_note: str | None = None  # worth knowing but no problem, such as the input's true rate
     choruses: int = 0  # how many of the accepted events were choruses
 
     @property
@@ -108,7 +110,7 @@ class Snapshot:
         return [problem for problem in found if problem]
 
     def state_fields(self) -> dict[str, object]:
-        """The public `state` message."""
+        """Return the fields of the public `state` message."""
         return {
             **message_fields(self.present),
             "air_temp_origin": self.progress.air_origin,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from icemon.calibration.lengths import plain
 from icemon.errors import IcemonError
-from icemon.printable import printable
+from icemon.text import printable
 
 NOON = time(12)
 _MAX_CHARACTERS = 60
@@ -58,11 +58,13 @@ class DateOrder(StrEnum):
 
 
 class When(NamedTuple):
+    """A date, and the time of day if one was given."""
+
     day: date
     clock: time | None
 
     def unix_s(self, now_s: float) -> float:
-        """A date alone means noon, or now if today's noon is yet to come."""
+        """Return the Unix time. A date alone means noon, or now if today's noon is yet to come."""
         unix_s = datetime.combine(self.day, self.clock or NOON).timestamp()
         return min(unix_s, now_s) if self.clock is None and self.day == local(now_s).date() else unix_s
 
@@ -80,7 +82,7 @@ def looks_like_date(text: str) -> bool:
 
 
 def order_shown_by(texts: Iterable[str]) -> DateOrder | None:
-    """The order of day and month, if a day past the 12th shows it."""
+    """Return the order of day and month, if a day past the 12th shows it."""
     pairs = [found for text in texts if (found := _match_date(text)) and "first" in found]
     day_first = any(int(found["first"]) > 12 for found in pairs)
     month_first = any(int(found["second"]) > 12 for found in pairs)
@@ -90,6 +92,7 @@ def order_shown_by(texts: Iterable[str]) -> DateOrder | None:
 
 
 def parse_when(text: str, order: DateOrder | None) -> When:
+    """Read a date with any time of day. Without `order`, one such as 01/02/2026 is refused."""
     if _SERIAL.fullmatch(plain(text)):
         days = float(plain(text).replace(",", "."))
         moment = datetime.combine(_DAY_ZERO, time()) + timedelta(seconds=round(days * 86_400))
@@ -117,7 +120,7 @@ def parse_when(text: str, order: DateOrder | None) -> When:
 
 
 def parse_clock(text: str) -> time | None:
-    """Takes 14:30, 14.30, 2:30 PM, 14:30:00+01:00 and the like."""
+    """Read a time such as 14:30, 14.30, 2:30 PM or 14:30:00+01:00, or return None."""
     found = _CLOCK.fullmatch(plain(text))
     if not found:
         return None
@@ -132,7 +135,7 @@ def parse_clock(text: str) -> time | None:
 
 
 def _match_date(text: str) -> dict[str, str] | None:
-    """The parts that the text has, with a month's name as its number."""
+    """Return the parts of the date in the text, with a month's name as its number."""
     if len(text) > _MAX_CHARACTERS:
         return None
     text = plain(text)

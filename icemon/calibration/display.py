@@ -19,12 +19,12 @@ from icemon.calibration.watch import (
     without_repeats,
 )
 from icemon.config import Settings
-from icemon.printable import printable
 from icemon.records import Closure, Hole
 from icemon.store import calibrations
 from icemon.store.calibrations import LIFE_S
 from icemon.store.database import database_path, explained
-from icemon.store.observations import Entry
+from icemon.store.observations import LogEntry
+from icemon.text import printable
 
 _ANY_TONE_HZ = 200.0
 _TRIAL = (
@@ -49,14 +49,14 @@ def warn_of_a_new_store(data_dir: Path) -> None:
             )
 
 
-def listing(settings: Settings, entries: Sequence[Entry], now_s: float) -> list[str]:
+def listing(settings: Settings, entries: Sequence[LogEntry], now_s: float) -> list[str]:
     """Return a table of the entries, and of what each does for the calibration."""
     site, measurements = settings.site(), calibrations.load(settings.data_dir)
     reasons = why_unused(measurements, site, now_s, has_real_events=has_real_events(settings.data_dir))
     # Of an entry's fits, that for the present settings is shown.
     in_order = sorted(zip(measurements, reasons, strict=True), key=lambda x: x[0].ice_key == ice_key(site))
     fits = {fit.number: (fit, reason) for fit, reason in in_order}
-    rows, footnotes = [["No.", "Time", "Entry", "Heard", "Modulus", "Calibrates"]], []
+    rows, footnotes = [["No.", "Time", "LogEntry", "Heard", "Modulus", "Calibrates"]], []
     for entry in entries:
         is_ice = isinstance(entry.record, Hole) and entry.record.thickness_m > 0
         fit, reason = fits.get(entry.number, (None, _NO_READING if is_ice else None))
@@ -75,12 +75,13 @@ def listing(settings: Settings, entries: Sequence[Entry], now_s: float) -> list[
     return [*_table(rows), *filter(None, dict.fromkeys(footnotes))] if entries else []
 
 
-def removal(settings: Settings, entry: Entry) -> str:
+def removal(settings: Settings, entry: LogEntry) -> str:
+    """Return the sentence that confirms an entry's removal."""
     when = date_text(entry.record.time_s)
     return f"Removed entry {entry.number}, of {when}: {_described(entry, settings.units)}."
 
 
-def _described(entry: Entry, units: str) -> str:
+def _described(entry: LogEntry, units: str) -> str:
     match record := entry.record:
         case Hole():
             parts = [
@@ -98,7 +99,7 @@ def _described(entry: Entry, units: str) -> str:
 
 
 def effect(settings: Settings, now_s: float) -> list[str]:
-    """The calibration in use, and what it does to a reading."""
+    """Return sentences on the calibration in use, and on how it changes a reading."""
     before = settings.site()
     after = current_site(settings.data_dir, before, now_s)
     if after.calibration is None:
@@ -141,7 +142,7 @@ def _errors(
     def length(metres: float) -> str:
         return length_text(metres, units)
 
-    rows = [["Time", "Place", "Drilled", "Estimate", "Its range", "Error"]]
+    rows = [["Time", "Place", "Drilled", "HeardEstimate", "Its range", "Error"]]
     for row in compared:
         when = date_text(datetime.fromisoformat(row.time).timestamp())
         interval = f"{length(row.estimate_low_m).split()[0]} to {length(row.estimate_high_m)}"

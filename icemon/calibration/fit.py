@@ -1,4 +1,4 @@
-"""From measurements to a Site whose range of stiffness is as narrow as they justify.
+"""Combines the measured moduli into a Site whose range of stiffness is as narrow as they justify.
 
 Every uncertainty is a standard deviation of the logarithm of the thickness: 0.03 is 3 %.
 """
@@ -25,7 +25,7 @@ _GRID_POINTS = 400
 
 
 def calibrated(site: Site, measurements: Sequence[ModulusFit], unix_s: float) -> Site:
-    """`site` is the uncalibrated one, and the measurements are those in use."""
+    """Return the uncalibrated `site` with the stiffness that these measurements give at `unix_s`."""
     if not measurements:
         return site
     modulus_pa, softest_pa, stiffest_pa = _fit(site, measurements, unix_s)
@@ -46,7 +46,7 @@ def calibrated(site: Site, measurements: Sequence[ModulusFit], unix_s: float) ->
 
 
 def _fit(site: Site, measurements: Sequence[ModulusFit], unix_s: float) -> tuple[float, float, float]:
-    """The modulus, and the softest and stiffest that it may be now."""
+    """Return the modulus, and the softest and stiffest that it may be now."""
     log_modulus, log_uncertainty = _weighted_mean(site, measurements, unix_s)
     modulus_pa = math.exp(log_modulus)
     softest_pa, stiffest_pa = site.modulus_range_pa
@@ -61,7 +61,7 @@ def _fit(site: Site, measurements: Sequence[ModulusFit], unix_s: float) -> tuple
 
 
 def _weighted_mean(site: Site, measurements: Sequence[ModulusFit], unix_s: float) -> tuple[float, float]:
-    """The logarithm of today's modulus and its standard deviation, by generalised least squares."""
+    """Return the logarithm of today's modulus and its standard deviation, by generalised least squares."""
     log_moduli = np.log([each.modulus_pa or math.nan for each in measurements])
     own = np.array([each.own_doubt for each in measurements]) / THICKNESS_POWER
     shared = (

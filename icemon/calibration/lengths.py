@@ -1,11 +1,11 @@
-"""A drilled thickness, as people write it."""
+"""Reads and writes a drilled thickness, in the forms and units that people use."""
 
 import re
 import unicodedata
 from typing import NamedTuple
 
 from icemon.errors import IcemonError
-from icemon.printable import printable
+from icemon.text import printable
 
 INCH_M = 0.0254
 DRILLED_RANGE_M = (0.01, 5.0)
@@ -33,14 +33,14 @@ class Length(NamedTuple):
 
 
 def plain(text: str) -> str:
-    """Lower case, with single ordinary spaces and ordinary digits."""
+    """Return the text in lower case, with single ordinary spaces and ordinary digits."""
     # Without the space, 4½ would become 41/2.
     text = unicodedata.normalize("NFKC", _FRACTION_SIGNS.sub(" ", text))
     return " ".join(text.replace("\0", "").casefold().split())
 
 
 def parse_length(text: str) -> Length | None:
-    """Takes 12.5, 12,5 cm, 4 1/2 in and the like."""
+    """Read a length such as 12.5, 12,5 cm or 4 1/2 in, or return None."""
     found = _LENGTH.fullmatch(plain(text)) if len(text) <= _MAX_CHARACTERS else None
     if not found or (found["unit"] and found["unit"] not in _UNITS_M):
         return None
@@ -49,13 +49,14 @@ def parse_length(text: str) -> Length | None:
 
 
 def parse_unit(text: str) -> float:
+    """Return the length of the named unit in metres."""
     if plain(text) not in _UNITS_M:
         raise IcemonError(f"the unit must be cm, mm, m, in or ft, not '{printable(text)}'")
     return _UNITS_M[plain(text)]
 
 
 def unit_in_heading(heading: str) -> float | None:
-    """The unit that ends a heading such as thickness_cm or "Dicke in cm", or that stands in brackets."""
+    """Return, in metres, the unit that ends a heading such as thickness_cm or stands in brackets."""
     heading = plain(heading)
     words = re.findall(r"[(\[] ?(\S+?)\.? ?[)\]]", heading) + re.findall(r'[^\W_]+|"', heading)[-1:]
     return next((_UNITS_M[word] for word in words if word in _UNITS_M), None)

@@ -19,7 +19,7 @@ _ALIKE = 1.22  # a mistake explains a hole if it brings it this near to the esti
 
 
 def why_implausible(modulus_pa: float, preset: str, site: Site) -> str | None:
-    """Part of a sentence. The preset's limits are widened if the user has described other ice."""
+    """Return a phrase if no such ice has this modulus. The limits widen to cover the user's own ice."""
     least_pa = min(PLAUSIBLE_PA[preset][0], site.modulus_range_pa[0])
     most_pa = max(PLAUSIBLE_PA[preset][1], site.modulus_range_pa[1])
     if least_pa <= modulus_pa <= most_pa:
@@ -29,6 +29,7 @@ def why_implausible(modulus_pa: float, preset: str, site: Site) -> str | None:
 
 
 def preset_mistake(modulus_pa: float, preset: str) -> str | None:
+    """Return advice if the modulus would fit another kind of ice than the preset."""
     for other, (softest_pa, stiffest_pa) in MODULUS_RANGES_PA.items():
         if other != preset and softest_pa / 1.25 <= modulus_pa <= stiffest_pa * 1.25:
             return f'That fits {other} ice: if this is {other} ice, set ice.preset = "{other}".'
@@ -36,7 +37,7 @@ def preset_mistake(modulus_pa: float, preset: str) -> str | None:
 
 
 def hole_mistake(ratio: float, preset: str, site: Site) -> str:
-    """The likeliest reason for a hole that is `ratio` times the estimate."""
+    """Return the likeliest reason for a hole that is `ratio` times the estimate."""
     for factor, mistake in _UNIT_MISTAKES.items():
         if 1 / _ALIKE <= ratio / factor <= _ALIKE:
             return f"Check the unit: this looks like {mistake}."

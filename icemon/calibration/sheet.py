@@ -11,10 +11,9 @@ from typing import NamedTuple
 from icemon.calibration.dates import DateOrder, looks_like_date, order_shown_by, parse_clock, parse_when
 from icemon.calibration.lengths import layer_m, parse_length, plain, unit_in_heading
 from icemon.errors import IcemonError
-from icemon.printable import printable, quoted
 from icemon.records import Hole
-from icemon.spreadsheet import read_text
 from icemon.store.codec import MAX_NOTE_CHARACTERS, MAX_PLACE_CHARACTERS
+from icemon.text import printable, quoted, read_text
 
 MAX_BYTES = 200_000
 MAX_HOLES = 500
@@ -42,7 +41,7 @@ _TIME = re.compile(r"\b(time|tid|klo|kl|kello|aika|kellonaika|zeit|uhrzeit|heure
 _NO_VALUE = re.compile(r"|-+|\u2013|\?|n/?a|nan|null|none|#.*")
 
 
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
     line: int
     cells: list[str]
 
@@ -70,7 +69,9 @@ class _Layers(NamedTuple):
 
 
 @dataclass
-class Sheet:
+class DrillingSheet:
+    """The holes that a CSV file holds, and notes on the rows that were left out."""
+
     holes: list[Hole] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # one for each row that was left out
 
@@ -82,15 +83,15 @@ def read_sheet(
     unit_m: float | None = None,
     order: DateOrder | None = None,
     column: str | None = None,
-) -> Sheet:
-    """A row that may be a drilling but cannot be read refuses the whole file."""
+) -> DrillingSheet:
+    """Return the file's holes. One row that may be a drilling but cannot be read refuses the whole file."""
     try:
         return _Table(_rows(read_text(path, most_bytes=MAX_BYTES)), column).sheet(now_s, unit_m, order)
     except IcemonError as error:
         raise IcemonError(f"{printable(path)}: {error}") from None
 
 
-def _rows(text: str) -> list[Row]:
+def _rows(text: str) -> list[SheetRow]:
     """Split by the separator that gives the most drillings."""
     tables = [_split(text, separator) for separator in "\t;,|" if separator in text]
     rows = max(tables, key=lambda rows: sum(row.is_drilling for row in rows[:MAX_HOLES]), default=[])
@@ -99,16 +100,16 @@ def _rows(text: str) -> list[Row]:
     return rows
 
 
-def _split(text: str, separator: str) -> list[Row]:
+def _split(text: str, separator: str) -> list[SheetRow]:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
     try:
-        return [Row(reader.line_num, cells[:MAX_COLUMNS]) for cells in reader if "".join(cells).strip()]
+        return [SheetRow(reader.line_num, cells[:MAX_COLUMNS]) for cells in reader if "".join(cells).strip()]
     except csv.Error as error:
         raise IcemonError(f"line {reader.line_num} is not CSV ({error})") from None
 
 
 class _Table:
-    def __init__(self, rows: list[Row], thickness_heading: str | None) -> None:
+    def __init__(self, rows: list[SheetRow], thickness_heading: str | None) -> None:
         first = next(index for index, row in enumerate(rows) if row.is_drilling)
         if len(rows) - first > MAX_HOLES:
             raise IcemonError(f"it has over {MAX_HOLES} rows. Give the latest ones")
@@ -132,7 +133,7 @@ class _Table:
         others = [column for column in others if column not in (self._place, self._note)]
         self._layers = self._find_layers(others, thickness_heading)
 
-    def sheet(self, now_s: float, unit_m: float | None, order: DateOrder | None) -> Sheet:
+    def sheet(self, now_s: float, unit_m: float | None, order: DateOrder | None) -> DrillingSheet:
         ice_columns = [
             x for x in (self._layers.total, self._layers.clear, self._layers.white) if x is not None
         ]
@@ -140,7 +141,7 @@ class _Table:
         if unit_m and heading_unit_m and unit_m != heading_unit_m:
             raise IcemonError("its heading gives another unit than --unit. Correct one of them")
         order = order or order_shown_by(row.cell(self._date) for row in self._rows)
-        sheet = Sheet()
+        sheet = DrillingSheet()
         for row in self._rows:
             if not re.search(r"\d", row.cell(self._date)):
                 sheet.notes.append(f"Line {row.line} has no date, and is left out.")
@@ -158,7 +159,7 @@ class _Table:
                     )
         return sheet
 
-    def _hole(self, row: Row, unix_s: float, unit_m: float | None) -> Hole:
+    def _hole(self, row: SheetRow, unix_s: float, unit_m: float | None) -> Hole:
         def length_m(column: int | None) -> float | None:
             if column is None or not (text := row.value(column)):
                 return None
@@ -181,7 +182,7 @@ class _Table:
         )
         return Hole(unix_s, total_m, white_m and min(white_m, total_m), snow_m, place or None, note or None)
 
-    def _unix_s(self, row: Row, now_s: float, order: DateOrder | None) -> float:
+    def _unix_s(self, row: SheetRow, now_s: float, order: DateOrder | None) -> float:
         if any(cell.strip().isdigit() for cell in row.cells[self._named_columns :]):
             raise IcemonError("it has more cells than headings. Put a number with a decimal comma in quotes")
         if any(re.search(r"\n\d+[-./]\d+[-./]\d+", cell) for cell in row.cells):
@@ -194,7 +195,10 @@ class _Table:
         return when.unix_s(now_s)
 
     def _find_clock(self) -> int | None:
-        """14.30 is a time only under a heading that says so."""
+        """Return the column of times, if any.
+
+        14.30 is a time only under a heading that says so.
+        """
         with_colons = self._columns_of(lambda cell: ":" in cell and parse_clock(cell))
         named = [column for column in self._columns_of(parse_clock) if _TIME.search(self._heading(column))]
         return next(iter(named + with_colons), None)
@@ -254,7 +258,7 @@ class _Table:
         return sorted({*thick, *ice, *layers})
 
     def _called(self, name: str, columns: list[int]) -> list[int]:
-        """By number or whole heading, or else by a part of one."""
+        """Return the columns with this number or whole heading, or else with it in their heading."""
         name = plain(name)
         exact = [
             column
@@ -275,7 +279,7 @@ class _Table:
         return plain(self._title(column).replace("_", " "))
 
     def _columns_of(self, is_one: Callable[[str], object]) -> list[int]:
-        """The columns in which most of the filled cells are of one kind."""
+        """Return the columns in which most of the filled cells pass the test."""
         found = []
         for column in self._columns:
             cells = [cell for row in self._drillings if (cell := row.cell(column))]
@@ -294,8 +298,8 @@ def _layer_called(heading: str) -> str | None:
     return "snow" if _SNOW.search(heading) and not _NEW_SNOW.search(heading) else None
 
 
-def _heading_rows(above: list[Row]) -> list[Row]:
-    """The row of names, and a row of units if there is one under it."""
+def _heading_rows(above: list[SheetRow]) -> list[SheetRow]:
+    """Return the row of names, and a row of units if there is one under it."""
     if not above:
         return []
     has_units_row = all(len(cell.split()) <= 1 and len(cell) <= 10 for cell in above[-1].cells) and any(

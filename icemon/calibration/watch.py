@@ -28,7 +28,7 @@ KEPT = "Entries that are in doubt still count, since they make the ice read thin
 
 
 def ice_key(site: Site) -> str:
-    """Every setting that a fitted modulus depends on, from the modulus to the water's depth."""
+    """Return a text of every setting that a fitted modulus depends on, so that a change can be noticed."""
     values = (*astuple(site.ice), *site.modulus_range_pa, site.water_depth_m)
     return " ".join(f"{value:.6g}" for value in values)
 
@@ -66,11 +66,12 @@ def _why_unused(measurement: ModulusFit, site: Site, unix_s: float, *, has_real_
 
 
 def has_real_events(data_dir: Path) -> bool:
+    """Say whether the store holds any crack from real ice."""
     return bool(History(data_dir, real_only=True).latest(Event, limit=1))
 
 
 def current_site(data_dir: Path, site: Site, unix_s: float) -> Site:
-    """The uncalibrated `site` with its calibration, if it has one. A store that cannot be read is logged."""
+    """Return the uncalibrated `site` with any calibration. A store that cannot be read is only logged."""
     watch = CalibrationWatch(data_dir, site)
     watch.poll(unix_s, is_date_known=clock_is_synchronised())
     return watch.site
@@ -114,10 +115,10 @@ class CalibrationWatch:
     def _site(self, measurements: Sequence[ModulusFit], unix_s: float, *, is_date_known: bool) -> Site:
         site = self._uncalibrated
         reasons = why_unused(measurements, site, unix_s, has_real_events=self._has_real_events)
-        doubts = (OTHER_SETTINGS, AHEAD) if is_date_known else (OTHER_SETTINGS, AHEAD, EXPIRED)
+        suspect_reasons = (OTHER_SETTINGS, AHEAD) if is_date_known else (OTHER_SETTINGS, AHEAD, EXPIRED)
         in_use = [each for each, why in zip(measurements, reasons, strict=True) if why is None]
-        in_doubt = [each for each, why in zip(measurements, reasons, strict=True) if why in doubts]
-        return _cautious_site(site, in_use, in_doubt, unix_s)
+        suspect = [each for each, why in zip(measurements, reasons, strict=True) if why in suspect_reasons]
+        return _cautious_site(site, in_use, suspect, unix_s)
 
     def _read(self) -> None:
         try:
@@ -132,22 +133,25 @@ class CalibrationWatch:
 
 
 def _cautious_site(
-    site: Site, in_use: list[ModulusFit], in_doubt: Sequence[ModulusFit], unix_s: float
+    site: Site, in_use: list[ModulusFit], suspect: Sequence[ModulusFit], unix_s: float
 ) -> Site:
-    """A changed setting or a wrong date drops the good news of a calibration, but not its bad news."""
+    """Calibrate by the measurements in use, and by suspect ones too if they make the ice read thinner.
+
+    A measurement is suspect after a change of settings, or while its date may be wrong.
+    """
     plain = calibrated(site, in_use, unix_s)
     warnings = [
-        _at_depth(each, site) for each in in_doubt if (each.modulus_pa or 0) > float(each.ice_key.split()[0])
+        _at_depth(each, site) for each in suspect if (each.modulus_pa or 0) > float(each.ice_key.split()[0])
     ]
-    wary = calibrated(site, [*in_use, *warnings], unix_s) if warnings else plain
-    if wary.ice.youngs_modulus_pa <= plain.ice.youngs_modulus_pa:
+    cautious = calibrated(site, [*in_use, *warnings], unix_s) if warnings else plain
+    if cautious.ice.youngs_modulus_pa <= plain.ice.youngs_modulus_pa:
         return plain
-    range_pa = plain.modulus_range_pa[0], max(plain.modulus_range_pa[1], wary.modulus_range_pa[1])
-    return replace(wary, modulus_range_pa=range_pa, calibration=f"{wary.calibration} {KEPT}")
+    range_pa = plain.modulus_range_pa[0], max(plain.modulus_range_pa[1], cautious.modulus_range_pa[1])
+    return replace(cautious, modulus_range_pa=range_pa, calibration=f"{cautious.calibration} {KEPT}")
 
 
 def _at_depth(measurement: ModulusFit, site: Site) -> ModulusFit:
-    """With the modulus that makes its cracks read as the hole did, over today's depth of water."""
+    """Return the fit with the modulus that makes its cracks read as the hole did, at today's depth."""
     if measurement.drilled_m is None or measurement.modulus_pa is None:
         return measurement
     ice, speed_m_s, then_m = site.ice, sound_speed_m_s(None), float(measurement.ice_key.split()[-1])

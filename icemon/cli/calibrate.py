@@ -25,12 +25,12 @@ from icemon.calibration.lengths import layer_m, parse_length, parse_unit
 from icemon.cli.options import ConfigOption, IceOption
 from icemon.cli.piping import printing
 from icemon.errors import IcemonError
-from icemon.printable import printable
+from icemon.text import printable
 
 if TYPE_CHECKING:
     from icemon.config import Settings
     from icemon.records import Hole
-    from icemon.store.observations import Entry
+    from icemon.store.observations import LogEntry
 
 FUTURE_SLACK_S = 600.0  # a watch and the station's clock differ a little
 MAX_REASONS_SHOWN = 5
@@ -143,7 +143,7 @@ def _hole(unix_s: float, thickness: str, unit_m: float | None, white: str | None
 
 
 def _names_a_file(text: str) -> bool:
-    """A mistyped thickness and a missing file each get their own message."""
+    """Tell a file's name from a thickness, so that a mistake in either gets its own message."""
     return parse_length(text) is None and (
         os.path.lexists(text) or text.lower().endswith((".csv", ".tsv", ".txt")) or text.startswith("/")
     )
@@ -159,7 +159,7 @@ def _enter(
     settings: "Settings", holes: list["Hole"], now_s: float, *, is_dated: bool, report_only: bool
 ) -> None:
     from icemon.calibration import display
-    from icemon.calibration.fitting import fit_holes
+    from icemon.calibration.holes import fit_holes
     from icemon.store.observations import ObservationLog
 
     if (latest_s := max(hole.time_s for hole in holes)) > now_s + FUTURE_SLACK_S:
@@ -183,9 +183,9 @@ def _enter(
         print("One hole is one spot: still test the ice where you go.")
 
 
-def _fitted_log(settings: "Settings") -> list["Entry"]:
+def _fitted_log(settings: "Settings") -> list["LogEntry"]:
     """Return the log, after fitting the holes whose cracks were stored later than they were."""
-    from icemon.calibration.fitting import fit_holes
+    from icemon.calibration.holes import fit_holes
     from icemon.store.database import StoreError
     from icemon.store.observations import ObservationLog
 
@@ -222,14 +222,13 @@ def _remove(settings: "Settings", number: int | None, now_s: float) -> None:
 
 def _report(settings: "Settings", *, as_csv: bool, as_json: bool) -> None:
     from icemon.calibration import display, report
-    from icemon.calibration.model_check import modelled_before_holes
 
     _fitted_log(settings)
     heard = display.comparisons(settings)
     if as_csv:
         report.write_csv(heard, sys.stdout)
         return
-    modelled = [report.compare_model(hole, ice) for hole, ice in modelled_before_holes(settings)]
+    modelled = [report.compare_model(hole, ice) for hole, ice in report.modelled_before_holes(settings)]
     if as_json:
         print(json.dumps(report.as_json(heard) | {"model": report.as_json(modelled)}))
     else:

@@ -7,7 +7,7 @@ import typer
 
 from icemon.cli.options import ConfigOption
 from icemon.errors import IcemonError
-from icemon.printable import printable
+from icemon.text import printable
 
 Words = Annotated[
     list[str] | None, typer.Argument(metavar="[WHY]", help='Shown to everyone, such as "Crack by the pier".')

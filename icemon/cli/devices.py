@@ -6,7 +6,7 @@ import typer
 
 from icemon.cli.options import ConfigOption
 from icemon.errors import IcemonError
-from icemon.printable import printable
+from icemon.text import printable
 
 if TYPE_CHECKING:
     from icemon.audio.live.inputs import Input

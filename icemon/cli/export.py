@@ -1,6 +1,5 @@
 """`icemon export`: the station's history as CSV or JSON Lines."""
 
-import io
 import math
 import sys
 from collections.abc import Iterator
@@ -16,7 +15,7 @@ import typer
 from icemon.cli.options import ConfigOption
 from icemon.cli.piping import printing
 from icemon.errors import IcemonError
-from icemon.printable import printable, quoted
+from icemon.text import printable, quoted
 
 _JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
 
@@ -97,16 +96,11 @@ def _require_harmless(output: Path, data_dir: Path, config: Path | None) -> None
 
 @contextmanager
 def _saved(path: Path, as_json: bool) -> Iterator[TextIO]:
-    from icemon.output_files import writing
+    from icemon.output_files import writing_text
 
     try:
-        with writing(path) as file:
-            # Excel reads accents correctly only after a byte order mark.
-            text = io.TextIOWrapper(file, "utf-8" if as_json else "utf-8-sig", newline="")
-            try:
-                yield text
-            finally:
-                text.detach()
+        with writing_text(path, "utf-8" if as_json else "utf-8-sig") as text:
+            yield text
     except OSError as error:
         raise IcemonError(f"cannot write {printable(path)}: {error.strerror}") from error
 

@@ -15,7 +15,7 @@ _CLOSED_PIPE_STATUS = 141  # what a shell reports for any program cut off by `| 
 
 @contextmanager
 def printing(work: str) -> Iterator[None]:
-    """A closed pipe ends the command quietly, and a full disk with one line. Any text can be printed."""
+    """Let any text be printed. A closed pipe ends the command quietly, and a full disk with one line."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

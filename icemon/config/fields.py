@@ -10,7 +10,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, SecretStr
 from pydantic_settings import NoDecode
 
-from icemon.printable import is_one_line
+from icemon.text import is_one_line
 
 MAX_NAME_LENGTH = 100
 MAX_TOPIC_LENGTH = 500

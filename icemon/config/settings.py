@@ -29,6 +29,7 @@ from icemon.config.http import HttpSettings
 from icemon.config.ice import IceSettings
 from icemon.config.notify import NotifySettings
 from icemon.config.weather import WeatherSettings
+from icemon.records import Date, Position
 
 ENV_PREFIX = "ICEMON_"
 ENV_DELIMITER = "__"
@@ -162,6 +163,13 @@ class Settings(Section):
             near_shore=self.safety.near_shore,
             is_bare=not self.ice.snow_covered,
         )
+
+    def date_and_position(self, unix_s: float) -> list[Date | Position]:
+        """Return the inputs that give the ice model its sun, for a timeline that is Unix time itself."""
+        latitude_deg, longitude_deg = self.weather.latitude, self.weather.longitude
+        if latitude_deg is None or longitude_deg is None:
+            return [Date(unix_s, unix_s)]
+        return [Date(unix_s, unix_s), Position(unix_s, latitude_deg, longitude_deg)]
 
     def policy(self) -> Policy:
         """Return what the user asks of the ice and of the evidence."""

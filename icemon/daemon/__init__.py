@@ -1,1 +1,1 @@
-"""The long-running station. `docs/architecture.md` has its flow and its threads."""
+"""The long-running station. `docs/contributing.md` has its flow and its threads."""

@@ -14,8 +14,8 @@ from functools import partial
 from icemon.assessment.forecast import Forecast, foresee
 from icemon.assessment.monitor import Calibration
 from icemon.assessment.thaw import HOUR_S
-from icemon.calibration.fitting import fit_holes
 from icemon.calibration.holes import NEAR_S as CRACKS_NEAR_S
+from icemon.calibration.holes import fit_holes
 from icemon.calibration.watch import CalibrationWatch
 from icemon.clocks import Clocks
 from icemon.config import Settings
@@ -28,10 +28,10 @@ from icemon.store.calibrations import LIFE_S
 from icemon.store.changes import SAME_DATE_S
 from icemon.store.database import StoreError
 from icemon.store.journal import Journal
-from icemon.store.observations import Entry
+from icemon.store.observations import LogEntry
 from icemon.store.rows import STATE_INTERVAL_S
 from icemon.thermometer import Thermometer
-from icemon.weather.merging import NEAR_S, Disagreement
+from icemon.weather.comparison import NEAR_S, Disagreement
 from icemon.weather.polling import WeatherPoller
 from icemon.weather.report import WeatherReport
 
@@ -49,7 +49,7 @@ ROWS_LOST = "The store has lost some records."
 
 
 class Conditions:
-    """One thread calls `poll`. Any may call `problems`, and read `forecast`."""
+    """Polls the air, the log and the date. One thread calls `poll`; any may use `problems` and `forecast`."""
 
     def __init__(
         self,
@@ -74,7 +74,7 @@ class Conditions:
         self._read_clocks = read_clocks
         self._follower = follower
         self._calibration = calibration
-        self._fitted: tuple[list[Entry], float] | None = None  # the log and the hour of the last fitting
+        self._fitted: tuple[list[LogEntry], float] | None = None  # the log and the hour of the last fitting
         self._air = {origin: Air(-math.inf, None, origin) for origin in AirOrigin}  # the last given of each
         self._disagreement = Disagreement()
         self._report: WeatherReport | None = None  # the last that was fresh
@@ -111,13 +111,13 @@ class Conditions:
         self._calibrate(clocks)
         report = self._weather.report(clocks.unix_s) if self._weather else None
         self._follow_air(report.now if report else None)
-        self._mend_the_past(clocks, report)
-        self._look_ahead(clocks, report)
+        self._rebuild_if_needed(clocks, report)
+        self._update_forecast(clocks, report)
 
     def _thermometer_problem(self) -> str | None:
         if self._thermometer is None:
             return None
-        stuck = STUCK if self._dispatcher.report.progress.is_thermometer_stuck else None
+        stuck = STUCK if self._dispatcher.status.progress.is_thermometer_stuck else None
         return self._thermometer.problem() or stuck or self._disagreement.problem
 
     def _weather_problem(self) -> str | None:
@@ -138,12 +138,12 @@ class Conditions:
 
     def _calibrate(self, clocks: Clocks) -> None:
         # Cracks may come for hours after a hole, so a recent one is tried again every hour.
-        if (grounds := (self._follower.entries, clocks.boot_s // HOUR_S)) != self._fitted:
+        if (inputs_seen := (self._follower.entries, clocks.boot_s // HOUR_S)) != self._fitted:
             known = {entry.number for entry in self._fitted[0]} if self._fitted else set()
-            self._fitted = grounds
+            self._fitted = inputs_seen
             due = [
                 entry
-                for entry in grounds[0]
+                for entry in inputs_seen[0]
                 if entry.removed_unix_s is None
                 and entry.age_s(clocks) < (CRACKS_NEAR_S + 2 * HOUR_S if entry.number in known else LIFE_S)
             ]
@@ -170,7 +170,7 @@ class Conditions:
             self._dispatcher.apply(air)
 
     def _is_news(self, air: Air) -> bool:
-        """A sensor that has not spoken yet is no news: the last run's reading holds for its time."""
+        """Say whether the Monitor needs this reading. Until a sensor's first, the last run's holds."""
         last = self._air[air.origin]
         new_c, old_c = air.air_temp_c, last.air_temp_c
         if new_c is None or old_c is None:
@@ -179,7 +179,7 @@ class Conditions:
         is_otherwise_new = replace(air, time_s=last.time_s, air_temp_c=old_c) != last
         return is_due or is_otherwise_new or (new_c > 0) != (old_c > 0) or abs(new_c - old_c) >= AIR_STEP_C
 
-    def _mend_the_past(self, clocks: Clocks, report: WeatherReport | None) -> None:
+    def _rebuild_if_needed(self, clocks: Clocks, report: WeatherReport | None) -> None:
         """Rebuild once the store can be dated, when the log asks, or when the service has hours it lacks."""
         is_new = report is not None and report is not self._report
         self._report = report or self._report
@@ -210,15 +210,15 @@ class Conditions:
             return False
 
     def _may_have_missed_hours(self) -> bool:
-        """Reading the whole store is too much work for every report."""
+        """Say whether the weather may have a gap, to spare a search of the store at every report."""
         has_lost_the_service = self._air[AirOrigin.WEATHER].air_temp_c is None
         return has_lost_the_service or self._filled_until_s + HOUR_S < self._gap_end_s
 
-    def _look_ahead(self, clocks: Clocks, report: WeatherReport | None) -> None:
-        levels, step = self._dispatcher.report.state.activity_levels, clocks.boot_s // STATE_INTERVAL_S
-        grounds = report, levels, step, self._follower.entries, self._follower.needs_rebuild
+    def _update_forecast(self, clocks: Clocks, report: WeatherReport | None) -> None:
+        levels, step = self._dispatcher.status.state.activity_levels, clocks.boot_s // STATE_INTERVAL_S
+        inputs_seen = report, levels, step, self._follower.entries, self._follower.needs_rebuild
         if report is None:
             self.forecast = None
-        elif grounds != self._foreseen:
+        elif inputs_seen != self._foreseen:
             self.forecast = foresee(self._dispatcher.copy_of_monitor(), report.hours, clocks.unix_s)
-        self._foreseen = grounds
+        self._foreseen = inputs_seen

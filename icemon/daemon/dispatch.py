@@ -32,7 +32,7 @@ from icemon.store.changes import AddRow, Change, Enqueue
 from icemon.store.journal import Journal
 from icemon.store.rows import Kept, QueuedMessage, StoredInput, is_worth_keeping
 
-QUIET_REPORT_S = 1.0  # a report for every block of sound would cost a tenth of a quiet station's CPU time
+QUIET_STATUS_S = 1.0  # a status for every block of sound would cost a tenth of a quiet station's CPU time
 
 
 class Status(NamedTuple):
@@ -44,9 +44,10 @@ class Status(NamedTuple):
 
 
 class Dispatcher:
-    """No call waits for a disk or a network. Any thread may read `report` and `hearing`.
+    """Holds the lock round the Monitor. No call waits for a disk or a network.
 
-    With `remembers_sound` it keeps what was heard for a rebuild, since a recording has no past in the store.
+    Any thread may read `status` and `hearing`. With `remembers_sound` it keeps what was heard for a rebuild,
+    since a recording has no past in the store.
     """
 
     def __init__(
@@ -60,7 +61,7 @@ class Dispatcher:
         remembers_sound: bool,
         send: Callable[[Dated[Record]], None],
     ) -> None:
-        self.report = Status(monitor.state, monitor.progress(), monitor.site)
+        self.status = Status(monitor.state, monitor.progress(), monitor.site)
         self.hearing: Hearing | None = None  # None until the microphone has either worked or failed
         self.choruses = 0  # accepted since the start
         self._monitor = monitor
@@ -73,7 +74,7 @@ class Dispatcher:
         self._kept_state: State | None = None
         self._shared_s = monitor.now_s
         self._restart = Restart(monitor.now_s)  # what the last alert said
-        self._standing: dict[type, Calibration | LogFault] = {}  # the latest of each
+        self._latest_by_type: dict[type, Calibration | LogFault] = {}  # the latest of each
         self._played: list[Input] | None = [] if remembers_sound else None
         self._during_rebuild: list[Input] | None = None
 
@@ -88,7 +89,7 @@ class Dispatcher:
                 records = self._monitor.apply(given)
                 self._follow(given)
                 kept = [replace(given, time_s=self.now_s)] if isinstance(given, StoredInput) else []
-                if records or not isinstance(given, Tick) or self.now_s - self._shared_s >= QUIET_REPORT_S:
+                if records or not isinstance(given, Tick) or self.now_s - self._shared_s >= QUIET_STATUS_S:
                     self._share([*kept, *records])
 
     def apply_as_one(self, observations: Sequence[Hole | Closure]) -> None:
@@ -120,7 +121,7 @@ class Dispatcher:
             stored = {_identity(given) for given in past if isinstance(given, Tone)}
             with self._lock:
                 monitor.recall(x for x in meanwhile if not (isinstance(x, Tone) and _identity(x) in stored))
-                self._resume(monitor, [Tick(self.now_s), *self._standing.values()])
+                self._resume(monitor, [Tick(self.now_s), *self._latest_by_type.values()])
             return True
         finally:
             self._during_rebuild = None
@@ -139,14 +140,14 @@ class Dispatcher:
         elif isinstance(given, Restart):
             self._restart = given
         elif isinstance(given, Calibration | LogFault):
-            self._standing[type(given)] = given
+            self._latest_by_type[type(given)] = given
         elif (meanwhile := self._during_rebuild) is not None:
             meanwhile.append(given)
         if self._played is not None and isinstance(given, Tone | Air | Break | SoundLost):
             self._played.append(given)
 
     def _share(self, records: list[Kept]) -> None:
-        """The store is told first, then the report is renewed, and only then is an output woken."""
+        """The store is told first, then the status is renewed, and only then is an output woken."""
         now, monitor = self._timeline.now(), self._monitor
         self._shared_s = monitor.now_s
         news = [each for each in records if not isinstance(each, Event) or each.accepted]
@@ -157,7 +158,7 @@ class Dispatcher:
         changes += self._changes_for(Dated(present, now.unix_s_at(present.time_s), self._source, ""))
         if changes:
             self._journal.add(changes)
-        self.report = Status(monitor.state, monitor.progress(), monitor.site)
+        self.status = Status(monitor.state, monitor.progress(), monitor.site)
         self.choruses += sum(isinstance(each, Event) and each.is_chorus for each in news)
         for row in rows:
             if isinstance(row.record, Alert):

@@ -22,7 +22,7 @@ STALLED_S = 5.0
 
 
 class Listener:
-    """One thread calls `run`. Others may read the public attributes, and call `check_for_stall`."""
+    """Runs the detector on a source. One thread calls `run`; others may read its public attributes."""
 
     def __init__(self, source: AudioSource, dispatcher: Dispatcher, timeline: Timeline) -> None:
         self.recent_audio = RecentAudio()
@@ -47,7 +47,7 @@ class Listener:
             return
         if self._detector:
             self._pass_on(self._detector.flush(), self._detector.settled_s)
-        last = verdict(self._dispatcher.report.state)
+        last = verdict(self._dispatcher.status.state)
         log.info("the %s has ended at %s. That state stays up, and ages", self._source.kind, last)
         while not stop.wait(IDLE_S):
             self._pass_silence()
@@ -69,7 +69,7 @@ class Listener:
             self._pass_silence()
 
     def check_for_stall(self) -> None:
-        """A stuck listener cannot say so itself, and its last word must not pass for the present."""
+        """From another thread, tell the Monitor if the listener is stuck, since it cannot say so itself."""
         if steady_clock_s() - self.alive_clock_s > STALLED_S:
             self._dispatcher.apply(Hearing(self._timeline.now().time_s, STALLED))
 

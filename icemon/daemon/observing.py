@@ -12,7 +12,7 @@ from icemon.daemon.timeline import Timeline
 from icemon.records import Closure, Hole, LogFault
 from icemon.store.changes import SAME_DATE_S
 from icemon.store.database import DamagedStoreError, StoreError
-from icemon.store.observations import LATE_S, Entry, LostEntries, ObservationLog, latest_closure
+from icemon.store.observations import LATE_S, LogEntry, LostEntries, ObservationLog, latest_closure
 
 log = logging.getLogger(__name__)
 
@@ -25,7 +25,7 @@ LOST = (
 
 
 class LogFollower:
-    """Any thread may call `follow`.
+    """Keeps the Monitor in step with the log. Any thread may call `follow`.
 
     A new entry is applied at once. The Monitor cannot take one back or move it, so after a removal, a late
     entry or a corrected date `needs_rebuild` asks for a new Monitor, made from the stored past.
@@ -38,7 +38,7 @@ class LogFollower:
         timeline: Timeline,
         read_clocks: Callable[[], Clocks],
         *,
-        recalled: Sequence[Entry] | None,
+        recalled: Sequence[LogEntry] | None,
         on_damage: Callable[[], None],
     ) -> None:
         """`recalled` is the log that the Monitor was made with, or None if the store could not be read."""
@@ -86,7 +86,7 @@ class LogFollower:
         self.follow()
         return has_succeeded
 
-    def _apply_changes(self, entries: Sequence[Entry]) -> None:
+    def _apply_changes(self, entries: Sequence[LogEntry]) -> None:
         clocks, now_s = self._read_clocks(), self._dispatcher.now_s
         known = {entry.number: entry for entry in self.entries}
         inputs: list[Hole | Closure] = []

@@ -29,10 +29,10 @@ from icemon.records import (
 from icemon.store.changes import AddRow
 from icemon.store.database import DamagedStoreError, StoreError
 from icemon.store.journal import Journal
-from icemon.store.observations import Entry
+from icemon.store.observations import LogEntry
 from icemon.store.recall import Past, recall
 from icemon.store.rows import STATE_INTERVAL_S
-from icemon.weather.merging import missed_hours
+from icemon.weather.comparison import missed_hours
 
 log = logging.getLogger(__name__)
 
@@ -43,11 +43,11 @@ UNCLEAN_STOP = "The store may lack the end of the last run."
 class Resumed(NamedTuple):
     monitor: Monitor
     first_inputs: list[Input]  # with which this run begins
-    entries: Sequence[Entry] | None  # the log that the Monitor has; None if the store could not be read
+    entries: Sequence[LogEntry] | None  # the log that the Monitor has; None if the store could not be read
 
 
 class StoredPast:
-    """Tones are read again with today's ice, so a change of settings applies to them too."""
+    """Reads the store as inputs. Tones are converted afresh, so a change of settings applies to them too."""
 
     def __init__(
         self,

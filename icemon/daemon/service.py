@@ -50,6 +50,8 @@ def serve(
 
 
 class Supervisor:
+    """Starts a station's threads, restarts those that die, and feeds systemd's watchdog."""
+
     def __init__(self, station: Station) -> None:
         self._station = station
         self._systemd = Systemd()
@@ -128,7 +130,7 @@ class Supervisor:
 
 
 def _share_one_heap() -> None:
-    """glibc gives each thread a heap, and each keeps its own peak. Python's threads take turns anyway."""
+    """Make all threads share one heap, since each of glibc's own would keep its peak size."""
     if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
         mallopt(_M_ARENA_MAX, 1)
 

@@ -36,7 +36,7 @@ from icemon.web.server import WebServer
 
 
 class Station:
-    """Making one claims the data folder and the port, and rebuilds the state. No thread runs yet."""
+    """A whole station, with no thread running yet. Making one claims the data folder and the port."""
 
     def __init__(
         self,
@@ -66,15 +66,15 @@ class Station:
             raise
 
     def snapshot(self) -> Snapshot:
-        """The present, for any thread."""
-        report, hearing, now = self.dispatcher.report, self.dispatcher.hearing, self._timeline.now()
+        """Return all that the station knows now. Any thread may call this."""
+        status, hearing, now = self.dispatcher.status, self.dispatcher.hearing, self._timeline.now()
         return Snapshot(
             station=self._settings.station,
             source=self._source,
             now=now,
-            state=report.state,
-            progress=report.progress,
-            site=report.site,
+            state=status.state,
+            progress=status.progress,
+            site=status.site,
             microphone_fault=self.listener.fault,
             stalled=hearing is not None and hearing.fault == STALLED,
             input_rms=self.listener.recent_audio.rms(now.time_s - 1, now.time_s),
@@ -171,7 +171,7 @@ class Station:
             output.inbox.put(message)
 
     def _stored_snapshot(self) -> Snapshot:
-        """For outputs that publish: by the time they have it, it and every earlier message are stored."""
+        """Return the snapshot once all before it is stored, for the outputs that publish."""
         snapshot = self.snapshot()
         self.journal.wait_until_written()
         return snapshot

@@ -4,7 +4,7 @@ import logging
 import os
 import socket
 
-from icemon.printable import printable
+from icemon.text import printable
 
 log = logging.getLogger(__name__)
 

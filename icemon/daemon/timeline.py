@@ -15,10 +15,10 @@ MAX_LAG_S = 2.0
 
 
 class Timeline:
-    """The pipeline counts samples, and no sound card keeps perfect time.
+    """Keeps the station's time in step with the samples, since no sound card keeps perfect time.
 
-    Rather than break the sound to correct that, the timeline is steered to the samples. A real-time
-    source may slow it by `CARD_DRIFT` at most: any more is lost sound, and must still age the evidence.
+    Breaking the sound to correct the drift would lose cracks. A real-time source may slow the timeline by
+    `CARD_DRIFT` at most: any more is lost sound, and must still age the evidence.
     """
 
     def __init__(
@@ -35,11 +35,11 @@ class Timeline:
         self._reached_s = 0.0  # the latest time handed to the pipeline
 
     def now(self) -> Moment:
-        """Safe from any thread."""
+        """Return the present on both the timeline and the wall clock. Any thread may call this."""
         return Moment(time_s=self._clock_s() + self._offset_s, unix_s=self._unix_s())
 
     def clock_s_at(self, time_s: float) -> float:
-        """What the steady clock read at that time."""
+        """Return what the steady clock read at that time on the timeline."""
         return time_s - self._offset_s
 
     def time_s_at(self, clock_s: float) -> float:

@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 
-from icemon.backoff import Backoff
+from icemon.clocks import Backoff
 
 log = logging.getLogger(__name__)
 

@@ -4,7 +4,7 @@ import textwrap
 from enum import StrEnum
 from typing import NamedTuple
 
-from icemon.printable import printable
+from icemon.text import printable
 
 
 class CheckStatus(StrEnum):

@@ -53,6 +53,8 @@ class _ClipInbox(Inbox):
 
 
 class ClipOutput:
+    """Saves a clip of each accepted event. With `is_rationed`, a swarm gets only a few."""
+
     name = "clips"
 
     def __init__(self, settings: Settings, recent_audio: RecentAudio, *, is_rationed: bool) -> None:
@@ -97,7 +99,7 @@ class ClipOutput:
 
 
 def _audible(excerpt: Excerpt) -> Samples:
-    """An I2S microphone's sound is faint and rests on an offset. Both go before 16 bits lose the detail."""
+    """Remove the offset and normalise, or 16 bits would lose an I2S microphone's faint sound."""
     samples = np.nan_to_num(excerpt.samples, posinf=0, neginf=0)
     # The offset goes first, or the resampler would make a click of it at either end.
     resampled: Samples = soxr.resample(samples - samples.mean(), excerpt.sample_rate_hz, SAMPLE_RATE_HZ)

@@ -18,12 +18,12 @@ EXPIRE_AFTER_S = 90  # three missed states
 
 
 def birth_topic(settings: Settings) -> str:
-    """Where Home Assistant says `online` when it wants the discovery message and the state again."""
+    """Return the topic on which Home Assistant says `online`, to ask for the discovery and the state."""
     return f"{settings.mqtt.discovery_prefix}/status"
 
 
 def discovery(settings: Settings, *, state_topic: str, availability_topic: str) -> tuple[str, str]:
-    """The topic and payload of the discovery message."""
+    """Return the topic and the payload of the discovery message."""
     id_ = device_id(settings.station)
     software = version("icemon")
     payload = {
@@ -40,7 +40,7 @@ def discovery(settings: Settings, *, state_topic: str, availability_topic: str) 
 
 
 def device_id(station: str) -> str:
-    """Only the characters that discovery allows. The digest keeps "Å" and "Ø" apart."""
+    """Return an id in the characters that discovery allows. A digest keeps "Å" and "Ø" apart."""
     words = re.findall(r"[a-z0-9]+", station.lower())
     return "_".join(["icemon", *words, hashlib.sha256(station.encode()).hexdigest()[:8]])
 
@@ -112,7 +112,7 @@ def _alarm(name: str, device_class: str, *, off_if: str) -> Entity:
 
 
 def _length(name: str, field: str) -> Entity:
-    """Always centimetres: Home Assistant converts a distance to its own system of units."""
+    """Return a sensor in centimetres, which Home Assistant converts to its own system of units."""
     return _measurement(name, field, "distance", "cm", 100, digits=1)
 
 

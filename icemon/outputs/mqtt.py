@@ -11,8 +11,8 @@ from datetime import datetime
 
 from paho.mqtt.client import MQTTMessage
 
-from icemon.backoff import Backoff
 from icemon.broker import FIRST_RETRY_S, LAST_RETRY_S, BrokerError, Connection, tls_context, topic_level
+from icemon.clocks import Backoff
 from icemon.config import Settings
 from icemon.errors import IcemonError
 from icemon.outputs import home_assistant
@@ -89,6 +89,8 @@ def require_free_name(settings: Settings) -> None:
 
 
 class MqttOutput:
+    """Keeps a connection to the broker, and publishes the present state and the queued messages."""
+
     name = "mqtt"
 
     def __init__(
@@ -223,7 +225,7 @@ def _topic(settings: Settings, last_level: str) -> str:
 
 
 def _is_stale_good_news(message: QueuedMessage, present: Snapshot) -> bool:
-    """An alert of a rise goes out only while it is recent, and still true."""
+    """Say whether this alert tells of a rise in level that is old or no longer true."""
     if message.type != "alert":
         return False
     fields = json.loads(message.payload)

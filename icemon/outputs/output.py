@@ -31,7 +31,7 @@ class Inbox:
             self._changed.notify()
 
     def get(self, timeout_s: float | None = None) -> Dated[Record] | None:
-        """The oldest message, or None once the time is up or the inbox is closed and empty."""
+        """Return the oldest message, or None once the time is up or the inbox is closed and empty."""
         with self._changed:
             self._changed.wait_for(lambda: self._messages or self.closed, timeout_s)
             return self._messages.popleft() if self._messages else None
@@ -56,7 +56,7 @@ class Output(Protocol):
         """Serve the inbox until it is closed. If this ends any earlier, it is called again."""
 
     def health(self) -> OutputHealth:
-        """Called from any thread, and must not wait."""
+        """Return the output's health without waiting. Any thread may call this."""
 
 
 class ConsoleOutput:

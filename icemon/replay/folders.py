@@ -8,8 +8,8 @@ from pathlib import Path
 
 from icemon.audio.files import SOUND_SUFFIXES
 from icemon.audio.files.recording import RecordingError
-from icemon.printable import printable
 from icemon.replay.entries import Notice
+from icemon.text import printable
 
 _SYSTEM_FOLDERS = {"$RECYCLE.BIN", "System Volume Information", "__MACOSX", "@eaDir", "lost+found"}
 _MOST_KINDS_NAMED = 6

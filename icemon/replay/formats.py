@@ -7,11 +7,10 @@ from typing import Any, TextIO
 
 from icemon.daily import DailyTable
 from icemon.errors import IcemonError
-from icemon.printable import printable, valid_unicode
 from icemon.records import Source
 from icemon.replay.entries import Entry, Finding, Summary, Take
 from icemon.serialise import iso_utc, to_dict
-from icemon.spreadsheet import cell
+from icemon.text import cell, printable, valid_unicode
 
 COLUMNS = (
     *("type", "file", "time", "offset_s", "accepted", "frequency_hz", "frequency_sd_hz", "snr_db"),

@@ -13,10 +13,9 @@ from pathlib import Path
 from typing import NamedTuple, TextIO
 
 from icemon.errors import IcemonError
-from icemon.printable import printable
 from icemon.records import Detection, Event
 from icemon.replay.entries import Entry, FileEnd, Finding, Take
-from icemon.spreadsheet import cell, read_text
+from icemon.text import cell, printable, read_text
 
 RAVEN_SUFFIX = ".selections.txt"
 MOST_BYTES = 100_000_000

@@ -19,10 +19,10 @@ from icemon.audio.files.metadata import read_metadata
 from icemon.audio.files.recording import RecordingError, open_recording
 from icemon.detection.detector import CHORUS_HOP_S, CHORUS_WINDOW_S
 from icemon.errors import IcemonError
-from icemon.printable import printable
 from icemon.replay.entries import Notice
 from icemon.replay.folders import natural_order
 from icemon.replay.same_sound import shared_s
+from icemon.text import printable
 
 CLOCK_SLACK_S = 3  # start times come in whole seconds, so files that abut can seem to overlap
 

@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 
 from icemon.output_files import writing
 from icemon.physics.growth import DAY_S
-from icemon.printable import printable
 from icemon.records import Source
 from icemon.replay.entries import Entry, Summary, Take
 from icemon.replay.plot_data import PlotData, Rows
 from icemon.replay.spectrogram import BANDS_HZ, Spectrogram
 from icemon.replay.table import CAUTION, date_text, provisional_sentence
+from icemon.text import printable
 from icemon.verdict import verdict
 
 Floats: TypeAlias = NDArray[np.float64]

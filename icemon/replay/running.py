@@ -17,7 +17,6 @@ from icemon.config import Settings
 from icemon.daily import DailyTable
 from icemon.errors import IcemonError
 from icemon.output_files import require_plottable, require_writable, writing_text
-from icemon.printable import printable
 from icemon.records import Source
 from icemon.replay.entries import Entry, Notice, Summary
 from icemon.replay.folders import find_recordings
@@ -27,6 +26,7 @@ from icemon.replay.storing import StoreWriter
 from icemon.replay.stream import replay
 from icemon.replay.table import TableWriter
 from icemon.store.filling import Filler
+from icemon.text import printable
 from icemon.weather.archive import Archive
 from icemon.weather.open_meteo import OpenMeteo
 

@@ -17,11 +17,9 @@ from icemon.records import (
     AirOrigin,
     Alert,
     Break,
-    Date,
     Detection,
     Event,
     Hearing,
-    Position,
     SoundLost,
     Source,
     State,
@@ -167,7 +165,7 @@ class Series:
         stale_s = self._heard_until_s + _TEMP_HOLDS_S
         self._heard_until_s = max(take.start_s, self._heard_until_s)
         if self._monitor.now_s == -math.inf and self._has_date(metadata):
-            self._monitor.recall(self._date_and_position(take.start_s - PAST_DAYS * DAY_S))
+            self._monitor.recall(self._settings.date_and_position(take.start_s - PAST_DAYS * DAY_S))
         yield from self._calibrate(take)
         if self._archive and self._has_date(metadata):
             yield from self._begin_weather(take, self._archive)
@@ -193,12 +191,6 @@ class Series:
         elif site != self._monitor.site:
             yield from self._findings(take, Calibration(self._monitor.now_s, site))
         self._calibrated_s = take.start_s
-
-    def _date_and_position(self, unix_s: float) -> Iterator[Date | Position]:
-        """Yield what the ice model needs to know the sun. A dated timeline is Unix time itself."""
-        yield Date(unix_s, unix_s)
-        if (latitude_deg := self._settings.weather.latitude) is not None:
-            yield Position(unix_s, latitude_deg, self._settings.weather.longitude or 0.0)
 
     def _begin_weather(self, take: Take, archive: Archive) -> Iterator[Entry]:
         """Bring the weather up to the take. The weeks before the first count, but yield no states."""

@@ -4,11 +4,11 @@ import sys
 import time
 from dataclasses import replace
 
-from icemon.printable import printable
 from icemon.records import Air, AirOrigin, Event, Record, State
 from icemon.replay.entries import Entry, Finding, Summary, Take, WeatherHour
 from icemon.replay.series import FROM_WEATHER
 from icemon.store.filling import Filler
+from icemon.text import printable
 
 _FUTURE_S = 86_400  # a recorder set to another time zone is ahead by less
 

@@ -9,10 +9,10 @@ from typing import TextIO
 
 import typer
 
-from icemon.printable import printable
 from icemon.records import Event, Level, Source, State
 from icemon.replay.entries import Entry, Finding, Summary, Take
 from icemon.replay.series import FROM_SETTING, FROM_WEATHER
+from icemon.text import printable
 from icemon.verdict import verdict
 from icemon.weather.open_meteo import CREDIT
 

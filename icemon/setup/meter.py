@@ -17,8 +17,8 @@ from prompt_toolkit.formatted_text import StyleAndTextTuples
 from icemon.audio.live.quality import has_fine_steps
 from icemon.audio.live.source import AudioSource, Fault
 from icemon.errors import IcemonError
-from icemon.printable import printable
 from icemon.setup.terminal import sentence
+from icemon.text import printable
 
 LEVEL_S = 0.2  # short enough for a clap to stand out
 CLAP_DB = 10.0  # above the usual level of the last few seconds

@@ -17,7 +17,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from icemon.errors import IcemonError
-from icemon.printable import printable
+from icemon.text import printable
 
 T = TypeVar("T")
 

@@ -20,12 +20,12 @@ def clips_folder(data_dir: Path) -> Path:
 
 
 def clip_file(data_dir: Path, event_id: str) -> Path:
-    """A mono 16-bit WAV file, which need not exist."""
+    """Return the path of an event's clip, a mono 16-bit WAV file that need not exist."""
     return clips_folder(data_dir) / f"{event_id}.wav"
 
 
 def is_clip(path: Path) -> bool:
-    """Whether icemon could have written it. A link or a stray file is no clip."""
+    """Say whether icemon could have written this file. A link or a file of another name is no clip."""
     try:
         named_so = path.suffix == ".wav" and is_event_id(path.stem)
         return named_so and not path.is_symlink() and path.is_file()
@@ -42,7 +42,7 @@ class NoRoomError(IcemonError):
 
 
 class ClipFolder:
-    """For one thread. Whatever else lies in the folder is neither counted nor touched."""
+    """Keeps the clips within their limits, from one thread. It neither counts nor touches other files."""
 
     def __init__(self, data_dir: Path, *, max_bytes: int, min_free_bytes: int) -> None:
         self._data_dir = data_dir
@@ -65,7 +65,7 @@ class ClipFolder:
         return None
 
     def save(self, event_id: str, wav: bytes) -> None:
-        """Raises OSError or NoRoomError."""
+        """Write a clip whole, after deleting the oldest to make room. Raises OSError or NoRoomError."""
         self._folder.mkdir(parents=True, exist_ok=True)
         self._make_room(len(wav))
         unfinished = self._folder / _UNFINISHED

@@ -15,8 +15,8 @@ from pydantic import AfterValidator, BaseModel, Field, ValidationError, model_va
 
 from icemon.errors import IcemonError
 from icemon.physics.air import AIR_TEMP_RANGE_C
-from icemon.printable import quoted
 from icemon.records import Air, AirOrigin, Break, Closure, Detection, Hole, Source, Tone
+from icemon.text import quoted
 
 MAX_PLACE_CHARACTERS = 60
 MAX_NOTE_CHARACTERS = 500

@@ -8,8 +8,8 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from icemon.errors import IcemonError
-from icemon.printable import printable
 from icemon.store import schema
+from icemon.text import printable
 
 FILE_NAME = "icemon.sqlite3"
 UNSALVAGED_NAME = "damaged.sqlite3"  # a damaged store, until its rows have been copied to the new one
@@ -39,7 +39,7 @@ def database_path(data_dir: Path) -> Path:
 
 @contextmanager
 def writing(data_dir: Path) -> Iterator[sqlite3.Connection]:
-    """One short transaction, safe beside a running daemon. It creates the store if need be.
+    """Give one short transaction, safe beside a running daemon. It creates the store if need be.
 
     On the way out it commits and flushes to the disk, unless there was an exception. Any failure is a
     StoreError.
@@ -54,14 +54,14 @@ def writing(data_dir: Path) -> Iterator[sqlite3.Connection]:
 
 @contextmanager
 def reading(data_dir: Path) -> Iterator[sqlite3.Connection]:
-    """A view that changes nothing. It is empty where there is no store. Any failure is a StoreError."""
+    """Give a read-only connection, which is empty where there is no store. Any failure is a StoreError."""
     with explained(data_dir), closing(_open_to_read(database_path(data_dir))) as database:
         _require_salvaged(data_dir)
         yield database
 
 
 def _require_salvaged(data_dir: Path) -> None:
-    """A new store that still lacks the old one's rows must not pass for the whole history."""
+    """Refuse a new store that still lacks the damaged one's rows, since it is not the whole history."""
     if (data_dir / UNSALVAGED_NAME).exists():
         raise StoreError(
             f"{printable(database_path(data_dir))} was damaged, and is not repaired yet; "
@@ -99,7 +99,7 @@ def explained(data_dir: Path) -> Iterator[None]:
 
 
 def open_to_write(data_dir: Path) -> sqlite3.Connection:
-    """A connection to a store of the current version, without implicit transactions."""
+    """Return a connection to a store of the current version, without implicit transactions."""
     path = database_path(data_dir)
     if path.exists():
         # Even closing a writable connection can rewrite a file, so a foreign one is found without.
@@ -197,7 +197,7 @@ def _version(database: sqlite3.Connection, path: Path) -> int:
 
 
 def _migrate(database: sqlite3.Connection, path: Path) -> None:
-    """All steps or none."""
+    """Bring the store to the current version, in one transaction."""
     steps = schema.MIGRATIONS
     with transaction(database):
         for step in steps[_version(database, path) :]:

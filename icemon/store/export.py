@@ -10,10 +10,10 @@ from typing import TextIO, TypeAlias
 
 from icemon.records import Air, Alert, Break, Closure, Dated, Event, Hole, State
 from icemon.serialise import iso_utc
-from icemon.spreadsheet import cell
 from icemon.store import codec
 from icemon.store.history import History
 from icemon.store.rows import MODEL_FIELDS, Kept, columns_of
+from icemon.text import cell
 
 _STATE = (
     *("level", "reason", "thickness_m", "thickness_low_m", "thickness_high_m"),
@@ -50,6 +50,8 @@ Row: TypeAlias = Dated[Kept | codec.Observation]
 
 
 def rows_in_order(history: History, kinds: Sequence[str], since: float, until: float) -> Iterator[Row]:
+    """Return the rows of these `KINDS` between two Unix times, oldest first."""
+
     def rows_of(kind: type) -> Iterable[Row]:
         if kind is Hole:
             return history.holes(since, until)
@@ -60,6 +62,7 @@ def rows_in_order(history: History, kinds: Sequence[str], since: float, until: f
 
 
 def write_json_lines(rows: Iterable[Row], out: TextIO) -> int:
+    """Write a JSON object for each row, and return how many there were."""
     count = 0
     for row in rows:
         out.write(json.dumps(_public_fields(row)) + "\n")
@@ -68,6 +71,7 @@ def write_json_lines(rows: Iterable[Row], out: TextIO) -> int:
 
 
 def write_csv(rows: Iterable[Row], kinds: Sequence[str], out: TextIO) -> int:
+    """Write the rows under the columns of these `KINDS`, and return how many there were."""
     names = dict.fromkeys(name for kind in kinds for name in _FIELDS[KINDS[kind]])
     columns = ["type", "time", "source", *sorted(names, key=_release_of)]
     table, count = csv.writer(out), 0

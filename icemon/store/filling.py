@@ -48,7 +48,10 @@ class Filler:
             self._database.close()
 
     def add(self, record: Kept, source: Source | None = None) -> None:
-        """Rejected events are left out, and states are thinned. `source` overrides the filler's."""
+        """Queue a record.
+
+        Rejected events are left out, and states thinned. `source` overrides the filler's.
+        """
         if isinstance(record, Event) and not record.accepted:
             return
         if isinstance(record, State):

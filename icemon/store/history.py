@@ -30,10 +30,10 @@ class AirSlice(NamedTuple):
 
 
 class History:
-    """Safe from any thread, and beside a running daemon. Without a store, every answer is empty.
+    """Reads the store from any thread, even beside a running daemon. Without a store, answers are empty.
 
-    A store that cannot be read raises StoreError. Lists run from oldest to newest.
-    `real_only` leaves out what was not real ice at its date: simulations, and what `run --file` played.
+    A store that cannot be read raises StoreError. Lists run from oldest to newest. `real_only` leaves out
+    what was not real ice at its date: simulations, and what `run --file` played.
     """
 
     def __init__(
@@ -46,11 +46,11 @@ class History:
     def latest(
         self, kind: type[Kind], since: float = -math.inf, until: float = math.inf, limit: int | None = None
     ) -> list[Dated[Kind]]:
-        """Past `limit`, the oldest are left out."""
+        """Return the rows of a kind in the span, or only the newest `limit` of them."""
         return [read_row(kind, values) for values in reversed(self._newest(kind, since, until, limit))]
 
     def series(self, kind: type[Kind], since: float, until: float, max_points: int) -> list[Dated[Kind]]:
-        """Every row, or an even sample of too many. For states, each slice keeps its worst turn too."""
+        """Return every row, or an even sample of too many. A sample of states keeps each slice's worst."""
         found = self._newest(kind, since, until, max_points + 1)
         if len(found) > max_points:
             found = self._sample(kind, since, found[0]["unix_s"], max_points)
@@ -99,12 +99,12 @@ class History:
         ]
 
     def clip_path(self, event_id: str) -> Path | None:
-        """Takes any text, and gives nothing but a clip."""
+        """Return the path of an event's clip, or None. No text can make it name any other file."""
         path = clip_file(self._data_dir, event_id)
         return path if is_event_id(event_id) and is_clip(path) else None
 
     def stream(self, kind: type[Kind], since: float, until: float) -> Iterator[Dated[Kind]]:
-        """Every row of a kind, without holding them all."""
+        """Yield every row of a kind in the span, without holding them all."""
         with self._reading() as database:
             for values in database.execute(f"{self._span(kind)} ORDER BY unix_s, number", (since, until)):
                 yield read_row(kind, values)
@@ -125,7 +125,7 @@ class History:
             return database.execute(query, (since, until, most)).fetchall()
 
     def _sample(self, kind: type, since: float, newest: float, max_points: int) -> list[sqlite3.Row]:
-        """One look in the index for each slice of time, so the work does not grow with the store."""
+        """Look up one row for each slice of time, so that the work does not grow with the store."""
         queries = [f"{self._span(kind)} ORDER BY unix_s DESC, number DESC LIMIT 1"]
         if kind is State and max_points > 1:
             queries.append(f"{self._span(kind)} AND is_turn ORDER BY {_WORST_FIRST} LIMIT 1")

@@ -8,11 +8,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from icemon.errors import IcemonError
-from icemon.printable import printable
 from icemon.snapshot import OutputHealth
 from icemon.store.changes import Change, DateBoot
 from icemon.store.database import ForeignStoreError, StoreError
 from icemon.store.writer import Writer
+from icemon.text import printable
 
 log = logging.getLogger(__name__)
 
@@ -23,10 +23,10 @@ UNHURRIED_S = 30.0
 
 
 class Journal:
-    """Making one claims the data folder. One in use or of a later format is refused; a bad disk is not.
+    """The daemon's queue of changes to the store. Making one claims the data folder.
 
-    With `records_stops`, it notes on closing whether everything was stored, and `follows_clean_stop` gives
-    the last run's answer.
+    A folder in use or of a later format is refused, but a bad disk is not. With `records_stops`, it notes on
+    closing whether everything was stored, and `follows_clean_stop` gives the last run's answer.
     """
 
     name = "store"
@@ -60,7 +60,7 @@ class Journal:
         return self._dropped + self._writer.replacements
 
     def add(self, changes: Sequence[Change], *, hurry: bool = True) -> None:
-        """Unhurried changes wait to share a later transaction."""
+        """Queue the changes. Without `hurry` they wait to share a later transaction."""
         with self._changed:
             self._waiting.extend(changes)
             self._trim()
@@ -69,11 +69,13 @@ class Journal:
                 self._changed.notify_all()
 
     def date_boot(self, began_unix_s: float) -> None:
+        """Record when this boot began, which also corrects the dates of its rows."""
         with self._changed:
             self._boot_date = [DateBoot(began_unix_s)]
             self.add(self._boot_date)
 
     def suspect_damage(self) -> None:
+        """Ask for the whole file to be checked, and replaced if it is damaged."""
         with self._changed:
             self._must_check = True
             self._changed.notify_all()
@@ -123,7 +125,10 @@ class Journal:
         self._writer.close()
 
     def _take_clean_stop(self) -> bool:
-        """On a read-only disk the old record cannot be deleted, so this is tried again at every write."""
+        """Return whether the last stop was clean, and delete its record.
+
+        On a read-only disk it cannot be deleted, so this is tried again at every write.
+        """
         with suppress(StoreError):
             if self._must_take_clean_stop:
                 was_clean, self._must_take_clean_stop = self._writer.take_clean_stop(), False

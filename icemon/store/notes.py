@@ -11,21 +11,21 @@ log = logging.getLogger(__name__)
 
 
 class Notes:
-    """Never raises on a bad disk: a value that cannot be saved lasts as long as this object."""
+    """A small key-value table. It never raises: a value that cannot be saved lasts as long as this object."""
 
     def __init__(self, data_dir: Path) -> None:
         self._data_dir = data_dir
         self._unsaved: dict[str, str] = {}
 
     def get(self, key: str) -> Any:
-        """None if it was never set, or cannot be read."""
+        """Return the value, or None if it was never set or cannot be read."""
         try:
             return json.loads(self._unsaved.get(key) or self._read(key))
         except (StoreError, ValueError):
             return None
 
     def set(self, key: str, value: Any) -> None:
-        """`value` is anything that JSON can hold."""
+        """Save a value, which may be anything that JSON can hold."""
         was_failing = bool(self._unsaved)
         self._unsaved[key] = json.dumps(value)
         try:

@@ -51,7 +51,7 @@ _TYPES = {kind: name for name, kind in _KINDS.items()}
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Entry:
+class LogEntry:
     """One report. Its record's `time_s` is in Unix seconds."""
 
     number: int
@@ -76,9 +76,10 @@ class Entry:
 
 
 class ObservationLog:
-    """Safe from any thread, and beside a running daemon. A failing disk raises StoreError.
+    """Reads and writes the log from any thread, even beside a running daemon.
 
-    `on_change` is called after each write, before the call that made it returns.
+    A failing disk raises StoreError. `on_change` is called after each write, before the call that made it
+    returns.
     """
 
     def __init__(
@@ -102,7 +103,7 @@ class ObservationLog:
         id: str | None = None,
         is_dated: bool = False,
         report_only: bool = False,
-    ) -> list[Entry]:
+    ) -> list[LogEntry]:
         """Store the records as one batch, and return their entries once they are on the disk.
 
         Each `time_s` is in Unix seconds. With `is_dated` it is a date that someone stated, which stays fixed.
@@ -124,7 +125,7 @@ class ObservationLog:
         self._on_change()
         return entries
 
-    def entries(self, *, with_removed: bool = False) -> list[Entry]:
+    def entries(self, *, with_removed: bool = False) -> list[LogEntry]:
         """Return the log, oldest first."""
         with reading(self._data_dir) as database:
             return select(database, "1" if with_removed else "removed_unix_s IS NULL")
@@ -137,21 +138,21 @@ class ObservationLog:
             spellings.setdefault(place.casefold(), place)
         return list(spellings.values())
 
-    def closure(self) -> Entry | None:
+    def closure(self) -> LogEntry | None:
         """Return the closure in force, if there is one."""
         latest = latest_closure(self.entries())
         return latest if latest and isinstance(latest.record, Closure) and latest.record.closed else None
 
-    def remove(self, number: int) -> list[Entry]:
+    def remove(self, number: int) -> list[LogEntry]:
         """Take back one entry, and return it. The list is empty if there is no such entry."""
         return self._remove("number = ?", number)
 
-    def undo(self, batch: int | None = None) -> list[Entry]:
+    def undo(self, batch: int | None = None) -> list[LogEntry]:
         """Take back a batch, by default the last that still stands, and return its entries."""
         last = "SELECT max(batch) FROM observations WHERE removed_unix_s IS NULL"
         return self._remove(f"batch = coalesce(?, ({last}))", batch)
 
-    def _remove(self, where: str, value: int | None) -> list[Entry]:
+    def _remove(self, where: str, value: int | None) -> list[LogEntry]:
         now_s = self.now_unix_s()
         with writing(self._data_dir) as database:
             removed = select(database, f"removed_unix_s IS NULL AND {where}", value)
@@ -163,7 +164,7 @@ class ObservationLog:
         return [replace(entry, removed_unix_s=now_s) for entry in removed]
 
 
-def latest_closure(entries: Sequence[Entry]) -> Entry | None:
+def latest_closure(entries: Sequence[LogEntry]) -> LogEntry | None:
     """Return the last closing or reopening that stands.
 
     The order of entry decides, since a clock can be wrong. Only one that arrives late, as from a phone that
@@ -177,7 +178,7 @@ def latest_closure(entries: Sequence[Entry]) -> Entry | None:
     return latest
 
 
-def select(database: sqlite3.Connection, where: str = "1", *values: object) -> list[Entry]:
+def select(database: sqlite3.Connection, where: str = "1", *values: object) -> list[LogEntry]:
     query = f"SELECT * FROM observations WHERE {where} ORDER BY unix_s, number"
     return [_entry(row) for row in database.execute(query, values)]
 
@@ -190,7 +191,7 @@ def append(
     id: str | None = None,
     is_dated: bool = False,
     report_only: bool = False,
-) -> list[Entry]:
+) -> list[LogEntry]:
     """Do the work of `submit` inside a transaction that the caller holds.
 
     Without `clocks`, the entries have only the system's date.
@@ -212,11 +213,8 @@ def append(
         same_date = (
             select(database, "unix_s = ? AND removed_unix_s IS NULL", record.time_s) if is_dated else []
         )
-        if not (
-            found := [
-                entry for entry in same_date if (entry.record, entry.report_only) == (record, report_only)
-            ][:1]
-        ):
+        found = [each for each in same_date if (each.record, each.report_only) == (record, report_only)][:1]
+        if not found:
             row = shared | {"type": _TYPES[type(record)], "unix_s": record.time_s} | codec.fields_of(record)
             insert = f"INSERT INTO observations ({', '.join(row)}) VALUES (:{', :'.join(row)})"
             found = select(database, "number = ?", database.execute(insert, row).lastrowid)
@@ -230,9 +228,9 @@ def _checked(record: Reported) -> Reported:
     return record
 
 
-def _entry(row: sqlite3.Row) -> Entry:
+def _entry(row: sqlite3.Row) -> LogEntry:
     values = dict(row) | {"closed": bool(row["closed"])}
-    return Entry(
+    return LogEntry(
         record=codec.input_from(_KINDS[row["type"]], values, row["unix_s"]),
         report_only=bool(row["report_only"]),
         **{

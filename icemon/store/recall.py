@@ -33,7 +33,7 @@ from icemon.records import (
 )
 from icemon.store import codec, observations
 from icemon.store.database import reading
-from icemon.store.observations import Entry
+from icemon.store.observations import LogEntry
 from icemon.store.rows import TABLES, QueuedMessage
 
 IN_FULL_S = 8 * DAY_S  # before this, the air is thinned, and each day's proven tones stand in for its cracks
@@ -49,9 +49,11 @@ Stored = TypeVar("Stored", Air, Break, Position)
 
 
 class Past(NamedTuple):
+    """What the store holds of the season, ready for a new Monitor."""
+
     inputs: list[Recalled]  # oldest first
     restart: Restart
-    entries: Sequence[Entry] = ()  # the whole log as it was read, with its removed entries
+    entries: Sequence[LogEntry] = ()  # the whole log as it was read, with its removed entries
     last_state: tuple[float, float] | None = None  # its time on the timeline, and its date
     undated_air: frozenset[Air] = frozenset()  # those of the inputs that may be any amount older
 
@@ -108,7 +110,7 @@ def recall(data_dir: Path, source: Source, clocks: Clocks, now_s: float, *, air_
 
 
 def _observed(
-    entries: Sequence[Entry], boots_began_s: Mapping[str | None, float], clocks: Clocks, now_s: float
+    entries: Sequence[LogEntry], boots_began_s: Mapping[str | None, float], clocks: Clocks, now_s: float
 ) -> Iterator[Hole | Closure]:
     """Yield the season's holes and the last closure, each placed among the cracks of the boot it came in."""
     closure = observations.latest_closure(entries)
@@ -125,14 +127,14 @@ def _observed(
 
 
 def queued_messages(data_dir: Path, source: Source) -> list[QueuedMessage]:
-    """Oldest first."""
+    """Return the messages that still wait for the broker, oldest first."""
     with reading(data_dir) as database:
         query = "SELECT type, payload, id FROM outbox WHERE source = ? ORDER BY number"
         return [QueuedMessage(*values) for values in database.execute(query, (source,))]
 
 
 def _restart(database: sqlite3.Connection, source: Source, now_s: float) -> Restart:
-    """What the last alerts said, however long ago that was."""
+    """Return the level and the hearing that the last alerts announced, however long ago that was."""
     query = "SELECT level, kind FROM alerts WHERE source = ? AND kind != ? ORDER BY number DESC LIMIT 1"
     last, of_microphone = (
         database.execute(query, (source, but)).fetchone() for but in ("", AlertKind.LEVEL_CHANGED)
@@ -142,9 +144,9 @@ def _restart(database: sqlite3.Connection, source: Source, now_s: float) -> Rest
 
 
 def _eras(
-    database: sqlite3.Connection, source: Source, clocks: Clocks, entries: Sequence[Entry]
+    database: sqlite3.Connection, source: Source, clocks: Clocks, entries: Sequence[LogEntry]
 ) -> Iterator[_Era]:
-    """Newest first."""
+    """Yield each group of rows that share a clock, newest first."""
     if source is Source.SIMULATION:  # it has a made-up past, and nobody walks on it
         yield _Era("source = 'simulation'", "unix_s", clocks.unix_s)
     if source is not Source.MICROPHONE:

@@ -63,7 +63,7 @@ class QueuedMessage(NamedTuple):
 
 
 def is_worth_keeping(state: State, last_kept: State | None) -> bool:
-    """Nearly every event moves the estimate a little, so most states are not."""
+    """Say whether to store a state. Most only move the estimate a little, and are not stored."""
     return (
         last_kept is None
         or (state.reason, state.activity_levels) != (last_kept.reason, last_kept.activity_levels)
@@ -104,7 +104,7 @@ def insert(
 
 
 def read_row(kind: type[Kind], values: sqlite3.Row) -> Dated[Kind]:
-    """Its record's `time_s` is Unix time."""
+    """Return the record in a row, with its `time_s` in Unix seconds."""
     id_ = values["id"] if kind in (Event, Alert) else ""
     return Dated(read_record(kind, values, values["unix_s"]), values["unix_s"], Source(values["source"]), id_)
 

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from icemon.errors import IcemonError
-from icemon.printable import printable
 from icemon.records import Alert
 from icemon.store.changes import AddRow, Change, boot_number
 from icemon.store.database import (
@@ -20,6 +19,7 @@ from icemon.store.database import (
     transaction,
 )
 from icemon.store.salvage import salvage, set_aside
+from icemon.text import printable
 
 log = logging.getLogger(__name__)
 
@@ -70,7 +70,7 @@ class _FolderLock:
 
 
 class Writer:
-    """For one thread at a time. A fault of the disk is a StoreError, after which any call may be retried."""
+    """Writes from one thread at a time. After a StoreError, any call may be tried again."""
 
     def __init__(self, data_dir: Path, boot_id: str) -> None:
         self.set_aside_as: Path | None = None

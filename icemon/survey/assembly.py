@@ -9,9 +9,9 @@ from scipy import fft
 
 from icemon.errors import require_between
 from icemon.physics.flexural import Floats
-from icemon.printable import printable
 from icemon.survey.files import MOST_SAMPLES, Trace
 from icemon.survey.traces import DURATION_RANGE_S, SAMPLE_RATE_RANGE_HZ, Gather, SurveyError, make_gather
+from icemon.text import printable
 
 
 def choose_traces(traces: list[Trace], choice: str | None) -> list[Trace]:

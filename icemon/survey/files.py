@@ -19,8 +19,8 @@ from icemon.audio.files.recording import RecordingError, open_recording
 from icemon.errors import IcemonError
 from icemon.output_files import writing
 from icemon.physics.flexural import Floats
-from icemon.printable import printable
 from icemon.survey.hydrophone import LONGEST_RECORDING_S
+from icemon.text import printable
 
 MOST_TRACES = 5000
 MOST_SAMPLES = 60_000_000

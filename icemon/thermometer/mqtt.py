@@ -5,9 +5,8 @@ import time
 
 from paho.mqtt.client import MQTTMessage
 
-from icemon.backoff import Backoff
 from icemon.broker import FIRST_RETRY_S, LAST_RETRY_S, BrokerError, Connection, tls_context
-from icemon.clocks import clock_is_synchronised
+from icemon.clocks import Backoff, clock_is_synchronised
 from icemon.config.air import AirSettings
 from icemon.config.settings import MqttSettings
 from icemon.thermometer.payload import OtherMessageError, SensorReading, read_payload

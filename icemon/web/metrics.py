@@ -11,6 +11,7 @@ from icemon.snapshot import Snapshot
 
 
 def metrics_registry(snapshot: Callable[[], Snapshot]) -> CollectorRegistry:
+    """Return a registry that calls `snapshot` at each scrape."""
     registry = CollectorRegistry()
     registry.register(_StationCollector(snapshot))
     ProcessCollector(namespace="icemon", registry=registry)

@@ -18,7 +18,7 @@ from icemon.records import Closure, Hole
 from icemon.serialise import iso_utc
 from icemon.store.codec import BadRecordError, fields_of, parse_observation
 from icemon.store.database import StoreError
-from icemon.store.observations import Entry, ObservationLog
+from icemon.store.observations import LogEntry, ObservationLog
 from icemon.web.guard import json_from_page, read_json
 from icemon.web.response_cache import ResponseCache
 from icemon.web.sign_in import SignIn
@@ -83,7 +83,7 @@ class ObservationRoutes:
                 raise BadRecordError("give the number of an entry, or of a batch")
         return Response(status_code=204)
 
-    async def _write(self, change: Callable[[], list[Entry]]) -> list[Entry]:
+    async def _write(self, change: Callable[[], list[LogEntry]]) -> list[LogEntry]:
         try:
             return await asyncio.wrap_future(self._worker.submit(change))
         except StoreError as error:
@@ -114,7 +114,7 @@ def _listed(log: ObservationLog) -> dict[str, object]:
     return {"batches": batches[::-1], "places": log.places()}
 
 
-def _fields(entry: Entry) -> dict[str, object]:
+def _fields(entry: LogEntry) -> dict[str, object]:
     kind = _TYPES.get(type(entry.record))
     fields = fields_of(entry.record) if kind else {"words": str(entry.record)}
     return {"type": kind, "number": entry.number, **fields}

@@ -31,7 +31,7 @@ def state_after(path):
     station.web.close()
     station.journal.close()
     writer.join(30)
-    return station.dispatcher.report.state
+    return station.dispatcher.status.state
 
 
 def test_a_file_that_was_cut_short_is_not_adequate(tmp_path):

@@ -10,7 +10,6 @@ import signal
 import socketserver
 import struct
 import subprocess
-import threading
 import time
 from contextlib import suppress
 from functools import cache
@@ -21,6 +20,7 @@ import av
 import numpy as np
 import soundfile
 
+from tests.support.loopback import LoopbackServer
 from tests.support.programs import Process, accepts_connections, free_port, missing
 from tests.support.waiting import wait_for
 
@@ -91,7 +91,7 @@ class Camera(Process):
         os.kill(self.process.pid, signal.SIGCONT)
 
 
-class ScriptedCamera:
+class ScriptedCamera(LoopbackServer):
     """A small RTSP server with one track of 16-bit sound, for the faults that GStreamer's will not commit.
 
     It states `stated_hz` and sends `samples` at `true_hz`, in packets of 20 ms, every `burst_s`. `is_lost`
@@ -143,22 +143,12 @@ class ScriptedCamera:
                         head = struct.pack(">cBHBBHII", b"$", 0, 12 + len(sound), 0x80, 96, number, first, 1)
                         self.wfile.write(head + sound)
 
-        self._server = socketserver.ThreadingTCPServer(("127.0.0.1", 0), Handler)
+        super().__init__(socketserver.ThreadingTCPServer(("127.0.0.1", 0), Handler), tls)
         self._server.daemon_threads = True
-        if tls:
-            self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
         self.url = f"rtsp{'s' * bool(tls)}://admin:hunter2@127.0.0.1:{self._server.server_address[1]}/lake"
 
-    def __enter__(self):
-        threading.Thread(target=self._server.serve_forever, args=(0.05,), daemon=True).start()
-        return self
 
-    def __exit__(self, *_):
-        self._server.shutdown()
-        self._server.server_close()
-
-
-class HttpMicrophone:
+class HttpMicrophone(LoopbackServer):
     """Answers every request with the pieces of bytes that `answer()` yields, in its own time."""
 
     def __init__(self, answer, headers=None, tls=None):
@@ -175,18 +165,8 @@ class HttpMicrophone:
             def log_message(self, *_):
                 pass
 
-        self._server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-        if tls:
-            self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
+        super().__init__(http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler), tls)
         self.url = f"http{'s' * bool(tls)}://127.0.0.1:{self._server.server_port}/lake?password=hunter2"
-
-    def __enter__(self):
-        threading.Thread(target=self._server.serve_forever, args=(0.05,), daemon=True).start()
-        return self
-
-    def __exit__(self, *_):
-        self._server.shutdown()
-        self._server.server_close()
 
 
 def in_real_time(data, duration_s, *, backlog_s=0.0):

@@ -11,6 +11,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import NamedTuple
 from urllib.parse import parse_qsl, urlsplit
 
+from tests.support.loopback import LoopbackServer
+
 HOUR_S, DAY_S = 3600, 86_400
 KALLAVESI = {"latitude": 62.8924, "longitude": 27.6782}
 
@@ -65,7 +67,7 @@ def real_winter(corpus, today=None, now_s=None):
     return weather
 
 
-class WeatherService:
+class WeatherService(LoopbackServer):
     """`weather` gives the Hour at a Unix time, and `clock` the service's own time.
 
     For a fault, `edit` changes each reply before it is sent, or `answer` writes one in its place.
@@ -80,20 +82,13 @@ class WeatherService:
         self.answer = None
         self.requests = []
         self.closing = threading.Event()
-        self._server = ThreadingHTTPServer(("127.0.0.1", port), _Handler)
+        super().__init__(ThreadingHTTPServer(("127.0.0.1", port), _Handler), tls)
         self._server.service = self
-        if tls:
-            self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
         self.url = f"http{'s' if tls else ''}://127.0.0.1:{self._server.server_port}"
-
-    def __enter__(self):
-        threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
-        return self
 
     def __exit__(self, *_):
         self.closing.set()
-        self._server.shutdown()
-        self._server.server_close()
+        super().__exit__()
 
     @property
     def variables(self):

@@ -4,13 +4,14 @@ import json
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+from tests.support.loopback import LoopbackServer
 from tests.support.waiting import wait_for
 
 HOSTILE_STATION = '<b>Å/#+ "x"</b>'
 SECRET = "s3cret-t0ken"
 
 
-class Webhook:
+class Webhook(LoopbackServer):
     """It answers with `status`, and only while `answering` is set. With a `token`, it refuses all others."""
 
     def __init__(self):
@@ -20,19 +21,14 @@ class Webhook:
         self.answering.set()
         self.tried = []
         self.taken = []
-        self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
+        super().__init__(ThreadingHTTPServer(("127.0.0.1", 0), _Handler))
         self._server.webhook = self
         self.address = f"127.0.0.1:{self._server.server_port}"
         self.apprise_url = f"json://user:{SECRET}@{self.address}/{SECRET}?rto=60"
 
-    def __enter__(self):
-        threading.Thread(target=self._server.serve_forever, args=(0.02,), daemon=True).start()
-        return self
-
     def __exit__(self, *_):
         self.answering.set()
-        self._server.shutdown()
-        self._server.server_close()
+        super().__exit__()
 
     @property
     def titles(self):

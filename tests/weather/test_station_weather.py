@@ -314,3 +314,15 @@ def test_the_warning_for_a_real_thaw_comes_true_if_the_forecast_does(shore, corp
         shore.run(1800, step_s=1800)
     assert shore.true_unix_s == pytest.approx(lost_s, abs=1.5 * HOUR_S)
     assert shore.true_unix_s > START_S + DAY_S
+
+
+def test_the_warmer_source_counts_while_running_and_after_a_restart(shore):
+    """A thermometer in a cold hollow, or under snow, must not hide the service's thaw."""
+    shore.service.weather = spells(Hour(-8), (shore.true_unix_s + 2 * HOUR_S, Hour(9)))
+    shore.fit_thermometer(-1)
+    shore.switch_on()
+    assert shore.hear(0.3) is Level.ADEQUATE
+    for shore.thermometer_c in (-1.1, -0.9, -1.0):
+        shore.run(DAY_S / 2, step_s=1800)
+    assert (shore.state.air_temp_c, shore.state.level) == (-1.0, Level.UNSAFE)
+    assert shore.start().level is Level.UNSAFE

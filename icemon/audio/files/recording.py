@@ -19,8 +19,8 @@ from icemon.audio.files.joins import Part, split
 from icemon.audio.files.metadata import read_metadata
 from icemon.audio.files.wav import WavDecoder
 from icemon.errors import IcemonError
-from icemon.printable import printable
 from icemon.records import Samples
+from icemon.text import printable
 
 SAMPLE_RATE_RANGE_HZ = (8_000, 384_000)
 MOST_CHANNELS = 64

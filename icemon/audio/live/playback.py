@@ -10,8 +10,8 @@ from itertools import chain, pairwise
 from icemon.audio.files.recording import Recording
 from icemon.audio.live.source import BLOCK_S, Block, Heard
 from icemon.errors import require_between
-from icemon.printable import printable
 from icemon.records import Samples, Source
+from icemon.text import printable
 
 log = logging.getLogger(__name__)
 

@@ -18,7 +18,7 @@ from pathlib import Path
 
 from icemon.audio.live.inputs import InputChoice, MicrophoneError, capture_cards, sends_no_sound
 from icemon.audio.live.sound_server import SourceWatch
-from icemon.backoff import Backoff
+from icemon.clocks import Backoff
 from icemon.errors import IcemonError
 
 LOOK_S = 2.0

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from icemon.errors import IcemonError, require_between
-from icemon.printable import printable
+from icemon.text import printable
 
 
 class Method(StrEnum):

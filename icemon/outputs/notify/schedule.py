@@ -10,7 +10,7 @@ from datetime import UTC, datetime, time, timedelta
 from typing import NamedTuple
 
 from icemon.assessment.forecast import Forecast, ThawWarning
-from icemon.backoff import Backoff
+from icemon.clocks import Backoff
 from icemon.records import Level, State
 
 SETTLE_S = 30.0  # longer than a restart takes to find that the microphone is still dead
