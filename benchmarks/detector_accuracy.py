@@ -5,8 +5,8 @@ import numpy as np
 from icemon.detection.detector import Detector
 from icemon.simulation.causes import Cause
 from icemon.simulation.drones import Drone, beside_clicks, drone, gale, rattle
-from icemon.simulation.marking import Marks, mark
 from icemon.simulation.scenes import Lake, Shore, simulate_scene
+from icemon.simulation.scoring import Marks, mark
 from icemon.simulation.synthesis import SAMPLE_RATE_HZ
 
 RATE_HZ = 16_000

@@ -12,7 +12,7 @@ import numpy as np
 
 from icemon.assessment.monitor import Monitor
 from icemon.assessment.requirements import Policy
-from icemon.assessment.site import AIR_TEMP_DOUBT_C, MODULUS_RANGES_PA, UNKNOWN_AIR_RANGE_C, Site
+from icemon.assessment.site import AIR_TEMP_UNCERTAINTY_C, MODULUS_RANGES_PA, UNKNOWN_AIR_RANGE_C, Site
 from icemon.calibration.fit import calibrated
 from icemon.calibration.holes import estimate_near, measure
 from icemon.calibration.plausibility import why_implausible
@@ -53,7 +53,7 @@ UNCALIBRATED = (
     Case("Lake, 10 cracks, 8 % scatter", scatter=0.08),
     Case("Lake, 10 cracks, no thermometer", has_thermometer=False),
     Case("Sea, 10 cracks", preset="sea"),
-    Case("Lake, 10 cracks, every doubt at its worst", worst=True),
+    Case("Lake, 10 cracks, every error at its worst", worst=True),
 )
 CALIBRATED = (
     Case("Lake, no hole"),
@@ -107,7 +107,7 @@ class Trial:
     def _visit(self, modulus_pa: float, start_s: float) -> list[Air | Tone]:
         case, rng = self._case, self._rng
         air_temp_c = rng.uniform(*UNKNOWN_AIR_RANGE_C)
-        thermometer_c = air_temp_c + self._draw(-AIR_TEMP_DOUBT_C, AIR_TEMP_DOUBT_C)
+        thermometer_c = air_temp_c + self._draw(-AIR_TEMP_UNCERTAINTY_C, AIR_TEMP_UNCERTAINTY_C)
         speed_m_s = sound_speed_in_air(air_temp_c) - self._draw(-MAX_WIND_M_S, MAX_WIND_M_S)
         ice = replace(self._site.ice, youngs_modulus_pa=modulus_pa)
         tone_hz = tone_from_thickness(self._truth_m, ice=ice, sound_speed_m_s=speed_m_s)

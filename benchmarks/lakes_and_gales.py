@@ -13,8 +13,8 @@ from icemon.assessment.requirements import Policy
 from icemon.assessment.site import Site
 from icemon.detection.detector import Detector
 from icemon.records import Air, AirOrigin, Level, Samples, State, Tone
-from icemon.simulation.chance import log_uniform
 from icemon.simulation.drones import gale
+from icemon.simulation.random_draws import log_uniform
 from icemon.simulation.scenes import Lake, simulate_scene
 from icemon.simulation.shore import coloured_noise
 from icemon.simulation.synthesis import SAMPLE_RATE_HZ

@@ -61,8 +61,8 @@ def busy_sound(cracks_per_minute: float, backgrounds: Path | None) -> Samples:
             impostors.impostor_track(kind, LOOP_S / len(impostors.IMPOSTORS), rng)
             for kind in impostors.IMPOSTORS
         ]
-    for stretch, other in zip(np.array_split(sound, len(others)), others, strict=True):
-        stretch += 0.03 * np.resize(other, len(stretch)) / other.std()
+    for segment, other in zip(np.array_split(sound, len(others)), others, strict=True):
+        segment += 0.03 * np.resize(other, len(segment)) / other.std()
     resampled: Samples = soxr.resample(sound, rate_hz, RATE_HZ)
     return np.clip(resampled, -1, 1)
 

@@ -37,14 +37,12 @@ Figures = dict[str, tuple[Estimate, float]]
 Trial = Callable[[np.random.Generator], Figures]
 
 
-def record(line: Line, rng: np.random.Generator, *, late_s: float = 0.0, subarray: float = 1.0) -> Gather:
-    """With the last trace `late_s` late, and every offset believed to be `subarray` times what it is."""
+def record(line: Line, rng: np.random.Generator, *, late_s: float = 0.0, scale: float = 1.0) -> Gather:
+    """With the last trace `late_s` late, and every offset believed to be `scale` times what it is."""
     traces = simulate_shots(line, rng)
     frequencies_hz = np.fft.rfftfreq(traces.shape[1], 1 / line.sample_rate_hz)
     traces[-1] = np.fft.irfft(np.fft.rfft(traces[-1]) * np.exp(-2j * np.pi * frequencies_hz * late_s))
-    return make_gather(
-        traces, sample_rate_hz=line.sample_rate_hz, offsets_m=subarray * np.array(line.offsets_m)
-    )
+    return make_gather(traces, sample_rate_hz=line.sample_rate_hz, offsets_m=scale * np.array(line.offsets_m))
 
 
 def mean_thickness_m(line: Line, offsets_m: Floats) -> float:
@@ -97,7 +95,7 @@ def random_lake(rng: np.random.Generator, *, traces: int) -> Line:
 
 def random_gather(rng: np.random.Generator) -> Figures:
     line = random_lake(rng, traces=24)
-    gather, truth_m = record(line, rng, subarray=rng.normal(1, OFFSET_UNCERTAINTY)), line.thickness_m[0]
+    gather, truth_m = record(line, rng, scale=rng.normal(1, OFFSET_UNCERTAINTY)), line.thickness_m[0]
     assumed = survey_gather(gather, site=LAKE, min_offset_m=0)
     known = survey_gather(gather, site=replace(LAKE, ice=line.ice), min_offset_m=0)
     return {"thickness": (assumed.thickness_m, truth_m), "stiffness known": (known.measured_m, truth_m)}
@@ -115,14 +113,14 @@ def curve_figures(inversion: Inversion, line: Line) -> Figures:
 
 def random_dispersion(rng: np.random.Generator) -> Figures:
     line = random_lake(rng, traces=24)
-    gather = record(line, rng, subarray=rng.normal(1, OFFSET_UNCERTAINTY))
+    gather = record(line, rng, scale=rng.normal(1, OFFSET_UNCERTAINTY))
     return curve_figures(survey_dispersion(gather, site=LAKE).inversion, line)
 
 
 def random_two_shot(rng: np.random.Generator) -> Figures:
     line = random_lake(rng, traces=2)
     shots = record(
-        line, rng, late_s=rng.normal(0, TRIGGER_UNCERTAINTY_S), subarray=rng.normal(1, OFFSET_UNCERTAINTY)
+        line, rng, late_s=rng.normal(0, TRIGGER_UNCERTAINTY_S), scale=rng.normal(1, OFFSET_UNCERTAINTY)
     )
     result = survey_two_shot(shots, site=LAKE)
     assert result.attenuation_per_m_hz

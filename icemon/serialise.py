@@ -8,7 +8,7 @@ from icemon.records import Alert, Dated, Event, Record, State
 
 
 def to_dict(record: Record) -> dict[str, Any]:
-    """A record's `type` and public fields. Times are left out: only the caller can date them."""
+    """Return a record's `type` and public fields. Times are left out, since only the caller can date them."""
     if isinstance(record, Event):
         return {
             "type": "event",
@@ -51,7 +51,7 @@ def to_dict(record: Record) -> dict[str, Any]:
 
 
 def message_fields(message: Dated[Record]) -> dict[str, Any]:
-    """As on MQTT. Every delivery of one message has the same."""
+    """Return a message's fields as MQTT has them. Every delivery of one message has the same."""
     record = message.record
     fields = to_dict(record) | {"time": iso_utc(message.unix_s), "source": message.source, "id": message.id}
     if isinstance(state := record.state if isinstance(record, Alert) else record, State):
@@ -61,10 +61,10 @@ def message_fields(message: Dated[Record]) -> dict[str, Any]:
 
 
 def iso_utc(unix_s: float) -> str:
-    """A time such as 2026-01-31T09:30:00.250Z."""
+    """Return a time as text such as 2026-01-31T09:30:00.250Z."""
     return datetime.fromtimestamp(unix_s, UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
 def _rounded(value: float, digits: int) -> float | None:
-    """JSON has no NaN or infinity."""
+    """Round a value, or return None for NaN or infinity, which JSON lacks."""
     return round(float(value), digits) if math.isfinite(value) else None

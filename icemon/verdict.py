@@ -12,7 +12,7 @@ ADVICE = {
     Level.UNSAFE: "Stay off.",
 }
 
-_METRES_PER_UNIT = {"cm": 0.01, "in": 0.0254}
+METRES_PER_UNIT = {"cm": 0.01, "in": 0.0254}
 _FIGURE_WORDS = {
     Figure.HEARD: "{} heard",
     Figure.DRILLED: "{} drilled",
@@ -25,7 +25,7 @@ def _centimetres(length_m: float) -> str:
 
 
 def _tenths(length_m: float, units: str, rounded: Callable[[float], int]) -> str:
-    return f"{rounded(round(10 * length_m / _METRES_PER_UNIT[units], 6)) / 10:.1f} {units}"
+    return f"{rounded(round(10 * length_m / METRES_PER_UNIT[units], 6)) / 10:.1f} {units}"
 
 
 def headline(state: State, units: str = "cm") -> str:

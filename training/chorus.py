@@ -15,7 +15,7 @@ from icemon.detection.texture import HALF_WIDTH, Bels, ScoredTones, describe_ban
 from training.examples import Examples
 from training.mixtures import Mixture
 
-_DOUBTFUL = 1.35  # in pitch: a band this near to a lake's tone is neither right nor wrong
+_AMBIGUOUS = 1.35  # in pitch: a band this near to a lake's tone is neither right nor wrong
 
 
 @dataclass(frozen=True)
@@ -79,4 +79,4 @@ def chorus_examples(heard: HeardMixture | None, rng: np.random.Generator) -> Exa
     if not inputs:
         return None
     is_ice = np.array(detunings) < HALF_WIDTH
-    return Examples.chosen((np.array(inputs),), is_ice, is_ice | (np.array(detunings) > _DOUBTFUL))
+    return Examples.chosen((np.array(inputs),), is_ice, is_ice | (np.array(detunings) > _AMBIGUOUS))

@@ -10,10 +10,10 @@ from icemon.detection.candidates import ANALYSIS_RATE_HZ
 from icemon.detection.detector import Detector
 from icemon.detection.network import Model
 from icemon.records import Detection, Samples
-from icemon.simulation.chance import log_uniform
 from icemon.simulation.drones import Drone, beside_clicks, drone, gale, rattle
-from icemon.simulation.marking import Marks, mark
+from icemon.simulation.random_draws import log_uniform
 from icemon.simulation.scenes import Lake, Shore, simulate_scene
+from icemon.simulation.scoring import Marks, mark
 from training.backgrounds import SOURCE_RATE_HZ, piece_of
 from training.mixtures import rms_near
 from training.recipe import Group, fit_crack_networks, fit_model

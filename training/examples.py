@@ -91,9 +91,9 @@ def _labels(mixture: Mixture, inspection: Inspection, rng: np.random.Generator) 
         return np.zeros(len(tone_rms), bool), np.ones(len(tone_rms), bool)
     is_ice = _is_crack(mixture, excerpts, tone_rms)
     # A crack that is a little mistimed, or half drowned, is neither right nor wrong.
-    doubtful = _near_cracks(mixture, excerpts.offsets_s, excerpts.cycle_rates_hz, 12, 0.1).any(axis=1)
+    is_ambiguous = _near_cracks(mixture, excerpts.offsets_s, excerpts.cycle_rates_hz, 12, 0.1).any(axis=1)
     share = _SHARE_OF_A_CHORUS_FADES if mixture.choruses_hz else 1
-    is_other = ~doubtful & (rng.random(len(tone_rms)) < share)
+    is_other = ~is_ambiguous & (rng.random(len(tone_rms)) < share)
     return is_ice, _some_of(is_ice, rng) | is_other
 
 

@@ -12,11 +12,11 @@ from icemon.detection.candidates import ANALYSIS_RATE_HZ
 from icemon.physics.materials import LAKE_ICE, SEA_ICE
 from icemon.records import Samples
 from icemon.simulation.causes import Cause
-from icemon.simulation.chance import log_uniform
 from icemon.simulation.chorus import FarCrack
 from icemon.simulation.cracks import Waveform, random_waveform
 from icemon.simulation.drones import clatter, drone, gale, gusty_band, rattle, whine
 from icemon.simulation.impostors import IMPOSTORS, impostor_track
+from icemon.simulation.random_draws import log_uniform
 from icemon.simulation.scenes import Crack, Lake, Scene, dry_scene
 from icemon.simulation.shore import coloured_noise, filtered, mix_in, muffled, through_mp3, wind, with_echo
 from training.backgrounds import SOURCE_RATE_HZ, piece_of

@@ -107,7 +107,7 @@ class Evidence:
         return max((_near(latest, each.frequency_hz) for each in latest), key=len, default=[])
 
     def _add_chorus(self, chorus: Event) -> Reading:
-        """The detector has weighed a chorus against chance, so one is enough for a thickness."""
+        """Return a chorus's reading. The detector has tested it against chance, so one gives a thickness."""
         recent = _since(self._choruses[-chance.MOST_CRACKS :], chorus.time_s - SUSTAINED_WITHIN_S)
         self._choruses = [*recent, chorus]
         is_sustained = bool(self._sustained_chorus(chorus.frequency_hz, chorus.time_s))

@@ -106,7 +106,7 @@ def foresee(monitor: Monitor, hours: Sequence[Air], now_unix_s: float) -> Foreca
     )
 
 
-class _Hour(NamedTuple):
+class _ForecastHour(NamedTuple):
     """How things would stand as one hour begins."""
 
     unix_s: float
@@ -117,7 +117,7 @@ class _Hour(NamedTuple):
     ice: ModelledIce | None
 
 
-def _run(monitor: Monitor, hours: Sequence[Air], now_unix_s: float) -> Iterator[_Hour]:
+def _run(monitor: Monitor, hours: Sequence[Air], now_unix_s: float) -> Iterator[_ForecastHour]:
     """Yield each hour's outcome, if the evidence stays as fresh as it is now."""
     known, policy = deepcopy(monitor.knowledge), monitor.policy
     for hour in hours:
@@ -128,7 +128,7 @@ def _run(monitor: Monitor, hours: Sequence[Air], now_unix_s: float) -> Iterator[
         known.skip_to(replace(hour, time_s=time_s, air_temp_c=hour.air_temp_c or 0.0))
         facts, least_m = known.facts_at(time_s), known.least_expected_m() or 0.0
         is_harmed = facts.is_thaw_weakening or any(need.is_rotten for need in facts.needs)
-        yield _Hour(
+        yield _ForecastHour(
             unix_s=now_unix_s + ahead_s,
             is_known=hour.air_temp_c is not None,
             is_thaw=is_harmed and _thaws(hour),
@@ -139,7 +139,7 @@ def _run(monitor: Monitor, hours: Sequence[Air], now_unix_s: float) -> Iterator[
 
 
 def _loss(
-    activity: str, level: Level, future: Sequence[_Hour], hours: Sequence[Air], now_unix_s: float
+    activity: str, level: Level, future: Sequence[_ForecastHour], hours: Sequence[Air], now_unix_s: float
 ) -> ThawWarning | None:
     falls = [
         (each.unix_s, then)
@@ -157,7 +157,7 @@ def _loss(
     )
 
 
-def _bears_s(activity: str, future: Sequence[_Hour]) -> float | None:
+def _bears_s(activity: str, future: Sequence[_ForecastHour]) -> float | None:
     """Return the time from which the ice is expected to be thick enough, unless it is so already."""
     last_hours = list(takewhile(lambda hour: activity in hour.bearing, reversed(future)))
     return last_hours[-1].unix_s if 0 < len(last_hours) < len(future) else None

@@ -41,7 +41,7 @@ class Weakening(NamedTuple):
     white_share: float = 0.0
 
 
-class _Hour(NamedTuple):
+class _ModelHour(NamedTuple):
     column: Column
     melted_m: float  # this and the next are running sums
     whitened_m: float
@@ -57,7 +57,7 @@ class IceModel:
         self._freezing_c = freezing_c
         self._is_bare = is_bare
         self._melted_m = self._whitened_m = 0.0
-        self._hours: dict[float, _Hour] = {}  # of the season, oldest first
+        self._hours: dict[float, _ModelHour] = {}  # of the season, oldest first
         self._measured_s = self._drilled_s = -math.inf
 
     def ice(self, time_s: float) -> ModelledIce | None:
@@ -110,7 +110,7 @@ class IceModel:
     def _keep(self, time_s: float, column: Column) -> None:
         self.column = column if column.ice_m > 0 else None
         if self.column:
-            self._hours[time_s // HOUR_S] = _Hour(column, self._melted_m, self._whitened_m)
+            self._hours[time_s // HOUR_S] = _ModelHour(column, self._melted_m, self._whitened_m)
         if len(self._hours) > SEASON_S / HOUR_S + 240:
             self._hours = dict(list(self._hours.items())[240:])
 

@@ -59,7 +59,7 @@ Input: TypeAlias = (
 
 
 class Knowledge:
-    """Only `take`, `skip_to` and `pass_the_hour` modify it."""
+    """Holds all that the inputs have told. Only `take`, `skip_to` and `pass_the_hour` modify it."""
 
     def __init__(self, site: Site, policy: Policy, *, is_live: bool) -> None:
         self.site = site
@@ -193,7 +193,10 @@ class Knowledge:
             self.heard.recalibrate(reread)
 
     def _move_to(self, position: Position) -> None:
-        """Bad news moves with the station, or mending a slip in its position could raise a level."""
+        """Follow a change of place.
+
+        Bad news is kept, or correcting a mistyped position could raise a level.
+        """
         if self._position is None:
             self._position = position
         elif _distance_m(self._position, position) > MOVE_M:

@@ -9,7 +9,7 @@ from functools import cache
 from typing import NamedTuple
 
 from icemon.assessment.requirements import words_for
-from icemon.assessment.support import Estimate, Witness
+from icemon.assessment.support import LatestThickness, Witness
 from icemon.records import AirOrigin, Basis, Figure, Level, Verdict
 
 CLOSED = "The ice has been closed by hand."
@@ -37,7 +37,7 @@ class Facts(NamedTuple):
     """All that the rules may know. Each changes in steps, so equal facts give equal levels."""
 
     needs: Sequence[Need]
-    estimate: Estimate | None
+    estimate: LatestThickness | None
     deafness: str | None
     why_unknown: str | None
     witnesses: Sequence[Witness]
@@ -53,7 +53,7 @@ class Facts(NamedTuple):
 
 
 class EndsOfUnsafe:
-    """The end of an `unsafe` is a break for that activity: good news must be earned after it."""
+    """Remembers when each activity's last `unsafe` ended, since good news must be earned after that."""
 
     def __init__(self) -> None:
         self._unsafe: Collection[str] = ()  # the activities that are so now, leaving aside a closure
@@ -115,7 +115,7 @@ def why_unsafe(need: Need, facts: Facts) -> tuple[str, float | None, Figure | No
 
 
 def _why_not_adequate(
-    need: Need, facts: Facts, estimate: Estimate, witnesses: Sequence[Witness]
+    need: Need, facts: Facts, estimate: LatestThickness, witnesses: Sequence[Witness]
 ) -> str | None:
     if need.is_rotten:
         return "Warm weather may have rotted the ice, however thick it reads. It needs more frost."

@@ -14,7 +14,7 @@ from icemon.assessment.knowledge import Knowledge
 from icemon.assessment.memory import count_places
 from icemon.assessment.requirements import Policy
 from icemon.assessment.site import Site
-from icemon.assessment.support import Estimate
+from icemon.assessment.support import LatestThickness
 from icemon.assessment.thaw import KNOWN_OF_A_DAY_S, MAX_DEBT_DEGREE_DAYS, REPAID_SHARE
 from icemon.physics.growth import DAY_S, HOUR_S
 from icemon.records import (
@@ -64,8 +64,9 @@ _stepping = attrgetter(
 
 
 class Monitor:
-    """It does no I/O, reads no clock and starts no thread, so the same inputs always give the same records.
+    """Decides the level from dated inputs.
 
+    It does no I/O, reads no clock and starts no thread, so the same inputs always give the same records.
     `is_live` is for a station's own microphone, where a fixed temperature does not pass for known weather.
     """
 
@@ -134,6 +135,7 @@ class Monitor:
         return self.knowledge.model.ice(self.now_s)
 
     def progress(self) -> Progress:
+        """Return what the station still waits for, and what it has learnt of its site."""
         known = self.knowledge
         now_s, activity, source = self.now_s, self.policy.activity, known.steady_source
         air, needed = known.air.on_the_shore(now_s), chance.GOOD_NEWS.fewest
@@ -167,7 +169,7 @@ class Monitor:
         return records + self._changes_until(time_s)
 
     def _changes_until(self, time_s: float) -> list[Record]:
-        """Between inputs and steps each fact changes at most once, so bisection finds when."""
+        """Return the changes up to `time_s`. Each fact changes at most once, so bisection finds when."""
         records: list[Record] = []
         while -math.inf < self.now_s < time_s and self.knowledge.facts_at(time_s) != self._facts:
             before_s, after_s = self.now_s, time_s
@@ -252,7 +254,7 @@ class Monitor:
             last_heard=last and HeardIce(last.time_s, last.frequency_hz, last.events[-1].air_temp_c),
         )
 
-    def _remarks(self, estimate: Estimate) -> list[str]:
+    def _remarks(self, estimate: LatestThickness) -> list[str]:
         remarks, thicker_m = [], AGREEMENT * estimate.thickness.best_m
         if any(
             x.grade > Grade.HINT and estimate.time_s - x.time_s < DAY_S and x.thickness.best_m > thicker_m

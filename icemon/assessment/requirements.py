@@ -63,5 +63,5 @@ class Policy:
         return 2 if self.weak_ice else 1
 
     def required_m(self, activity: str | None = None) -> float:
-        """Without a thaw, for the configured activity unless another is named."""
+        """Return the thickness needed without a thaw, for the configured activity unless another is named."""
         return self.table_m[activity or self.activity] * self.doubling

@@ -1,4 +1,4 @@
-"""From tones to a thickness, with its interval."""
+"""Converts tones to a thickness and its range, for one site's ice and water."""
 
 import math
 from collections.abc import Sequence
@@ -19,8 +19,8 @@ NEAR_SHORE_FACTOR = 0.63  # Romeyn et al. 2021, appendix 1
 
 THICKNESS_POWER = -0.37  # one tone's thickness goes as the modulus to about this power
 
-AIR_TEMP_DOUBT_C = 3.0  # the air over the ice is not the air at the thermometer
-MODELLED_AIR_DOUBT_C = 6.0  # nor is a weather model's cell the shore
+AIR_TEMP_UNCERTAINTY_C = 3.0  # the air over the ice is not the air at the thermometer
+MODELLED_AIR_UNCERTAINTY_C = 6.0  # nor is a weather model's cell the shore
 ASSUMED_AIR_TEMP_C = -5.0
 UNKNOWN_AIR_RANGE_C = (-30.0, 10.0)
 
@@ -28,6 +28,8 @@ RISK_ON_EACH_SIDE = 0.035  # five cracks can just meet this: all fall on one sid
 
 
 class Thickness(NamedTuple):
+    """A best thickness and the two ends of its range, in metres."""
+
     best_m: float
     low_m: float
     high_m: float
@@ -67,7 +69,7 @@ class Site:
     is_bare: bool = False
 
     def thickness_m(self, frequency_hz: float, air_temp_c: float | None) -> float:
-        """The best reading of one tone."""
+        """Return the best thickness in metres for one tone."""
         return self._thickness_m(frequency_hz, self.ice, sound_speed_m_s(air_temp_c))
 
     def thickness(
@@ -75,10 +77,10 @@ class Site:
         frequency_hz: float,
         air_temp_c: float | None,
         *,
-        air_doubt_c: float = AIR_TEMP_DOUBT_C,
+        air_doubt_c: float = AIR_TEMP_UNCERTAINTY_C,
         wind_m_s: float = 0.0,
     ) -> Thickness:
-        """The best reading, and the extremes over every stiffness, temperature and wind in range."""
+        """Return the best thickness, and the extremes over every stiffness, temperature and wind in range."""
         if air_temp_c is None:
             coldest_c, warmest_c = UNKNOWN_AIR_RANGE_C
         else:
@@ -90,7 +92,7 @@ class Site:
         fastest_m_s = min(sound_speed_in_air(warmest_c) + wind_m_s, SOUND_SPEED_RANGE_M_S[1])
         low_m = self._thickness_m(frequency_hz, stiffest, slowest_m_s)
         high_m = self._thickness_m(frequency_hz, softest, fastest_m_s)
-        # The doubt may reach past the stiffest ice that the physics accepts, and must not be cut off there.
+        # The range may reach past the stiffest ice that the physics accepts, and must not be cut off there.
         low_m *= (self.modulus_range_pa[1] / stiffest.youngs_modulus_pa) ** THICKNESS_POWER
         if self.near_shore:
             low_m *= NEAR_SHORE_FACTOR
@@ -101,7 +103,9 @@ class Site:
         best_m, low_m, high_m = self.thickness(
             min(max(detection.frequency_hz, TONE_RANGE_HZ[0]), TONE_RANGE_HZ[1]),
             air.air_temp_c,
-            air_doubt_c=MODELLED_AIR_DOUBT_C if air.origin is AirOrigin.WEATHER else AIR_TEMP_DOUBT_C,
+            air_doubt_c=MODELLED_AIR_UNCERTAINTY_C
+            if air.origin is AirOrigin.WEATHER
+            else AIR_TEMP_UNCERTAINTY_C,
             wind_m_s=wind_m_s,
         )
         # A chorus's cracks cannot be counted, so their scatter widens its own range.
@@ -121,10 +125,10 @@ class Site:
 
 
 def combine(cracks: Sequence[Event]) -> Thickness:
-    """The median, and a confidence interval for it that assumes nothing about the scatter's shape.
+    """Return the median thickness, with a confidence interval that assumes no shape for the scatter.
 
-    The ends are taken from each crack's own extremes of stiffness, temperature and wind,
-    so more cracks narrow only the part that scatter causes.
+    The ends are taken from each crack's own extremes of stiffness, temperature and wind, so more cracks
+    narrow only the part that scatter causes.
     """
     outside = _cracks_outside(len(cracks))
     return Thickness(
@@ -136,7 +140,7 @@ def combine(cracks: Sequence[Event]) -> Thickness:
 
 @cache
 def _cracks_outside(count: int) -> int:
-    """How many the sign test leaves beyond each end of the interval."""
+    """Return how many cracks the sign test leaves beyond each end of the interval."""
     outside, ways = 0, 1
     while (ways := ways + math.comb(count, outside + 1)) <= RISK_ON_EACH_SIDE * 2**count:
         outside += 1
@@ -144,12 +148,12 @@ def _cracks_outside(count: int) -> int:
 
 
 def sound_speed_m_s(air_temp_c: float | None) -> float:
-    """The speed of sound at the given temperature, or at the assumed one."""
+    """Return the speed of sound at the given temperature, or at the assumed one."""
     return sound_speed_in_air(ASSUMED_AIR_TEMP_C if air_temp_c is None else air_temp_c)
 
 
 def air_temp_for_sound_speed(speed_m_s: float) -> float:
-    """The temperature of still air in which sound has this speed."""
+    """Return the temperature in °C of still air in which sound has this speed."""
     slowest_m_s, fastest_m_s = map(sound_speed_in_air, AIR_TEMP_RANGE_C)
     require_between("the speed of sound", speed_m_s, math.ceil(slowest_m_s), math.floor(fastest_m_s), "m/s")
     return 273.15 * ((speed_m_s / sound_speed_in_air(0.0)) ** 2 - 1)

@@ -21,7 +21,7 @@ HOLE_MARGIN = 0.15  # the ice between holes may be so much thinner than the thin
 PLACES_BESIDE_A_CHORUS = 2
 
 
-class Estimate(NamedTuple):
+class LatestThickness(NamedTuple):
     """The thinnest of the latest evidence."""
 
     basis: Basis
@@ -98,7 +98,7 @@ class Support:
         self._first_to_lapse_s = min(self._first_to_lapse_s, since_s)
         return True
 
-    def _estimate(self) -> Estimate | None:
+    def _estimate(self) -> LatestThickness | None:
         """Return the thinnest fresh evidence from within a day of the newest. A chorus displaces nothing."""
         times_s = [each.reading.time_s for each in self._measured if not each.reading.is_chorus]
         times_s += [each.time_s for each in self._holes.latest_day[-1:]]
@@ -119,7 +119,7 @@ class Support:
         effective_m = self._effective_m(low_m, low_m, time_s, time_s)
         melted_m = self._model.weakening_since(time_s).melted_m
         thickness, is_beyond_growth = Thickness(best_m, low_m, high_m), self._heard.is_beyond_growth(patch)
-        return Estimate(Basis.HEARD, thickness, effective_m, melted_m, time_s, patch, is_beyond_growth)
+        return LatestThickness(Basis.HEARD, thickness, effective_m, melted_m, time_s, patch, is_beyond_growth)
 
     def _witnesses(self) -> Iterator[Witness]:
         """Yield those that are fresh of: sustained cracks, a round, and a chorus with holes that agree."""
@@ -138,7 +138,7 @@ class Support:
                 if do_agree and abs(sung.time_s - pair.time_s) < DAY_S and self._is_fresh(since_s):
                     yield self._drilled_witness(Basis.HEARD, pair, since_s)
 
-    def _drilled(self, best_m: float, holes: list[Hole]) -> Estimate:
+    def _drilled(self, best_m: float, holes: list[Hole]) -> LatestThickness:
         time_s, heard = holes[-1].time_s, self._heard.last_proven
         low_m = (1 - HOLE_MARGIN) * best_m
         if heard and time_s - heard.reading.since_s < DAY_S and self._is_fresh(heard.reading.since_s):
@@ -148,7 +148,7 @@ class Support:
         thickness = Thickness(best_m, low_m, (1 + HOLE_MARGIN) * best_m)
         effective_m = self._effective_m(low_m, clear_m, time_s, time_s)
         melted_m = self._model.weakening_since(time_s).melted_m
-        return Estimate(Basis.DRILLED, thickness, effective_m, melted_m, time_s, None)
+        return LatestThickness(Basis.DRILLED, thickness, effective_m, melted_m, time_s, None)
 
     def _drilled_witness(self, basis: Basis, drilled: Round, since_s: float) -> Witness:
         low_m = (1 - HOLE_MARGIN) * min(each.thickness_m for each in drilled.holes)

@@ -8,8 +8,7 @@ from bisect import bisect_right
 from typing import NamedTuple
 
 from icemon.assessment.requirements import Policy
-from icemon.physics.growth import DAY_S, UNDER_SNOW_COEFFICIENT
-from icemon.physics.growth import HOUR_S as HOUR_S
+from icemon.physics.growth import DAY_S, HOUR_S, UNDER_SNOW_COEFFICIENT
 from icemon.records import Air, AirOrigin
 
 # The Minnesota DNR's rules, over the last 24 hours that had a temperature.
@@ -94,7 +93,10 @@ class _Spell(NamedTuple):
 
 
 class AirHistory:
-    """Only `add` and `lose_time` modify the history. Ask about the thaw for any time from the last on."""
+    """Keeps the weather's running totals. Only `add` and `lose_time` modify it.
+
+    The thaw may be asked for at any time from the last reading on.
+    """
 
     def __init__(self, policy: Policy) -> None:
         self._freezing_c = policy.freezing_c
@@ -178,7 +180,7 @@ class AirHistory:
         return spell.before.warm_s + max(counted_s - self._counted_s[index], 0) * spell.is_warm
 
     def _keep(self, spell: _Spell) -> None:
-        """Each spell carries its totals, so leaving one out blurs only questions about that minute."""
+        """Append a spell, dropping a very short one before it. Each has its own totals, so little is lost."""
         counted_s = spell.before.counted_s
         if len(self._spells) > 1 and self._counted_s[-1] - self._counted_s[-2] < _CLOSEST_KEPT_S:
             del self._spells[-1], self._starts_s[-1], self._counted_s[-1]

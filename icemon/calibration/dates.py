@@ -74,6 +74,7 @@ def date_text(unix_s: float) -> str:
 
 
 def local(unix_s: float) -> datetime:
+    """Return a Unix time in this computer's time zone."""
     return datetime.fromtimestamp(unix_s).astimezone()
 
 

@@ -83,4 +83,5 @@ def layer_m(text: str, unit_m: float | None) -> float:
 
 
 def length_text(metres: float, units: str) -> str:
+    """Return a length such as "12.5 cm", or in inches if `units` is "in"."""
     return f"{metres / (INCH_M if units == 'in' else 0.01):.1f} {units}"

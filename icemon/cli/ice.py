@@ -38,8 +38,7 @@ def command(
 
 
 def _properties(temperature_c: float, salinity_ppt: float, sound_speed_m_s: float) -> dict[str, float]:
-    from icemon.physics import elasticity
-    from icemon.physics.elastic_layer import layer_thickness_from_tone
+    from icemon.physics import elastic_layer
     from icemon.physics.plate import thickness_from_tone
     from icemon.physics.sea_ice import ICE_TEMP_RANGE_C, SALINITY_RANGE_PPT, sea_ice
 
@@ -61,15 +60,15 @@ def _properties(temperature_c: float, salinity_ppt: float, sound_speed_m_s: floa
         "youngs_modulus_pa": ice.youngs_modulus_pa,
         "youngs_modulus_low_pa": softest.ice.youngs_modulus_pa,
         "youngs_modulus_high_pa": stiffest.ice.youngs_modulus_pa,
-        "shear_modulus_pa": elasticity.shear_modulus_pa(ice),
-        "bulk_modulus_pa": elasticity.bulk_modulus_pa(ice),
+        "shear_modulus_pa": elastic_layer.shear_modulus_pa(ice),
+        "bulk_modulus_pa": elastic_layer.bulk_modulus_pa(ice),
         "poisson_ratio": ice.poisson_ratio,
-        "compression_speed_m_s": elasticity.compression_speed_m_s(ice),
-        "plate_speed_m_s": elasticity.plate_speed_m_s(ice),
-        "shear_speed_m_s": elasticity.shear_speed_m_s(ice),
+        "compression_speed_m_s": elastic_layer.compression_speed_m_s(ice),
+        "plate_speed_m_s": elastic_layer.plate_speed_m_s(ice),
+        "shear_speed_m_s": elastic_layer.shear_speed_m_s(ice),
         "thin_plate_hz_m": _TONE_HZ * thickness_from_tone(_TONE_HZ, ice=ice, sound_speed_m_s=sound_speed_m_s),
         "elastic_layer_hz_m": _TONE_HZ
-        * layer_thickness_from_tone(_TONE_HZ, ice=ice, sound_speed_m_s=sound_speed_m_s),
+        * elastic_layer.layer_thickness_from_tone(_TONE_HZ, ice=ice, sound_speed_m_s=sound_speed_m_s),
     }
 
 

@@ -42,6 +42,7 @@ def read_text(path: Path) -> str:
 
 
 def parse_toml(text: str, path: Path) -> dict[str, Any]:
+    """Return the tables in a settings file's text. `path` is only for the error's message."""
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -13,7 +13,6 @@ from functools import partial
 
 from icemon.assessment.forecast import Forecast, foresee
 from icemon.assessment.monitor import Calibration
-from icemon.assessment.thaw import HOUR_S
 from icemon.calibration.holes import NEAR_S as CRACKS_NEAR_S
 from icemon.calibration.holes import fit_holes
 from icemon.calibration.watch import CalibrationWatch
@@ -23,6 +22,7 @@ from icemon.daemon.dispatch import Dispatcher
 from icemon.daemon.observing import LogFollower
 from icemon.daemon.restart import StoredPast
 from icemon.errors import IcemonError
+from icemon.physics.growth import HOUR_S
 from icemon.records import Air, AirOrigin, Break, Date
 from icemon.store.calibrations import LIFE_S
 from icemon.store.changes import SAME_DATE_S

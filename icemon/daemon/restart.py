@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from icemon.assessment.monitor import Input, Monitor
 from icemon.assessment.site import Site
-from icemon.assessment.thaw import HOUR_S
 from icemon.clocks import Clocks
 from icemon.config import Settings
 from icemon.daemon.timeline import Timeline
+from icemon.physics.growth import HOUR_S
 from icemon.records import (
     Air,
     AirOrigin,

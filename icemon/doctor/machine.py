@@ -11,10 +11,10 @@ from pathlib import Path
 from icemon.clocks import clock_is_synchronised
 from icemon.config import Settings
 from icemon.doctor.result import CheckResult, fail, ok, warn
+from icemon.physics.growth import DAY_S
 from icemon.store.database import StoreError, database_path, reading
 
 MIN_FREE_MB = 50
-DAY_S = 24 * 3600
 
 
 def check_disk(settings: Settings) -> Iterator[CheckResult]:

@@ -5,7 +5,6 @@ import math
 from icemon.errors import require_between
 
 AIR_TEMP_RANGE_C = (-60.0, 45.0)
-AIR_DENSITY_KG_M3 = 1.3
 MAX_WIND_M_S = 5.0  # added to or taken from the speed of sound (Romeyn et al. 2021)
 
 

@@ -57,6 +57,8 @@ class Weather(NamedTuple):
 
 
 class Column(NamedTuple):
+    """The thickness of each layer in metres, and how far the ice has changed since it was measured."""
+
     black_m: float
     white_m: float = 0.0
     slush_m: float = 0.0

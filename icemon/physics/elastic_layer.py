@@ -1,18 +1,41 @@
-"""An elastic layer on water with no thin-plate approximation (Press and Ewing 1951; Bakke 2015, Eq. 16)."""
+"""Isotropic ice: its moduli and wave speeds, and its flexural wave with no thin-plate approximation.
+
+The first follow Bakke 2015, sections 2.1.7 and 2.3, and the last Press and Ewing 1951 (Bakke's Eq. 16).
+"""
 
 import math
 
 import numpy as np
 
-from icemon.physics.elasticity import compression_speed_m_s, shear_speed_m_s
-from icemon.physics.flexural import Floats, Sheet
+from icemon.physics.flexural import Floats, Sheet, bisect
 from icemon.physics.materials import SOUND_SPEED_IN_WATER_M_S, Ice
 from icemon.physics.plate import GRAVITY_M_S2, thickness_from_tone
-from icemon.physics.roots import bisect
+
+
+def bulk_modulus_pa(ice: Ice) -> float:
+    return ice.youngs_modulus_pa / (3 * (1 - 2 * ice.poisson_ratio))
+
+
+def shear_modulus_pa(ice: Ice) -> float:
+    return ice.youngs_modulus_pa / (2 * (1 + ice.poisson_ratio))
+
+
+def compression_speed_m_s(ice: Ice) -> float:
+    """Return the speed of a compression wave much shorter than the ice is thick."""
+    return math.sqrt((bulk_modulus_pa(ice) + 4 / 3 * shear_modulus_pa(ice)) / ice.density_kg_m3)
+
+
+def plate_speed_m_s(ice: Ice) -> float:
+    """Return the speed of a long compression wave, which is the first arrival at a geophone."""
+    return math.sqrt(ice.youngs_modulus_pa / (ice.density_kg_m3 * (1 - ice.poisson_ratio**2)))
+
+
+def shear_speed_m_s(ice: Ice) -> float:
+    return math.sqrt(shear_modulus_pa(ice) / ice.density_kg_m3)
 
 
 def layer_wavenumbers(frequencies_hz: Floats, sheet: Sheet) -> Floats:
-    """The flexural wave's, in radians per metre, at frequencies above zero."""
+    """Return the flexural wave's wavenumbers in radians per metre, at frequencies above zero."""
     omega = 2 * np.pi * frequencies_hz
     # The wave is slower than both shear in the ice and sound in the water, or it would leak away.
     least = 1.000001 * omega / min(shear_speed_m_s(sheet.ice), SOUND_SPEED_IN_WATER_M_S)
@@ -28,7 +51,7 @@ def layer_wavenumbers(frequencies_hz: Floats, sheet: Sheet) -> Floats:
 def layer_thickness_from_tone(
     frequency_hz: float, *, ice: Ice, sound_speed_m_s: float, water_depth_m: float = math.inf
 ) -> float:
-    """As `thickness_from_tone`, which reads thinner than this. NaN for ice too soft to outrun the air."""
+    """Return a tone's thickness, a little above the thin plate's. It is NaN for ice too soft to sing."""
     thin_m = thickness_from_tone(
         frequency_hz, ice=ice, sound_speed_m_s=sound_speed_m_s, water_depth_m=water_depth_m
     )
@@ -44,7 +67,7 @@ def layer_thickness_from_tone(
 
 
 def _period_function(omega: Floats, k: Floats, thickness_m: Floats, ice: Ice, water_depth_m: float) -> Floats:
-    """Eq. 16, divided through by its hyperbolic cosines. It is zero on the dispersion curve.
+    """Return Eq. 16, divided through by its hyperbolic cosines. It is zero on the dispersion curve.
 
     The thesis misprints zeta and delta (Eq. 15 and 17). Buoyancy and the bed are added to delta here.
     """

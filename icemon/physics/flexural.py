@@ -1,6 +1,7 @@
 """The flexural wave of floating ice at any frequency. `plate` has the one point of it that couples to air."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -32,12 +33,12 @@ class Sheet:
         return self.ice.rigidity_n_m(self.thickness_m)
 
     def thin_plate_frequency_hz(self, wavenumbers: Floats) -> Floats:
-        """Romeyn et al. 2021, Eq. 11; on deep water, Gotliebsen 2017, Eq. 4.8."""
+        """Return the thin plate's frequencies (Romeyn et al. 2021, Eq. 11; Gotliebsen 2017, Eq. 4.8)."""
         mass_kg_m2 = self.ice.density_kg_m3 * self.thickness_m + self._water_mass_kg_m2(wavenumbers)
         return self._resonance_hz(wavenumbers, mass_kg_m2)
 
     def frequency_hz(self, wavenumbers: Floats) -> Floats:
-        """The thin plate, with the exact layer's next terms in (k h)² and water that can be compressed.
+        """Return the thin plate's frequencies, corrected by terms in (k h)² and for compressible water.
 
         Those terms are small, but a fit without them mistakes their effect for a much thicker sheet.
         """
@@ -50,13 +51,13 @@ class Sheet:
         return self._resonance_hz(wavenumbers, ice_kg_m2 + water_kg_m2)
 
     def wavenumbers(self, frequencies_hz: Floats) -> Floats:
-        """The inverse of `frequency_hz`, for frequencies above zero. It levels off at k h = 3."""
+        """Return the inverse of `frequency_hz`, for frequencies above zero. It levels off at k h = 3."""
         grid = _RELATIVE_WAVENUMBERS / self.thickness_m
         logs: Floats = np.interp(np.log(frequencies_hz), np.log(self.frequency_hz(grid)), np.log(grid))
         return np.exp(logs)
 
     def _water_mass_kg_m2(self, decay_per_m: Floats) -> Floats:
-        """The water that moves with the sheet."""
+        """Return the added mass of the water that moves with the sheet."""
         return self.ice.water_density_kg_m3 / (decay_per_m * np.tanh(decay_per_m * self.water_depth_m))
 
     def _resonance_hz(self, wavenumbers: Floats, mass_kg_m2: Floats) -> Floats:
@@ -67,7 +68,7 @@ class Sheet:
 def thin_plate_thickness_m(
     frequency_hz: float, wavenumber: float, *, ice: Ice, water_depth_m: float = math.inf
 ) -> float:
-    """The thickness that one point of the dispersion curve gives (Gotliebsen 2017, section 4.5)."""
+    """Return the thickness that one point of the dispersion curve gives (Gotliebsen 2017, section 4.5)."""
     from scipy.optimize import brentq
 
     def excess_hz(thickness_m: float) -> float:
@@ -79,3 +80,16 @@ def thin_plate_thickness_m(
     if excess_hz(100 / wavenumber) <= 0:  # faster than any wave in ice
         return math.inf
     return float(brentq(excess_hz, 0.0, 100 / wavenumber))
+
+
+def bisect(function: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
+    """Return where `function` changes sign between each `low` and its `high`, to 12 digits of their gap.
+
+    SciPy's solvers take one root at a time in the oldest version that icemon supports.
+    """
+    low_sign = np.sign(function(low))
+    for _ in range(40):
+        middle = (low + high) / 2
+        is_below = np.sign(function(middle)) == low_sign
+        low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
+    return (low + high) / 2

@@ -14,9 +14,10 @@ UNDER_SNOW_COEFFICIENT = 0.017
 
 
 def freezing_degree_days(air_temp_c: float, duration_s: float) -> float:
-    """Degrees of frost times days. A thaw gives none, since the law says nothing of melting."""
+    """Return degrees of frost times days. A thaw gives none, since the law says nothing of melting."""
     return max(0.0, -air_temp_c) * duration_s / DAY_S
 
 
 def grown_thickness_m(start_m: float, degree_days: float, coefficient: float = BARE_COEFFICIENT) -> float:
+    """Return the thickness after so many freezing degree-days, by Stefan's law."""
     return math.sqrt(start_m**2 + coefficient**2 * degree_days)

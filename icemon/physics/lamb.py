@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from icemon.errors import require_between
-from icemon.physics.flexural import Floats
-from icemon.physics.roots import bisect
+from icemon.physics.flexural import Floats, bisect
 
 # Section 4.2.1. Section 4.2.2 prints them the wrong way round.
 ARCTIC_SHEAR_SPEED_M_S = 1750.0
@@ -24,6 +23,8 @@ class LambMode(NamedTuple):
 
 @dataclass(frozen=True)
 class FreePlate:
+    """An elastic plate with nothing on either side, by default of Arctic sea ice."""
+
     thickness_m: float
     shear_speed_m_s: float = ARCTIC_SHEAR_SPEED_M_S
     compression_speed_m_s: float = ARCTIC_COMPRESSION_SPEED_M_S
@@ -33,7 +34,7 @@ class FreePlate:
         require_between("the shear speed", self.shear_speed_m_s, 100, self.compression_speed_m_s / 1.2, "m/s")
 
     def cutoff_hz(self, order: int, *, symmetric: bool) -> float:
-        """Where a mode's wavelength grows without end: a resonance across the plate.
+        """Return the frequency at which a mode's wavelength is infinite: a resonance across the plate.
 
         Eq. 4.8 has those of shear alone. Compression has its own, and one of them is the first symmetric.
         """
@@ -43,7 +44,7 @@ class FreePlate:
         return float(speeds_m_s[order] / (2 * self.thickness_m))
 
     def mode(self, order: int, *, symmetric: bool) -> LambMode:
-        """One mode, from waves 120 times as long as the plate is thick to waves half as long."""
+        """Return one mode, from waves 120 times as long as the plate is thick to waves half as long."""
         wavenumbers = np.geomspace(0.05, 12, 160) / self.thickness_m
         omega = self._angular_frequencies(wavenumbers, order, symmetric)
         return LambMode(
@@ -55,7 +56,7 @@ class FreePlate:
         )
 
     def _angular_frequencies(self, wavenumbers: Floats, order: int, symmetric: bool) -> Floats:
-        """Modes of one symmetry never cross, so at each wavenumber the nth root belongs to the nth mode."""
+        """Return the mode's root at each wavenumber. Modes of one symmetry never cross, so it is the nth."""
         lowest = 0.1 * self.shear_speed_m_s * wavenumbers * np.tanh(wavenumbers * self.thickness_m)
         highest = self.compression_speed_m_s * (wavenumbers + (order + 1) * np.pi / self.thickness_m)
         grid = np.linspace(lowest, highest, 200 * (order + 1))

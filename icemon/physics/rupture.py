@@ -13,7 +13,10 @@ _SOUND_SPEED_IN_SEA_M_S = 1440.0
 
 
 def thickness_from_peak(frequency_hz: float, *, rupture_speed_m_s: float = RUPTURE_SPEED_M_S) -> float:
-    """Eq. 2.32: a crack opens in jumps, each as long as its tip takes to run half the thickness."""
+    """Return the thickness in metres for the spectral peak of a crack (Eq. 2.32).
+
+    A crack opens in jumps, each lasting as long as its tip takes to run half the thickness.
+    """
     return 2 * rupture_speed_m_s / frequency_hz
 
 
@@ -33,7 +36,7 @@ class RunningCrack:
     rupture_speed_m_s: float = RUPTURE_SPEED_M_S
 
     def spectrum(self, frequencies_hz: Floats) -> NDArray[np.complex128]:
-        """The far-field pressure, 1 at 0 Hz, with time counted from the first arrival (Eq. 2.31)."""
+        """Return the far-field pressure, 1 at 0 Hz, with time counted from the first arrival (Eq. 2.31)."""
         jump_s = self.thickness_m / (2 * self.rupture_speed_m_s)  # Eq. 2.18
         rise_s = self.jumps * jump_s
         swing = _box(frequencies_hz - 1 / jump_s, rise_s) + _box(frequencies_hz + 1 / jump_s, rise_s)

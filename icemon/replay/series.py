@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from icemon.assessment.monitor import Calibration, Input, Monitor
 from icemon.assessment.site import Site
-from icemon.assessment.thaw import HOUR_S, SEASON_S
+from icemon.assessment.thaw import SEASON_S
 from icemon.audio.files.metadata import Metadata
 from icemon.audio.files.recording import RecordingError
 from icemon.config import Settings
-from icemon.physics.growth import DAY_S
+from icemon.physics.growth import DAY_S, HOUR_S
 from icemon.records import (
     Air,
     AirOrigin,

@@ -7,6 +7,7 @@ from icemon.setup.draft import Draft, setting
 from icemon.setup.place import Coordinates, read_place
 from icemon.setup.terminal import Terminal, sentence
 from icemon.thermometer import ds18b20
+from icemon.verdict import METRES_PER_UNIT
 
 NONE = "none"  # typed, or given to a flag, it takes an answer away
 ANY_ADDRESS = "0.0.0.0"
@@ -16,7 +17,6 @@ _KINDS_OF_ICE = {
     "white": "White (snow) ice on a lake, which must be twice as thick",
     "sea": "Ice on a fjord or the sea, which must be twice as thick",
 }
-_PER_METRE = {"cm": 100.0, "in": 100 / 2.54}
 _STANDARD_MQTT_PORTS = (1883, 8883)
 
 
@@ -75,7 +75,7 @@ def ask_activity(draft: Draft, terminal: Terminal) -> None:
     safety, units = draft.settings.safety, draft.settings.units
     choices = {}
     for name, needs_m in safety.table_m().items():
-        needs = f"{needs_m * _PER_METRE[units]:.0f} {units}"
+        needs = f"{needs_m / METRES_PER_UNIT[units]:.0f} {units}"
         choices[name] = f"{name.replace('_', ' ').capitalize()}: needs {needs} of clear ice"
     draft.accept({"safety.activity": terminal.choose("The activity", choices, safety.activity)})
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from icemon.simulation.chance import log_uniform
+from icemon.simulation.random_draws import log_uniform
 
 
 class Cause(StrEnum):

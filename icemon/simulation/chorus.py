@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from icemon.records import Samples
-from icemon.simulation.chance import log_uniform, wander
 from icemon.simulation.cracks import Waveform
+from icemon.simulation.random_draws import log_uniform, wander
 from icemon.simulation.shore import filtered, mix_in, muffled, shaped_noise
 from icemon.simulation.synthesis import any_band, clicks, episodes, resonance
 

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from icemon.physics.materials import Ice
 from icemon.physics.plate import tone_from_thickness
 from icemon.records import Samples
-from icemon.simulation.chance import log_uniform
+from icemon.simulation.random_draws import log_uniform
 from icemon.simulation.shore import filtered
 
 SAMPLES_PER_CYCLE = 32

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft
 
 from icemon.records import Samples
-from icemon.simulation.chance import log_uniform, wander
+from icemon.simulation.random_draws import log_uniform, wander
 from icemon.simulation.shore import coloured_noise, filtered, shaped_noise
 from icemon.simulation.synthesis import (
     SAMPLE_RATE_HZ,

@@ -6,8 +6,8 @@ import numpy as np
 import soxr
 
 from icemon.records import Samples
-from icemon.simulation.chance import log_uniform, wander
 from icemon.simulation.music import song
+from icemon.simulation.random_draws import log_uniform, wander
 from icemon.simulation.shore import mix_in
 from icemon.simulation.synthesis import (
     SAMPLE_RATE_HZ,

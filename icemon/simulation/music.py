@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from icemon.simulation.chance import log_uniform
+from icemon.simulation.random_draws import log_uniform
 from icemon.simulation.shore import mix_in, muffled
 from icemon.simulation.synthesis import (
     SAMPLE_RATE_HZ,

@@ -11,9 +11,9 @@ from icemon.physics.materials import LAKE_ICE, Ice
 from icemon.physics.plate import tone_from_thickness
 from icemon.records import Samples
 from icemon.simulation.causes import Cause, strikes_of
-from icemon.simulation.chance import log_uniform
 from icemon.simulation.chorus import FarCrack, chorus
 from icemon.simulation.cracks import Waveform, random_waveform
+from icemon.simulation.random_draws import log_uniform
 from icemon.simulation.shore import coloured_noise, mix_in, through_mp3, wind, with_echo
 
 _LOUDEST_TONE_RMS = 0.1

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from icemon.records import Samples
-from icemon.simulation.chance import log_uniform, wander
+from icemon.simulation.random_draws import log_uniform, wander
 
 GainCurve: TypeAlias = Callable[[NDArray[np.float32]], NDArray[Any]]
 """From frequencies in Hz to gains."""

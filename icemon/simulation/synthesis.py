@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from icemon.records import Samples
-from icemon.simulation.chance import log_uniform, wander
+from icemon.simulation.random_draws import log_uniform, wander
 from icemon.simulation.shore import GainCurve, mix_in, shaped_noise
 
 SAMPLE_RATE_HZ = 8000

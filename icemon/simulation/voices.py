@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from icemon.simulation.chance import log_uniform, wander
+from icemon.simulation.random_draws import log_uniform, wander
 from icemon.simulation.synthesis import (
     Curve,
     Rng,

@@ -12,6 +12,8 @@ SAME_DATE_S = 2.0
 
 @dataclass(frozen=True, slots=True)
 class AddRow:
+    """Stores one dated record."""
+
     row: Row
     boot_s: float | None  # seconds from this boot to the row's moment; None if it lies in no boot
 
@@ -21,6 +23,8 @@ class AddRow:
 
 @dataclass(frozen=True, slots=True)
 class Enqueue:
+    """Keeps a message until the broker has acknowledged it."""
+
     message: QueuedMessage
     source: Source
 
@@ -32,6 +36,8 @@ class Enqueue:
 
 @dataclass(frozen=True, slots=True)
 class Dequeue:
+    """Forgets a queued message."""
+
     id: str
 
     def apply(self, database: sqlite3.Connection, _boot: int) -> None:

@@ -14,9 +14,9 @@ from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple, TypeAlias, TypeVar
 
-from icemon.assessment.thaw import HOUR_S, SEASON_S
+from icemon.assessment.thaw import SEASON_S
 from icemon.clocks import Clocks
-from icemon.physics.growth import DAY_S
+from icemon.physics.growth import DAY_S, HOUR_S
 from icemon.records import (
     Air,
     AlertKind,

@@ -32,6 +32,7 @@ def choose_traces(traces: list[Trace], choice: str | None) -> list[Trace]:
 
 
 def parse_offsets(text: str) -> Floats:
+    """Return the metres in a list such as 10,12.5,15."""
     try:
         return np.array([float(word) for word in text.replace(",", " ").split()])
     except ValueError:

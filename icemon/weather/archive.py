@@ -5,9 +5,10 @@ from bisect import bisect_right
 from dataclasses import replace
 from operator import attrgetter
 
+from icemon.physics.growth import DAY_S, HOUR_S
 from icemon.records import Air, AirOrigin
 from icemon.weather.open_meteo import Api, OpenMeteo, utc_day
-from icemon.weather.report import DAY_S, HOUR_S, WeatherError
+from icemon.weather.report import WeatherError
 
 BLOCK_S = 56 * DAY_S
 FORECAST_REACH_S = 90 * DAY_S  # the forecast API takes dates up to 92 days back, though it may keep fewer

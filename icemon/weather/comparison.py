@@ -3,9 +3,9 @@
 from bisect import bisect_left
 from collections.abc import Iterable
 
-from icemon.assessment.site import MODELLED_AIR_DOUBT_C
+from icemon.assessment.site import MODELLED_AIR_UNCERTAINTY_C
+from icemon.physics.growth import HOUR_S
 from icemon.records import Air, AirOrigin
-from icemon.weather.report import HOUR_S
 
 DISAGREEMENT_S = 3 * HOUR_S
 NEAR_S = HOUR_S / 2 + 60  # a record stands for the nearest hour, even if the clock has since been corrected
@@ -36,7 +36,7 @@ class Disagreement:
     def compare(self, time_s: float, measured_c: float | None, modelled_c: float | None) -> None:
         excess_c = 0.0 if measured_c is None or modelled_c is None else measured_c - modelled_c
         # A listed problem clears only at half the limit, or a reading near the limit would hide it for hours.
-        limit_c = MODELLED_AIR_DOUBT_C / 2 if self.problem else MODELLED_AIR_DOUBT_C
+        limit_c = MODELLED_AIR_UNCERTAINTY_C / 2 if self.problem else MODELLED_AIR_UNCERTAINTY_C
         side = None if abs(excess_c) <= limit_c else "warmer" if excess_c > 0 else "colder"
         if side != self._side:
             self._side, self._since_s, self.problem = side, time_s, None

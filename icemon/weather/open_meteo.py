@@ -21,10 +21,11 @@ from pydantic import BaseModel, Field, ValidationError, field_validator
 
 from icemon.config.weather import WeatherSettings
 from icemon.physics.air import AIR_TEMP_RANGE_C
+from icemon.physics.growth import DAY_S, HOUR_S
 from icemon.records import Air, AirOrigin
 from icemon.snapshot import Credit
 from icemon.text import printable
-from icemon.weather.report import DAY_S, FORECAST_DAYS, HOUR_S, UnreachableError, WeatherError, WeatherReport
+from icemon.weather.report import FORECAST_DAYS, UnreachableError, WeatherError, WeatherReport
 
 CREDIT = Credit("Weather data by Open-Meteo.com (CC BY 4.0)", "https://open-meteo.com/")
 

@@ -8,15 +8,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from icemon.weather.report import (
-    DAY_S,
-    HOUR_S,
-    PAST_DAYS,
-    UnreachableError,
-    WeatherError,
-    WeatherReport,
-    WeatherSource,
-)
+from icemon.physics.growth import DAY_S, HOUR_S
+from icemon.weather.report import PAST_DAYS, UnreachableError, WeatherError, WeatherReport, WeatherSource
 
 log = logging.getLogger(__name__)
 

@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 from icemon.errors import IcemonError
+from icemon.physics.growth import HOUR_S
 from icemon.records import Air, AirOrigin
 from icemon.snapshot import Credit
 
-HOUR_S = 3600.0
-DAY_S = 24 * HOUR_S
 PAST_DAYS = 28
 FORECAST_DAYS = 9  # today in UTC counts as one, and the seventh day from now must be whole in any time zone
 
@@ -38,6 +37,8 @@ class WeatherReport:
 
 
 class WeatherSource(Protocol):
+    """Open-Meteo, or simulated weather."""
+
     @property
     def credit(self) -> Credit | None: ...
 

@@ -9,9 +9,8 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from operator import attrgetter
 
-from icemon.assessment.thaw import HOUR_S
 from icemon.config import Settings
-from icemon.physics.growth import DAY_S
+from icemon.physics.growth import DAY_S, HOUR_S
 from icemon.records import Basis, Dated, Event, Level, State
 from icemon.snapshot import Snapshot
 from icemon.store.codec import fields_of

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from icemon.assessment.forecast import day_name
 from icemon.assessment.requirements import ROUND_PLACES, Policy
-from icemon.assessment.thaw import HOUR_S, KNOWN_OF_A_DAY_S, MAX_DEBT_DEGREE_DAYS, REPAID_SHARE
+from icemon.assessment.thaw import KNOWN_OF_A_DAY_S, MAX_DEBT_DEGREE_DAYS, REPAID_SHARE
 from icemon.config import Settings
+from icemon.physics.growth import HOUR_S
 from icemon.records import Air, AirOrigin, Level, Source
 from icemon.snapshot import OutputHealth, Snapshot
 from icemon.verdict import ADVICE

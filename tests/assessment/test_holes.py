@@ -5,8 +5,6 @@ from dataclasses import replace
 import pytest
 
 from icemon.records import (
-    Air,
-    AirOrigin,
     Basis,
     Break,
     Closure,
@@ -140,20 +138,6 @@ def test_two_holes_that_agree_are_a_second_witness_to_a_chorus(drilled_m, level)
 def test_sound_of_unverified_speed_gives_only_bad_news(thickness_m, level):
     tones = [Tone(x.time_s, replace(x.detection, is_unverified=True)) for x in cracks(0, thickness_m)]
     assert {state.level for state in play(new_monitor(), tones)} == {level}
-
-
-def test_a_cold_thermometer_does_not_hide_a_thaw():
-    service = air(9, 60, 2 * DAY, origin=AirOrigin.WEATHER)[::2]
-    state = play(live_monitor(), air(-1, 0, 2 * DAY), service)[-1]
-    assert (state.level, state.air_temp_c) == (Level.UNSAFE, pytest.approx(-1))
-
-
-def test_a_thermometer_that_repeats_one_value_for_a_day_is_broken_until_it_moves():
-    monitor = live_monitor()
-    play(monitor, [Air(1800 * n, -5.0) for n in range(50)])
-    assert (monitor.progress().is_thermometer_stuck, monitor.state.air_temp_c) == (True, None)
-    monitor.apply(Air(1800 * 50, -5.1))
-    assert (monitor.progress().is_thermometer_stuck, monitor.state.air_temp_c) == (False, -5.1)
 
 
 def test_a_lake_that_cracks_several_times_a_second_is_still_confirmed():

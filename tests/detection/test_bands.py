@@ -7,8 +7,8 @@ import pytest
 
 from icemon.detection.detector import Detector
 from icemon.simulation.drones import beside_clicks, clatter, drone, gale, rattle
-from icemon.simulation.marking import mark
 from icemon.simulation.scenes import Lake, simulate_scene
+from icemon.simulation.scoring import mark
 from icemon.simulation.shore import coloured_noise, shaped_noise
 from icemon.simulation.synthesis import SAMPLE_RATE_HZ, resonance
 

@@ -10,8 +10,8 @@ from icemon.detection import reasons
 from icemon.detection.detector import Detector
 from icemon.simulation.causes import Cause
 from icemon.simulation.impostors import IMPOSTORS, impostor_track
-from icemon.simulation.marking import mark
 from icemon.simulation.scenes import Lake, Shore, simulate_scene
+from icemon.simulation.scoring import mark
 from icemon.simulation.shore import coloured_noise, wind, with_echo
 from icemon.simulation.synthesis import SAMPLE_RATE_HZ
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from icemon.errors import OutOfRangeError
-from icemon.physics import elasticity
+from icemon.physics import elastic_layer
 from icemon.physics.sea_ice import sea_ice
 
 
@@ -14,8 +14,8 @@ def test_the_case_of_bakke():
     assert model.ice.density_kg_m3 == pytest.approx(934, abs=0.5)
     assert model.brine_volume_ppt == pytest.approx(144.6, abs=0.05)
     assert model.ice.youngs_modulus_pa == pytest.approx(4.92e9, abs=0.005e9)
-    assert elasticity.plate_speed_m_s(model.ice) == pytest.approx(2478, abs=0.5)
-    assert elasticity.plate_speed_m_s(model.ice) == pytest.approx(2447, rel=0.015)  # as measured
+    assert elastic_layer.plate_speed_m_s(model.ice) == pytest.approx(2478, abs=0.5)
+    assert elastic_layer.plate_speed_m_s(model.ice) == pytest.approx(2447, rel=0.015)  # as measured
 
 
 @given(temperature_c=st.floats(-29, -2), salinity_ppt=st.floats(1, 10))
@@ -30,8 +30,8 @@ def test_colder_or_fresher_ice_is_stiffer(temperature_c, salinity_ppt):
 @given(temperature_c=st.floats(-30, -2), salinity_ppt=st.floats(0, 10))
 def test_the_wave_speeds_agree_with_one_another(temperature_c, salinity_ppt):
     ice = sea_ice(temperature_c=temperature_c, salinity_ppt=salinity_ppt).ice
-    shear, compression = elasticity.shear_speed_m_s(ice), elasticity.compression_speed_m_s(ice)
-    assert elasticity.plate_speed_m_s(ice) == pytest.approx(
+    shear, compression = elastic_layer.shear_speed_m_s(ice), elastic_layer.compression_speed_m_s(ice)
+    assert elastic_layer.plate_speed_m_s(ice) == pytest.approx(
         2 * shear * math.sqrt(1 - (shear / compression) ** 2)
     )
 

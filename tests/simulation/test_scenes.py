@@ -4,8 +4,8 @@ import pytest
 from icemon.errors import OutOfRangeError
 from icemon.records import Detection
 from icemon.simulation.causes import Cause
-from icemon.simulation.marking import mark
 from icemon.simulation.scenes import Lake, Shore, simulate_scene
+from icemon.simulation.scoring import mark
 
 
 def scene_of(seed=0, shore=None, **lake):

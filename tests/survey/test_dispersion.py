@@ -64,17 +64,17 @@ def test_a_drilled_thickness_gives_the_modulus():
     assert modulus_pa.best == pytest.approx(6e9, rel=0.02)
 
 
-@pytest.mark.parametrize("subarray", [0.3048, 0.8, 1.1, 2])
-def test_the_air_wave_shows_up_stretched_offsets(subarray):
+@pytest.mark.parametrize("scale", [0.3048, 0.8, 1.1, 2])
+def test_the_air_wave_shows_up_stretched_offsets(scale):
     with pytest.raises(SurveyError, match="the air wave seems to run at"):
-        survey_dispersion(gather_of(SVALBARD, offsets_m=subarray * np.array(SVALBARD.offsets_m)), site=SEA)
+        survey_dispersion(gather_of(SVALBARD, offsets_m=scale * np.array(SVALBARD.offsets_m)), site=SEA)
 
 
-@pytest.mark.parametrize("subarray", [0.3048, 0.5, 1.5, 2, 3.28])
-def test_without_an_air_wave_the_modulus_shows_up_badly_stretched_offsets(subarray):
+@pytest.mark.parametrize("scale", [0.3048, 0.5, 1.5, 2, 3.28])
+def test_without_an_air_wave_the_modulus_shows_up_badly_stretched_offsets(scale):
     line = replace(POND, sound_speed_m_s=None)
     with pytest.raises(SurveyError, match="offsets"):
-        survey_dispersion(gather_of(line, offsets_m=subarray * np.array(line.offsets_m)), site=LAKE)
+        survey_dispersion(gather_of(line, offsets_m=scale * np.array(line.offsets_m)), site=LAKE)
 
 
 def test_traces_out_of_order_give_no_thickness():

@@ -71,12 +71,10 @@ def test_a_drilled_thickness_gives_the_modulus():
         survey_gather(gather_of(line), site=LAKE, min_offset_m=0, drilled_m=0.08)
 
 
-@pytest.mark.parametrize("subarray", [0.3048, 0.5, 0.7, 0.8, 0.9, 1.1, 1.25, 1.5, 2, 3.28])
-def test_stretched_offsets_give_no_thickness(subarray):
+@pytest.mark.parametrize("scale", [0.3048, 0.5, 0.7, 0.8, 0.9, 1.1, 1.25, 1.5, 2, 3.28])
+def test_stretched_offsets_give_no_thickness(scale):
     with pytest.raises(SurveyError, match="offsets"):
-        survey_gather(
-            gather_of(POND, offsets_m=subarray * np.array(POND.offsets_m)), site=LAKE, min_offset_m=0
-        )
+        survey_gather(gather_of(POND, offsets_m=scale * np.array(POND.offsets_m)), site=LAKE, min_offset_m=0)
 
 
 def test_a_known_air_temperature_catches_a_smaller_stretch():

@@ -180,6 +180,7 @@ def _without_card_number(name: str) -> str:
 
 
 def is_alias(name: str) -> bool:
+    """Say whether this is one of ALSA's own names, such as `default`, which may change its meaning."""
     return name.casefold() in _ALIASES
 
 

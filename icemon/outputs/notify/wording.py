@@ -14,12 +14,11 @@ from icemon.config import Settings
 from icemon.outputs.notify.schedule import News, NotifiedStatus, PartFault, ReaderKnowledge, bulletin_day
 from icemon.records import Level, Source, State
 from icemon.snapshot import Snapshot
-from icemon.verdict import ADVICE, headline
+from icemon.verdict import ADVICE, METRES_PER_UNIT, headline
 
 Severity = Literal["info", "warning", "failure"]
 
 CAUTION = "An aid only. Always test the ice where you go."
-_PER_METRE = {"cm": 100.0, "in": 100 / 2.54}
 # No level gets Apprise's "success", which services show as a green tick.
 _SEVERITIES: dict[Level, Severity] = {
     Level.ADEQUATE: "info",
@@ -155,7 +154,7 @@ class Audience:
         return f"{self._length(best_m)} ({self._length(low_m)} to {self._length(high_m)})"
 
     def _length(self, length_m: float) -> str:
-        return f"{length_m * _PER_METRE[self.settings.units]:.1f} {self.settings.units}"
+        return f"{length_m / METRES_PER_UNIT[self.settings.units]:.1f} {self.settings.units}"
 
 
 def trial_notification(settings: Settings) -> Notification:
