@@ -23,6 +23,8 @@ CURRENT_S = 3 * HOUR_S
 MEMORY_S = 7 * DAY_S  # no crack counts for longer, except through a proven reading
 SUSTAINED_CHORUSES = 12  # two minutes of song, within SUSTAINED_WITHIN_S
 SUSTAINED_WITHIN_S = HOUR_S / 2
+SHORT_RECORDING_S = 90.0
+CHORUS_REPEATS_S = 300.0
 
 # Confirmed ice is read again only after so many cracks or so long, unless a crack is thinner by this factor.
 REREAD_CRACKS = 5
@@ -71,7 +73,7 @@ class Evidence:
                 self._likely_chorus = event
             return []
         if event.is_chorus:
-            return [self._add_chorus(event)]
+            return self._add_chorus(event, known)
         if self._cracks and event.time_s < self._cracks[-1].time_s:
             return []
         return self._add_crack(event, known)
@@ -106,13 +108,25 @@ class Evidence:
         latest = _since(self._cracks[-2 * chance.GOOD_NEWS.fewest :], since_s)
         return max((_near(latest, each.frequency_hz) for each in latest), key=len, default=[])
 
-    def _add_chorus(self, chorus: Event) -> Reading:
-        """Return a chorus's reading. The detector has tested it against chance, so one gives a thickness."""
+    def _add_chorus(self, chorus: Event, known: Sequence[Reading]) -> list[Reading]:
+        """Return a chorus's reading, unless it may be the one window in a long gale that sounds like ice.
+
+        One chorus is enough at the start of a recording, which may hold no more, and where it is no thicker
+        than known ice. Otherwise an earlier one from other sound must agree.
+        """
         recent = _since(self._choruses[-chance.MOST_CRACKS :], chorus.time_s - SUSTAINED_WITHIN_S)
         self._choruses = [*recent, chorus]
         is_sustained = bool(self._sustained_chorus(chorus.frequency_hz, chorus.time_s))
         agreeing = _near(self._choruses, chorus.frequency_hz)
-        return _reading(Grade.PROVEN if is_sustained else Grade.UNPROVEN, agreeing, chorus.time_s)
+        if (
+            chorus.offset_s <= SHORT_RECORDING_S
+            or any(chorus.frequency_hz >= each.frequency_hz / AGREEMENT for each in known)
+            or _since(agreeing, chorus.time_s - CHORUS_REPEATS_S)[0].time_s
+            <= chorus.time_s - 0.9 * chorus.tone_duration_s
+        ):
+            return [_reading(Grade.PROVEN if is_sustained else Grade.UNPROVEN, agreeing, chorus.time_s)]
+        self._likely_chorus = chorus
+        return []
 
     def _sustained_chorus(self, frequency_hz: float, time_s: float) -> Sequence[Event]:
         agreeing = _verified(_near(_since(self._choruses, time_s - SUSTAINED_WITHIN_S), frequency_hz))

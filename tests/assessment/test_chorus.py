@@ -1,5 +1,7 @@
 """A chorus gives a thickness and bad news, and good news only beside a second witness."""
 
+from dataclasses import replace
+
 import pytest
 
 from icemon.records import Level, Tick
@@ -23,6 +25,24 @@ def test_one_chorus_gives_a_thickness_whose_bound_allows_for_its_spread(thicknes
     assert state.thickness_m == pytest.approx(thickness_m, rel=0.08)
     assert state.thickness_low_m < 0.86 * state.thickness_m
     assert monitor.progress().provisional_thickness_m is None
+
+
+def after_an_hour_of_sound(tones):
+    return [replace(each, detection=replace(each.detection, offset_s=HOUR)) for each in tones]
+
+
+def test_after_long_listening_a_chorus_must_repeat_to_give_a_thickness_out_of_nothing():
+    monitor, tones = new_monitor(), after_an_hour_of_sound(Streams(1).chorus(HOUR, HOUR + 30, 0.2))
+    play(monitor, tones[:2])
+    assert monitor.state.thickness_m is None
+    assert monitor.progress().provisional_thickness_m == pytest.approx(0.2, rel=0.08)
+    assert play(monitor, tones[2:])[-1].thickness_m == pytest.approx(0.2, rel=0.08)
+
+
+def test_one_chorus_that_is_thinner_than_the_known_ice_is_bad_news_at_once():
+    monitor = monitor_on_good_ice(streams := Streams(1))
+    thin = after_an_hour_of_sound(streams.chorus(HOUR, HOUR + 1, 0.04))
+    assert play(monitor, thin)[-1].level is Level.UNSAFE
 
 
 def test_a_chorus_alone_is_never_adequate_and_is_no_false_event():
