@@ -60,6 +60,13 @@ def test_every_source_path_and_module_that_is_named_exists(page):
         assert (ROOT / f"{module.replace('.', '/')}.py").exists(), module
 
 
+def test_every_page_that_the_code_names_exists():
+    sources = [*ROOT.glob("icemon/**/*.py"), *ROOT.glob("deploy/*.*"), *ROOT.glob("systemd/*")]
+    for source in sources:
+        for name in re.findall(r"docs/[\w-]+\.md", source.read_text()):
+            assert (ROOT / name).exists(), source
+
+
 def test_every_command_and_flag_that_is_shown_exists():
     root = typer.main.get_command(build_app())
     lines = [words for page in PAGES for words in command_lines(page)]
