@@ -34,9 +34,12 @@ def test_a_span_holds_its_start_and_a_limit_keeps_the_newest(data_dir):
     [
         a_stored_event(90, chance_per_hour=4.5, is_chorus=True, is_unverified=True).record,
         a_state(
-            thaw_debt_degree_days=2.5, basis=Basis.DRILLED, **dict(zip(MODEL_FIELDS, range(6), strict=True))
+            thaw_debt_degree_days=2.5,
+            basis=Basis.DRILLED,
+            verdicts={},
+            **dict(zip(MODEL_FIELDS, range(6), strict=True)),
         ),
-        an_alert(a_state(activity_levels={})),
+        an_alert(a_state(activity_levels={}, verdicts={})),
         Air(90, -3.0, AirOrigin.WEATHER, wind_m_s=7.0, rain_mm_h=0.5, snow_cm_h=1.0),
         Break(90, "a power cut"),
         Position(90, 62.9, 27.7),
