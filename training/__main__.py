@@ -17,7 +17,7 @@ from training.backgrounds import in_groups, load_backgrounds
 
 def rebuild(
     folders: Annotated[list[Path], typer.Argument(help="Recordings without ice, one source in each file.")],
-    mixtures: Annotated[int, typer.Option(min=100, help="Pieces of sound to learn from.")] = 16_000,
+    mixtures: Annotated[int, typer.Option(min=200, help="Pieces of sound to learn from.")] = 16_000,
     seed: Annotated[int, typer.Option(min=0)] = 1,
     out: Annotated[Path, typer.Option(dir_okay=False, show_default="the package's own")] = WEIGHTS_FILE,
     validate: Annotated[bool, typer.Option(help="Also measure models that have sources left out.")] = True,

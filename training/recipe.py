@@ -82,7 +82,7 @@ def _label_chorus(
 
 def _in_each_group(
     groups: list[Group], seed: int, mix: _Mix, mixtures: float, label: _Label, rough: Classifier | None = None
-) -> list[Examples]:
+) -> list[Examples | None]:
     work = partial(_examples, math.ceil(mixtures / GROUPS), seed, mix, label, rough)
     with ProcessPoolExecutor(GROUPS) as pool:
         return list(pool.map(work, range(GROUPS), (group.backgrounds for group in groups)))
@@ -96,12 +96,12 @@ def _examples(
     rough: Classifier | None,
     group: int,
     backgrounds: Backgrounds,
-) -> Examples:
-    batches = []
+) -> Examples | None:
+    batches: list[Examples | None] = []
     for number, start in enumerate(range(0, count, _BATCH)):
         mixing, choosing = (np.random.default_rng([seed + use, GROUPS * number + group]) for use in range(2))
         size = min(count - start, _BATCH)
         mixer = Mixer.for_mixtures(size, list(backgrounds.values()), mixing)
-        batch = Examples.join([label(mix(mixer, mixing), choosing) for _ in range(size)])
-        batches.append(hard_examples(batch, rough, choosing) if rough else batch)
-    return Examples.join(batches)
+        labelled = [label(mix(mixer, mixing), choosing) for _ in range(size)]
+        batches += [hard_examples(Examples.join(labelled), rough, choosing)] if rough else labelled
+    return Examples.join(batches) if any(batches) else None

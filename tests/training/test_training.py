@@ -25,7 +25,7 @@ def test_one_command_fits_a_model_that_the_detector_can_use(tmp_path):
     for kind in ("engine", "talk", "bell", "howl"):
         soundfile.write(tmp_path / f"{kind}.flac", 0.5 * impostor_track(kind, 10, rng), 8000)
     out = tmp_path / "weights.npz"
-    command = [sys.executable, "-m", "training", tmp_path, "--mixtures", "100", "--out", out]
+    command = [sys.executable, "-m", "training", tmp_path, "--mixtures", "200", "--out", out]
     report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert "On 4 recordings, each left out" in report
 
