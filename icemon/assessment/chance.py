@@ -112,6 +112,8 @@ def _vary_in_every_way(cracks: Sequence[Event]) -> bool:
 PROVISIONAL = ChanceTest(3, 1e-2, _are_not_copies, counts_a_burst_once=False)
 HINT = ChanceTest(3, 1e-4, _vary_in_two_ways)
 FALL = ChanceTest(5, 1e-4, _vary_in_two_ways, flurry_risk=1.0)
+# Where false events are common, so are the tries, and two bursts can meet.
+FALL_AT_A_NOISY_SITE = FALL._replace(risk=1e-5, flurry_risk=1e-4)
 THICKNESS = ChanceTest(6, 1e-6, _come_from_many_places, flurry_risk=1e-4)
 GOOD_NEWS = ChanceTest(25, 1e-9, _vary_in_every_way, least_span_s=120.0, counts_a_burst_once=False)
 GOOD_NEWS_IN_CHORUS = GOOD_NEWS._replace(fewest=12, risk=1e-3)

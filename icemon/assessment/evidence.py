@@ -175,7 +175,8 @@ class Evidence:
                 reading.events
             )
             return self._confirmed(reading, _verified(agreeing), false_per_s) if _verified(proof) else reading
-        if is_thin and (fall := chance.FALL.passed_by(agreeing, at_this_pitch_per_s)):
+        test = chance.FALL_AT_A_NOISY_SITE if per_hour > 2 * LEAST_FALSE_PER_HOUR else chance.FALL
+        if is_thin and (fall := test.passed_by(agreeing, at_this_pitch_per_s)):
             return _reading(Grade.UNPROVEN, fall, fall[0].time_s)
         return None
 

@@ -18,6 +18,13 @@ def test_a_month_of_false_events_gives_no_thickness():
     assert levels(Streams(0).false_events(MONTH)) == set()
 
 
+def test_a_month_of_false_events_never_makes_thick_ice_unsafe():
+    streams = Streams(1)
+    assert Level.UNSAFE not in levels(
+        streams.lake(streams.times(20, MONTH), 0.3), streams.false_events(MONTH)
+    )
+
+
 @pytest.mark.parametrize("kind", ["animal", "lake"])
 def test_a_month_with_half_of_them_from_one_source_is_never_adequate(kind):
     streams = Streams(1)
