@@ -64,12 +64,13 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
 	@touch $@
 
+# The tests import a small part of these libraries, so compiling them all would waste a minute.
 .venv/.dev-installed: pyproject.toml | $(BIN)/pip
 	@echo "Installing icemon, its libraries and the test tools into .venv"
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable '.[dev]'
 	@touch $@ .venv/.run-installed
 
 .venv/.train-installed: .venv/.dev-installed
 	@echo "Installing PyTorch into .venv. On Linux, its CPU build saves several GB if you put that there first"
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[train]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable '.[train]'
 	@touch $@
