@@ -45,6 +45,17 @@ def test_a_steady_beat_is_never_adequate():
     assert Level.ADEQUATE not in levels(Streams(3).lake(range(0, 3600, 10), 0.30))
 
 
+def test_a_pipe_that_varies_in_all_but_its_pitch_is_never_adequate():
+    streams = Streams(1)
+    pipe = streams.source(streams.times(120, HOUR), THICK_HZ, pitch_sd=0.001, duration_sd=0.5, snr_sd_db=6)
+    assert Level.ADEQUATE not in levels(pipe)
+
+
+def test_one_busy_minute_is_never_adequate():
+    streams = Streams(1)
+    assert Level.ADEQUATE not in levels(streams.lake(streams.times(3000, MINUTE), 0.3))
+
+
 def test_a_few_sounds_played_in_a_loop_give_no_thickness():
     streams = Streams(4)
     sounds = [tone.detection for tone in streams.lake(range(3), 0.30)]
