@@ -41,6 +41,7 @@ class DailyTable:
         self._modulus_pa: float | None = None
         self._source: Source | None = None
         self._zone, self._is_edited = zone or UTC, is_edited
+        self._version = version("icemon")
         self._rows = csv.writer(out)
         self._rows.writerow(COLUMNS)
         self._day: _Day | None = None
@@ -109,7 +110,7 @@ class DailyTable:
             self._modulus_pa and round(self._modulus_pa),
             self._source,
             self._is_edited,
-            version("icemon"),
+            self._version,
         )
         self._rows.writerow(map(cell, row))
 

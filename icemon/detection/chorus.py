@@ -10,7 +10,15 @@ from icemon.detection.candidates import ANALYSIS_RATE_HZ
 from icemon.detection.multitaper import measure_tones
 from icemon.detection.network import Network, probability
 from icemon.detection.recent_spectra import FRAME_S
-from icemon.detection.texture import HALF_WIDTH, Band, Bels, ScoredTones, describe_band, find_bands
+from icemon.detection.texture import (
+    FLANK_SEMITONES,
+    HALF_WIDTH,
+    Band,
+    Bels,
+    ScoredTones,
+    describe_band,
+    find_bands,
+)
 from icemon.records import Detection, Samples
 
 # In segments: about 10, 20 and 30 s.
@@ -52,10 +60,10 @@ def find_choruses(
         if band.pitch_hz > HALF_WIDTH * best.pitch_hz
         and band.swing_bels > best.swing_bels - _SECOND_TONE_BELS
     ]
-    found = [_measure(*each, frames, sound, end_s) for each in (*sorted(thinner, reverse=True), likely[0])]
+    thinnest_first = [*sorted(thinner, reverse=True), likely[0]]
     if best_log_odds > PROVEN_LOG_ODDS:
-        return found
-    return [replace(found[0], reason=reasons.UNPROVEN_CHORUS)]
+        return [_measure(*each, frames, sound, end_s) for each in thinnest_first]
+    return [replace(_measure(*thinnest_first[0], frames, sound, end_s), reason=reasons.UNPROVEN_CHORUS)]
 
 
 def _log_odds(network: Network, band: Band, frames: Bels, segments: Bels, tones: ScoredTones) -> float:
@@ -79,7 +87,7 @@ def _measure(band: Band, log_odds: float, frames: Bels, sound: Samples, end_s: f
     low_hz, tone_hz, high_hz = np.quantile(
         measure_tones(pieces, ANALYSIS_RATE_HZ, band_hz=band_hz)[:, 0], (0.16, 0.5, 0.84)
     ).tolist()
-    flanks = frames[moments][:, [band.semitone - 8, band.semitone + 8]]
+    flanks = frames[moments][:, [band.semitone - FLANK_SEMITONES, band.semitone + FLANK_SEMITONES]]
     return Detection(
         offset_s=end_s,
         frequency_hz=tone_hz,

@@ -18,7 +18,7 @@ Bels: TypeAlias = NDArray[np.float32]
 HALF_WIDTH = 1.16  # in pitch: tones within this factor of a band's middle belong to it
 
 _SEMITONES = np.arange(22, 97)  # 43 to 3,070 Hz
-_FLANK_SEMITONES = 8
+FLANK_SEMITONES = 8
 _LEAST_PROMINENCE_BELS = 0.4
 _MOST_BANDS = 3
 _LEAST_LOG_ODDS = -3.0  # of a band's three best tones, on average; nearly all other sound stops here
@@ -70,7 +70,7 @@ def find_bands(segments: Bels, tones: ScoredTones) -> list[Band]:
     smooth = np.convolve(swing, (0.1, 0.25, 0.3, 0.25, 0.1), "same")
     flanks = np.convolve(swing, np.full(5, 0.2), "same")
     prominences = smooth[_SEMITONES] - (
-        flanks[_SEMITONES - _FLANK_SEMITONES] + flanks[_SEMITONES + _FLANK_SEMITONES]
+        flanks[_SEMITONES - FLANK_SEMITONES] + flanks[_SEMITONES + FLANK_SEMITONES]
     ) / 2  # fmt: skip
     is_peak = smooth[_SEMITONES[:, None] + np.arange(-2, 3)].argmax(axis=1) == 2
     order = np.argsort(-prominences)
